@@ -1,0 +1,3 @@
+from denguecast.cli import main
+
+main()

@@ -1,0 +1,48 @@
+"""The `denguecast` command.
+
+Each command has a module here, which imports the scientific packages only inside its function so
+that `--help` stays quick.
+"""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from denguecast import __version__
+from denguecast.errors import InputError
+
+app = typer.Typer(
+    help="Fit host-vector models to monthly dengue counts and forecast the seasonal peak.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"denguecast {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    # The matrices are tiny: more BLAS threads only fight the other jobs for cores.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+
+
+def main() -> None:
+    """Run the command line, turning a user's error into one line and exit status 2."""
+    try:
+        app(prog_name="denguecast")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
