@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from denguecast import __version__
+from denguecast.cli.ingest import ingest
 from denguecast.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +20,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(ingest)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,0 +1,155 @@
+"""The input options and data notes that every command which reads a table shares."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from denguecast.errors import InputError
+
+if TYPE_CHECKING:
+    from denguecast.ingest.options import InputOptions
+    from denguecast.series import Note, SiteSeries
+
+_SITES_NAMED_IN_A_NOTE = 3
+_NOTES_SHOWN = 30
+
+# Key of InputOptions: (type, placeholder, help). Kept apart from the model so that --help does not
+# wait for pydantic; a test holds the two together.
+_FLAGS: dict[str, tuple[Any, str | None, str]] = {
+    "rainfall": (Path | None, "FILE", "A second file with the weather."),
+    "site": (list[str] | None, "NAME", "Keep this site, by code or name. Repeatable."),
+    "combine": (bool, None, "Add the chosen sites up into one."),
+    "population": (str | None, "N", "People living at the site; overrules the file."),
+    "from": (str | None, "YYYY-MM", "First month to use."),
+    "until": (str | None, "YYYY-MM", "Last month to use."),
+    "column": (
+        list[str] | None,
+        "ROLE=NAME",
+        "The column that holds cases, rainfall, temperature, population, site, label, date, end, "
+        "year, month, week, day, variable or value. Repeatable.",
+    ),
+    "select": (list[str] | None, "COLUMN=VALUE", "Keep only rows with this value. Repeatable."),
+    "sheet": (str | None, "NAME", "The workbook's sheet to read."),
+    "rainfall_unit": (
+        str | None,
+        "UNIT",
+        "Each row's total in mm, cm, m, in or 0.1mm; or a rate: mm/day, m/day, in/day, mm/s.",
+    ),
+    "temperature_unit": (str | None, "UNIT", "celsius, kelvin, fahrenheit or 0.1celsius."),
+    "week_system": (
+        str | None,
+        "SYSTEM",
+        "Weeks start on Monday (iso), on Sunday (mmwr) or on 1 January (jan1).",
+    ),
+    "date_order": (str | None, "ORDER", "dmy, mdy or ymd, for dates such as 01/02/2024."),
+    "decimal": (str | None, "MARK", "The decimal mark: point or comma."),
+    "encoding": (str | None, "NAME", "Text encoding, such as cp874 or cp1252."),
+    "cumulative": (bool, None, "Counts are running totals of each year."),
+}
+
+
+def with_input_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a Typer command the input flags, which reach it as its parameter `options`."""
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        given = {key: arguments.pop(f"input_{key}") for key in _FLAGS}
+        command(**arguments, options=_validated(given))
+
+    own = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in inspect.signature(command).parameters.values()
+        if parameter.name != "options"
+    ]
+    parameters = own + [_parameter(key) for key in _FLAGS]
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def print_notes(sites: "Sequence[SiteSeries]") -> None:
+    """Print each distinct note once on stderr, warnings last so that they stay in sight."""
+    labels_of: dict[Note, list[str]] = {}
+    for series in sites:
+        for note in series.notes:
+            labels_of.setdefault(note, []).append(series.label)
+    for level, word in (("info", "note"), ("warning", "warning")):
+        notes = [note for note in labels_of if note.level == level]
+        notes.sort(key=lambda note: -len(labels_of[note]))
+        shown = notes[:_NOTES_SHOWN] if level == "info" else notes
+        for note in shown:
+            labels = labels_of[note]
+            where = "" if len(labels) == len(sites) else f"{_some_of(labels)}: "
+            _print_plainly(f"{word}: {where}{note.text}")
+        if len(shown) < len(notes):
+            _print_plainly(f"note: {len(notes) - len(shown)} more; --site NAME shows one site's.")
+
+
+def _parameter(key: str) -> inspect.Parameter:
+    kind, placeholder, text = _FLAGS[key]
+    option = typer.Option(
+        _flag(key),
+        metavar=placeholder,
+        help=text,
+        show_default=False,
+        rich_help_panel="Input options",
+    )
+    return inspect.Parameter(
+        f"input_{key}",
+        inspect.Parameter.KEYWORD_ONLY,
+        default=False if kind is bool else None,
+        annotation=Annotated[kind, option],
+    )
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _validated(given: dict[str, Any]) -> "InputOptions":
+    from pydantic import ValidationError
+
+    from denguecast.ingest.options import InputOptions
+
+    values = {key: value for key, value in given.items() if value not in (None, False, [])}
+    for key in values.keys() & {"column", "select"}:
+        values[key] = _pairs(key, values[key])
+    if "population" in values:
+        values["population"] = values["population"].replace(",", "")
+    try:
+        return InputOptions.model_validate(values)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        cause = problem["msg"].removeprefix("Value error, ")
+        if cause.startswith("Input should"):
+            cause = f"{problem['input']!r}{cause.removeprefix('Input')}"
+        place = f"{_flag(str(problem['loc'][0]))}: " if problem["loc"] else ""
+        raise InputError(place + cause) from None
+
+
+def _pairs(key: str, settings: list[str]) -> dict[str, str]:
+    """NAME=VALUE settings as a mapping; the values of a repeated name are joined by ' + '."""
+    pairs: dict[str, str] = {}
+    for setting in settings:
+        name, equals, value = (part.strip() for part in setting.partition("="))
+        if not (name and equals):
+            raise InputError(f"{_flag(key)}: write {setting!r} as {_FLAGS[key][1]}")
+        name = name.lower() if key == "column" else name
+        pairs[name] = f"{pairs[name]} + {value}" if name in pairs else value
+    return pairs
+
+
+def _some_of(labels: list[str]) -> str:
+    named = ", ".join(labels[:_SITES_NAMED_IN_A_NOTE])
+    others = len(labels) - _SITES_NAMED_IN_A_NOTE
+    return f"{named} and {others} more" if others > 0 else named
+
+
+def _print_plainly(line: str) -> None:
+    """A name from a file must not be able to move the cursor or recolour the terminal."""
+    print("".join(char if char.isprintable() else " " for char in line), file=sys.stderr)
