@@ -1,0 +1,1 @@
+"""Equations, forcings and their integration. Nothing here knows about files, fits or pages."""

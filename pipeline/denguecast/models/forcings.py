@@ -1,0 +1,152 @@
+"""Seasonal forcings: how far above or below its usual level the forced parameter is at each step.
+
+For `sirvg` that makes Q(t) = vector_recruitment x forcing, and for `seir` f(t) = forcing. To add
+one, write its shape and list it in FORCINGS.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from denguecast.errors import InputError
+from denguecast.models.drivers import Array, Drivers
+from denguecast.models.model import YEAR_DAYS
+from denguecast.models.unknown import Unknown
+
+Values = Mapping[str, Array]
+"""Parameter values by name, each a number or one number a lane."""
+
+
+@dataclass(frozen=True)
+class Forcing:
+    """`shape` gives a non-negative (steps, lanes or 1) array whose yearly mean is about 1."""
+
+    name: str
+    shape: Callable[[Values, Drivers], Array]
+    unknowns: tuple[Unknown, ...] = ()
+    needs: tuple[str, ...] = ()
+    """The weather columns of the site's table that it reads."""
+    repeats_yearly: bool = True
+
+    def table(self, values: Values, drivers: Drivers) -> Array:
+        """The forcing at each step; only one year of it where later years are the same."""
+        if self.repeats_yearly and drivers.months > 12:
+            drivers = replace(drivers, months=12)
+        return self.shape(values, drivers)
+
+
+def _angle(days: Array, delay: Array, period: Array | float = YEAR_DAYS) -> Array:
+    return (days - delay) * (2 * np.pi / period)
+
+
+def _constant(values: Values, drivers: Drivers) -> Array:
+    return np.ones_like(drivers.days())
+
+
+def _two_season(values: Values, drivers: Drivers) -> Array:
+    wet = drivers.seasons.wet
+    return 1 + values["amplitude"] * (drivers.within(wet) * 12 / len(wet) - 1)
+
+
+def _three_season(values: Values, drivers: Drivers) -> Array:
+    seasons = drivers.seasons
+    levels = (
+        (seasons.rainy, 1.0),
+        (seasons.winter, values["winter_level"]),
+        (seasons.summer, values["summer_level"]),
+    )
+    mean = sum(len(months) * level for months, level in levels) / 12
+    return np.asarray(sum(drivers.within(months) * level for months, level in levels) / mean)
+
+
+def _sine(values: Values, drivers: Drivers) -> Array:
+    period = values.get("period", YEAR_DAYS)
+    return 1 + values["amplitude"] * np.sin(_angle(drivers.days(), values["delay"], period))
+
+
+def _cosine(values: Values, drivers: Drivers) -> Array:
+    return 1 + values["amplitude"] * np.cos(_angle(drivers.days(), values["delay"]))
+
+
+def _two_harmonics(values: Values, drivers: Drivers) -> Array:
+    # The waves add on the log scale, where no pair of amplitudes can make the forcing negative.
+    def waves(days: Array) -> Array:
+        yearly = values["amplitude"] * np.cos(_angle(days, values["delay"]))
+        half = _angle(days, values["second_delay"], YEAR_DAYS / 2)
+        return np.exp(yearly + values["second_amplitude"] * np.cos(half))
+
+    one_year = np.linspace(0, YEAR_DAYS, 24, endpoint=False)[:, None]
+    return waves(drivers.days()) / waves(one_year).mean(axis=0)
+
+
+def _rainfall(values: Values, drivers: Drivers) -> Array:
+    rain = drivers.lagged(drivers.rain, values["delay"])
+    return 1 - values["amplitude"] + values["amplitude"] * rain
+
+
+def _rainfall_temperature(values: Values, drivers: Drivers) -> Array:
+    warmth = drivers.lagged(drivers.warmth, values["temperature_delay"])
+    return _rainfall(values, drivers) * np.exp(values["temperature_effect"] * warmth)
+
+
+_SWING = Unknown("amplitude", "share of the mean", "size of the seasonal swing", 0, 1, 0.4, 0.5)
+_RAIN_SHARE = replace(_SWING, meaning="share of the forcing that follows rain")
+_RAIN_DELAY = Unknown("delay", "days", "time from rain to its effect", 0, 120, 20, 60)
+_PEAK_DAY = Unknown(
+    "delay", "day of the year", "when the yearly wave peaks", 0, YEAR_DAYS, 150, scale="circular"
+)
+_RISE_DAY = replace(_PEAK_DAY, meaning="when the wave rises through its mean", typical=60)
+_PERIOD = Unknown("period", "days", "length of the cycle", 300, 450, YEAR_DAYS, 30)
+_HARMONICS = (
+    Unknown("amplitude", "log scale", "size of the yearly wave", 0, 2.5, 0.4, 0.7),
+    _PEAK_DAY,
+    Unknown("second_amplitude", "log scale", "size of the half-year wave", 0, 1.5, 0.1, 0.3),
+    replace(
+        _PEAK_DAY,
+        name="second_delay",
+        meaning="when the half-year wave first peaks",
+        upper=YEAR_DAYS / 2,
+    ),
+)
+_TEMPERATURE = (
+    Unknown("temperature_effect", "per °C", "log change for a warmer degree", -0.5, 0.5, 0.05, 0.2),
+    Unknown("temperature_delay", "days", "time from warmth to its effect", 0, 120, 30, 60),
+)
+_SEASON_LEVELS = tuple(
+    Unknown(f"{name}_level", "ratio", f"{name} against the rainy season", 0.02, 20, 0.7, 1, "log")
+    for name in ("winter", "summer")
+)
+
+FORCINGS = {
+    forcing.name: forcing
+    for forcing in (
+        Forcing("constant", _constant),
+        Forcing("two-season", _two_season, (replace(_SWING, meaning="drop in the dry season"),)),
+        Forcing("three-season", _three_season, _SEASON_LEVELS),
+        Forcing("sine", _sine, (_SWING, _RISE_DAY)),
+        Forcing("sine-free-period", _sine, (_SWING, _RISE_DAY, _PERIOD), repeats_yearly=False),
+        Forcing("cosine", _cosine, (_SWING, _PEAK_DAY)),
+        Forcing("two-harmonics", _two_harmonics, _HARMONICS),
+        Forcing(
+            "rainfall",
+            _rainfall,
+            (_RAIN_SHARE, _RAIN_DELAY),
+            needs=("rainfall_mm",),
+            repeats_yearly=False,
+        ),
+        Forcing(
+            "rainfall-temperature",
+            _rainfall_temperature,
+            (_RAIN_SHARE, _RAIN_DELAY, *_TEMPERATURE),
+            needs=("rainfall_mm", "temperature_c"),
+            repeats_yearly=False,
+        ),
+    )
+}
+
+
+def forcing_named(name: str) -> Forcing:
+    if name not in FORCINGS:
+        raise InputError(f"unknown forcing {name!r}: choose from {', '.join(FORCINGS)}")
+    return FORCINGS[name]

@@ -1,0 +1,118 @@
+"""Run a model month by month, corrected by counts where there are any, in many lanes at once."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from denguecast.errors import InputError
+from denguecast.models.drivers import Array, Drivers
+from denguecast.models.forcings import Forcing, Values
+from denguecast.models.kernel import STATE_ROWS, kernel_for
+from denguecast.models.model import MONTH_DAYS, Model
+
+_FEWEST_STEPS, _MOST_STEPS = 10, 300
+_RATES = ("recovery", "human_incubation", "vector_incubation", "vector_mortality", "waning")
+
+
+class Gains(NamedTuple):
+    """How a month's log error e corrects the state. All zero is a free-running trajectory.
+
+    The infected are multiplied by exp((gain - reporting_gain) e) and the reporting fraction by
+    exp(reporting_gain e). The log transmission anomaly a becomes memory a + transmission_gain e.
+    """
+
+    gain: Any = 0.0
+    transmission_gain: Any = 0.0
+    reporting_gain: Any = 0.0
+    memory: Any = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A forced model with all its numbers. Each number may be an array with one value a lane."""
+
+    model: Model
+    parameters: Any
+    forcing: Forcing
+    forcing_values: Values
+    imported: Any = 0.0
+    """Force of infection from outside, per susceptible and day."""
+    gains: Gains = field(default_factory=Gains)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The result of `integrate`."""
+
+    expected: Array
+    """log(1 + cases) of each month, before its count was seen: (months, lanes)."""
+    states: Array
+    """After each month's correction, or only the last month's: (months or 1, STATE_ROWS, lanes)."""
+
+
+def integrate(
+    system: System,
+    start: Array,
+    drivers: Drivers,
+    exposure: Array | float,
+    *,
+    observed: Array | float = np.nan,
+    shocks: Array | float = 0.0,
+    keep_states: bool = False,
+) -> Run:
+    """Run from `start`: (STATE_ROWS, lanes), the five states, log reporting fraction and anomaly.
+
+    Cases are reporting fraction x `exposure` (people) x new infections. Where `observed`, as
+    log(1 + cases), is NaN, the month's error is taken from `shocks`. Those three broadcast to
+    (months, lanes).
+    """
+    lanes = start.shape[1]
+    forcing = system.forcing.table(system.forcing_values, drivers)
+    monthly = (drivers.months, lanes)
+    run = Run(
+        np.empty(monthly), np.empty((drivers.months if keep_states else 1, STATE_ROWS, lanes))
+    )
+    kernel_for(system.model)(
+        _dense(start, (STATE_ROWS, lanes)),
+        stack_rows(system.parameters, lanes),
+        stack_rows((system.imported,), lanes),
+        stack_rows(system.gains, lanes),
+        _dense(forcing, (len(forcing), lanes)),
+        system.parameters._fields.index(system.model.forced),
+        drivers.steps_per_month,
+        _dense(exposure, monthly),
+        _dense(observed, monthly),
+        _dense(shocks, monthly),
+        run.expected,
+        run.states,
+    )
+    return run
+
+
+def steps_per_month(parameters: Any) -> int:
+    """Enough steps that none is much longer than the shortest stage of infection."""
+    fastest = max(float(np.max(getattr(parameters, name, 0.0))) for name in _RATES)
+    fastest += float(np.max(parameters.human_mortality))
+    steps = max(_FEWEST_STEPS, math.ceil(MONTH_DAYS * fastest / 1.05))
+    if steps > _MOST_STEPS:
+        raise InputError(
+            f"a rate of {fastest:.3g} a day is too fast for monthly counts: keep rates under 10"
+        )
+    return steps
+
+
+def stack_rows(values: tuple[Any, ...], lanes: int) -> Array:
+    """(len(values), lanes), from values that are each a number or one number a lane."""
+    rows = np.empty((len(values), lanes))
+    for row, value in enumerate(values):
+        rows[row] = value
+    return rows
+
+
+def _dense(values: Array | float, shape: tuple[int, int]) -> Array:
+    # One memory layout for every call means one compiled version of the kernel.
+    if isinstance(values, np.ndarray) and values.shape == shape:
+        return np.require(values, float, ("C", "W"))
+    return np.full(shape, values, dtype=float)
