@@ -1,0 +1,1 @@
+"""Fitting the models to a site's counts with lmfit, and saying what the fit does not know."""

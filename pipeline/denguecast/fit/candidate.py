@@ -1,0 +1,74 @@
+"""What is fitted: a model, a forcing, a method, and the unknowns that these bring."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from denguecast.errors import InputError
+from denguecast.models.catalogue import model_named
+from denguecast.models.forcings import FORCINGS, Forcing, forcing_named
+from denguecast.models.model import YEAR_DAYS, Model
+from denguecast.models.unknown import Unknown
+
+Method = Literal["filtered", "trajectory"]
+
+# The studies' transmission rates and mosquito numbers reach the counts only as one product, so R0
+# is fitted in their place. Columns: name, unit, meaning, lower, upper, typical, prior sd, scale.
+# fmt: off
+_EPIDEMIC = (
+    Unknown("r0", "", "R0 when the forcing is at its mean", 0.5, 10, 2, 0.5, "log"),
+    Unknown("waning", "per day", "loss of immunity, standing in for four serotypes",
+            1 / (50 * YEAR_DAYS), 2 / YEAR_DAYS, 1 / (3 * YEAR_DAYS), 1, "log"),
+    Unknown("reporting_fraction", "share", "infections that are counted, at the start",
+            1e-7, 1, 0.01, 3, "log"),
+    Unknown("imported", "per day", "risk of infection from outside", 1e-9, 3e-4, 3e-6, 2, "log"),
+    Unknown("initial_reproduction", "", "R0 times the susceptible share, at the start",
+            0.3, 3, 1, 0.2, "log"),
+    Unknown("initial_cases", "ratio", "starting incidence against the first count",
+            0.02, 50, 1, 1, "log"),
+)
+# Outside these bounds the filter can be unstable: it fits as well and forecasts far worse.
+_GAINS = (
+    Unknown("gain", "share", "part of a month's error that is corrected", 0, 1, 0.7, 0.5),
+    Unknown("transmission_gain", "share", "error put down to transmission", 0, 0.4, 0.1, 0.2),
+    Unknown("reporting_gain", "share", "error put down to reporting", 0, 0.4, 0.1, 0.2),
+    Unknown("memory", "share", "transmission anomaly left after a month", 0, 0.8, 0.4, 0.3),
+)
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`filtered` is corrected by each month's count; `trajectory` runs free from its start."""
+
+    model: Model
+    forcing: Forcing
+    method: Method = "filtered"
+
+    @classmethod
+    def named(cls, name: str, method: Method = "filtered") -> "Candidate":
+        """From `MODEL/FORCING`."""
+        model, slash, forcing = name.partition("/")
+        if not slash:
+            raise InputError(f"{name!r} is no candidate: write MODEL/FORCING, as in sirvg/rainfall")
+        return cls(model_named(model), forcing_named(forcing), method)
+
+    @property
+    def name(self) -> str:
+        return f"{self.model.name}/{self.forcing.name}"
+
+    @property
+    def id(self) -> str:
+        """Unique, and made of letters and underscores, as file names and hub model ids want."""
+        suffix = "" if self.method == "filtered" else f"_{self.method}"
+        return f"{self.model.name}_{self.forcing.name}{suffix}".replace("-", "_")
+
+    @property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        gains = _GAINS if self.method == "filtered" else ()
+        return (*_EPIDEMIC, *self.forcing.unknowns, *gains)
+
+
+def all_unknowns() -> list[str]:
+    """The name of everything that some candidate fits."""
+    of_forcings = (unknown for forcing in FORCINGS.values() for unknown in forcing.unknowns)
+    return list(dict.fromkeys(unknown.name for unknown in (*_EPIDEMIC, *of_forcings, *_GAINS)))

@@ -1,0 +1,43 @@
+"""A site's usual weather, which fills the gaps in its record and sets the forcings' scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from denguecast.fit.observations import Observations, monthly_means
+from denguecast.models.drivers import HISTORY_MONTHS, Array
+
+WEATHER = {"rainfall_mm": "rain", "temperature_c": "temperature"}
+_LEAST_KNOWN = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    """The mean of each calendar month, January first, for the weather columns that can be used."""
+
+    usual: dict[str, Array]
+
+    @classmethod
+    def of(cls, observations: Observations) -> "Climate":
+        """A column is usable if half its months, and every calendar month, have a value."""
+        usual = {}
+        for column in WEATHER:
+            values = getattr(observations, column)
+            calendar = (observations.first.month - 1 - HISTORY_MONTHS + np.arange(len(values))) % 12
+            means = monthly_means(values, calendar)
+            known = np.isfinite(values[HISTORY_MONTHS:]).mean()
+            if known >= _LEAST_KNOWN and np.isfinite(means).all() and means.any():
+                usual[column] = means
+        return cls(usual)
+
+    def filled(self, column: str, values: Array, first_month: int | np.ndarray) -> Array:
+        """`values`, (HISTORY_MONTHS + months, lanes), with the usual value where they are NaN."""
+        calendar = (np.arange(len(values))[:, None] - HISTORY_MONTHS + first_month) % 12
+        return np.where(np.isnan(values), self.usual[column][calendar], values)
+
+    def relative(self, column: str, values: Array, first_month: int | np.ndarray) -> Array | None:
+        """Filled rain as a multiple of its mean, or filled temperature less its mean."""
+        if column not in self.usual:
+            return None
+        filled, mean = self.filled(column, values, first_month), self.usual[column].mean()
+        return filled / mean if column == "rainfall_mm" else filled - mean

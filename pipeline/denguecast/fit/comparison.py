@@ -1,0 +1,78 @@
+"""Rank the fits of a site, beside the simple rules that any fit should beat."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from denguecast.fit.observations import Observations, monthly_means
+from denguecast.fit.result import Fit
+from denguecast.models.drivers import Array
+
+_SAME_OPTIMUM = 0.5  # in cost
+
+
+def aicc(fit: Fit) -> float:
+    """Akaike's criterion for normal errors on log(1 + cases), corrected for short series."""
+    errors = fit.errors[np.isfinite(fit.errors)]
+    months, estimated = len(errors), len(fit.problem.free) + 1
+    deviance = months * np.log(max(float(np.mean(errors**2)), 1e-12))
+    return float(deviance + 2 * estimated * months / (months - estimated - 1))
+
+
+def r2(data: Observations, expected: Array) -> float:
+    """The share of the variance of log(1 + cases) explained; NaN if the counts never vary."""
+    both = np.isfinite(data.log_cases - expected)
+    observed = data.log_cases[both]
+    if not len(observed) or np.ptp(observed) == 0:
+        return np.nan
+    return float(1 - np.mean((observed - expected[both]) ** 2) / observed.var())
+
+
+def autocorrelation(errors: Array, lags: int) -> Array:
+    """At lags 1 to `lags`, leaving out the pairs with a gap."""
+    centred = np.nan_to_num(errors - np.nanmean(errors))
+    products = [centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)]
+    total = centred @ centred
+    return np.array(products) / total if total > 0 else np.full(lags, np.nan)
+
+
+def simple_rules(data: Observations) -> dict[str, float]:
+    """R2 of "same as last month" and of the calendar months' means."""
+    means = monthly_means(data.log_cases, data.calendar)[data.calendar]
+    return {
+        "r2_same_as_last_month": r2(data, np.r_[np.nan, data.log_cases[:-1]]),
+        "r2_monthly_means": r2(data, means),
+    }
+
+
+def ranking(fits: Sequence[Fit]) -> pd.DataFrame:
+    """A row for each of `fits`, which come best first."""
+    least = aicc(fits[0])
+    return pd.DataFrame(
+        {
+            "rank": rank,
+            "candidate": fit.candidate.id,
+            "model": fit.candidate.model.name,
+            "forcing": fit.candidate.forcing.name,
+            "method": fit.candidate.method,
+            "status": "converged" if fit.converged else "not converged",
+            "months": int(np.isfinite(fit.errors).sum()),
+            "parameters": len(fit.problem.free),
+            "r2": r2(fit.data, fit.run.expected[:, 0]),
+            **simple_rules(fit.data),
+            "rmse": np.sqrt(np.nanmean(fit.errors**2)),
+            "aicc": aicc(fit),
+            "delta_aicc": aicc(fit) - least,
+            "autocorrelation_1": autocorrelation(fit.errors, 1)[0],
+            "starts": len(fit.starts),
+            "starts_converged": sum(start.converged for start in fit.starts),
+            "starts_at_best": _starts_at_best(fit),
+        }
+        for rank, fit in enumerate(fits, start=1)
+    )
+
+
+def _starts_at_best(fit: Fit) -> int:
+    costs = [start.cost for start in fit.starts if start.cost is not None]
+    return sum(cost <= min(costs) + _SAME_OPTIMUM for cost in costs)

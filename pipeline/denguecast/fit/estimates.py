@@ -1,0 +1,88 @@
+"""Each parameter with its 90% interval, and a verdict on what determined it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from denguecast.fit.profile import Z_90, Profile
+from denguecast.fit.result import Fit
+from denguecast.models.unknown import Unknown
+
+BY_DATA, BY_PRIOR, AT_BOUND = "determined by the data", "set by the prior", "at a bound"
+
+_NEAR_BOUND = 0.01  # of the range
+# An interval 1/sqrt(2) as wide as the prior's is one to which data and prior gave equally.
+_PRIOR_RULES = 0.5**0.5
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A row of parameters.csv. The interval of a day of the year can pass the year's end."""
+
+    parameter: str
+    value: float
+    lower_90: float | None
+    upper_90: float | None
+    interval_method: str
+    verdict: str
+    unit: str
+    meaning: str
+    prior: str
+
+
+def estimates(fit: Fit, profiles: Mapping[str, Profile]) -> list[Estimate]:
+    """Intervals come from `profiles` where there is one, and otherwise from the curvature."""
+    problem, rows = fit.problem, []
+    for index, unknown in enumerate(problem.free):
+        position, half_width = fit.point[index], Z_90 * np.sqrt(fit.covariance[index, index])
+        if unknown.name in profiles:
+            method, (low, high) = "profile", profiles[unknown.name].interval()
+        else:
+            method, (low, high) = "curvature", _within_range(unknown, position, half_width)
+        rows.append(
+            Estimate(
+                parameter=unknown.name,
+                value=fit.values[unknown.name],
+                lower_90=float(unknown.from_scale(low)),
+                upper_90=float(unknown.from_scale(high)),
+                interval_method=method,
+                verdict=_verdict(unknown, position, high - low),
+                unit=unknown.unit,
+                meaning=unknown.meaning,
+                prior=_describe_prior(unknown),
+            )
+        )
+    held = [unknown for unknown in fit.candidate.unknowns if unknown.name in fit.fixed]
+    rows += [
+        Estimate(u.name, fit.values[u.name], None, None, "", "held fixed", u.unit, u.meaning, "")
+        for u in held
+    ]
+    return rows
+
+
+def _within_range(unknown: Unknown, centre: float, half_width: float) -> tuple[float, float]:
+    lower, upper = unknown.to_scale(unknown.lower), unknown.to_scale(unknown.upper)
+    if unknown.scale == "circular":
+        half_width = min(half_width, (upper - lower) / 2)
+        return centre - half_width, centre + half_width
+    return max(centre - half_width, lower), min(centre + half_width, upper)
+
+
+def _verdict(unknown: Unknown, position: float, interval_width: float) -> str:
+    lower, upper = unknown.to_scale(unknown.lower), unknown.to_scale(unknown.upper)
+    to_bound = min(position - lower, upper - position) / (upper - lower)
+    if unknown.scale != "circular" and to_bound < _NEAR_BOUND:
+        return AT_BOUND
+    low, high = _within_range(unknown, unknown.to_scale(unknown.typical), Z_90 * unknown.prior_sd)
+    return BY_PRIOR if interval_width > _PRIOR_RULES * (high - low) else BY_DATA
+
+
+def _describe_prior(unknown: Unknown) -> str:
+    if unknown.scale == "circular":
+        return "any day equally"
+    kind = "log-normal" if unknown.scale == "log" else "normal"
+    return (
+        f"{kind} around {unknown.typical:.3g} with sd {unknown.prior_sd:.3g}, "
+        f"within {unknown.lower:.3g} to {unknown.upper:.3g}"
+    )

@@ -1,0 +1,86 @@
+"""A site's record as the arrays that fits and forecasts work on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from denguecast.errors import InsufficientDataError
+from denguecast.models.drivers import HISTORY_MONTHS, Array
+from denguecast.series import SiteSeries
+
+FEWEST_MONTHS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Unbroken months from `first`, NaN where unknown.
+
+    The weather arrays begin HISTORY_MONTHS earlier than the others.
+    """
+
+    first: pd.Period
+    cases: Array
+    population: Array
+    rainfall_mm: Array
+    temperature_c: Array
+
+    @classmethod
+    def of(cls, series: SiteSeries) -> "Observations":
+        """From the first count to the last; weather after the last count is not looked at."""
+        counted = series.table.index[series.table["cases"].notna()]
+        if len(counted) < FEWEST_MONTHS:
+            raise InsufficientDataError(
+                f"{series.label}: {len(counted)} months have a case count, "
+                f"and a fit needs {FEWEST_MONTHS}: add earlier months"
+            )
+        months = pd.period_range(counted[0] - HISTORY_MONTHS, counted[-1], freq="M")
+        table = series.table.reindex(months)
+        return cls(
+            first=counted[0],
+            cases=table["cases"].to_numpy(float)[HISTORY_MONTHS:],
+            population=table["population"].to_numpy(float)[HISTORY_MONTHS:],
+            rainfall_mm=table["rainfall_mm"].to_numpy(float),
+            temperature_c=table["temperature_c"].to_numpy(float),
+        )
+
+    def __len__(self) -> int:
+        return len(self.cases)
+
+    def between(self, start: int, stop: int) -> "Observations":
+        """Months `start` to `stop`, the latter left out, counted from 0."""
+        weather = slice(start, stop + HISTORY_MONTHS)
+        return Observations(
+            self.first + start,
+            self.cases[start:stop],
+            self.population[start:stop],
+            self.rainfall_mm[weather],
+            self.temperature_c[weather],
+        )
+
+    @property
+    def last(self) -> pd.Period:
+        return self.first + (len(self) - 1)
+
+    @property
+    def months(self) -> pd.PeriodIndex:
+        return pd.period_range(self.first, periods=len(self), freq="M", name="month")
+
+    @cached_property
+    def calendar(self) -> np.ndarray:
+        """Each month's place in the year, with January as 0."""
+        return (self.first.month - 1 + np.arange(len(self))) % 12
+
+    @cached_property
+    def log_cases(self) -> Array:
+        """log(1 + cases), the scale of every error and score."""
+        return np.log1p(self.cases)
+
+
+def monthly_means(values: Array, calendar: np.ndarray) -> Array:
+    """The mean of each calendar month, January first; NaN for a month that has no value."""
+    known = np.isfinite(values)
+    totals = np.bincount(calendar[known], values[known], 12)
+    counts = np.bincount(calendar[known], minlength=12)
+    return np.divide(totals, counts, out=np.full(12, np.nan), where=counts > 0)

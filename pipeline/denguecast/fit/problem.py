@@ -1,0 +1,90 @@
+"""The least-squares problem: errors on log(1 + cases), and the priors as extra residuals."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from denguecast.fit.observations import Observations, monthly_means
+from denguecast.fit.site_model import SiteModel
+from denguecast.models.drivers import Array
+from denguecast.models.integrator import integrate
+
+_LEAST_NOISE = 0.05
+_STEP = 1e-7  # of each unknown's range, for the Jacobian
+
+
+class Problem:
+    """Residuals as a function of a point: the free unknowns, each on its own scale.
+
+    Errors are divided by `noise`, which sets their weight against the priors and makes the sum of
+    squares minus twice a log posterior.
+    """
+
+    def __init__(
+        self,
+        site: SiteModel,
+        data: Observations,
+        fixed: Mapping[str, float],
+        noise: float | None = None,
+    ) -> None:
+        unknowns = site.candidate.unknowns
+        self.site, self.data = site, data
+        self.fixed = {u.name: fixed[u.name] for u in unknowns if u.name in fixed}
+        self.free = [u for u in unknowns if u.name not in fixed]
+        self.noise = noise or _noise_before_fitting(data, site.candidate.method == "filtered")
+        self.lower = np.array([u.to_scale(u.lower) for u in self.free])
+        self.upper = np.array([u.to_scale(u.upper) for u in self.free])
+        self.typical = np.array([u.to_scale(u.typical) for u in self.free])
+        self.prior_weight = np.array([1 / u.prior_sd for u in self.free])
+        self.circular = np.array([u.scale == "circular" for u in self.free], dtype=bool)
+        self._counted = np.isfinite(data.cases)
+        self._observed = data.log_cases[:, None]
+        self._drivers = site.drivers_of(data)
+        self._exposure = site.exposure(self._drivers)
+        self._steps = _STEP * (self.upper - self.lower)
+        self._offsets = np.column_stack([np.zeros(len(self.free)), np.diag(self._steps)])
+
+    def values(self, point: Array) -> dict[str, Any]:
+        """Every unknown in its own units, from a point or from (free, lanes) points."""
+        return self.fixed | {u.name: u.from_scale(x) for u, x in zip(self.free, point, strict=True)}
+
+    def point(self, values: Mapping[str, float]) -> Array:
+        return np.array([u.to_scale(values[u.name]) for u in self.free])
+
+    def errors(self, points: Array) -> Array:
+        """Observed less expected in the months with a count, for (free, lanes) points."""
+        values = self.values(points)
+        system = self.site.system(values)
+        start = self.site.start(system, values, points.shape[1])
+        run = integrate(system, start, self._drivers, self._exposure, observed=self._observed)
+        return (self._observed - run.expected)[self._counted]
+
+    def residuals(self, points: Array) -> Array:
+        priors = (points - self.typical[:, None]) * self.prior_weight[:, None]
+        return np.concatenate([self.errors(points) / self.noise, priors])
+
+    def linearise(self, point: Array) -> tuple[Array, Array]:
+        """The residuals and their Jacobian, from one pass with a lane for each column."""
+        residuals = self.residuals(point[:, None] + self._offsets)
+        return residuals[:, 0], (residuals[:, 1:] - residuals[:, :1]) / self._steps
+
+    def noise_at(self, point: Array) -> float:
+        """The error size that the fit at `point` leaves.
+
+        A trajectory's errors persist for months, so each month says less than an independent one
+        would; the size is raised by the usual factor for first-order autocorrelation.
+        """
+        errors = self.errors(point[:, None])[:, 0]
+        spare = max(len(errors) - len(self.free), len(errors) / 2)
+        squares = float(errors @ errors)
+        persistence = np.clip(errors[1:] @ errors[:-1] / (squares + 1e-12), 0, 0.95)
+        inflation = (1 + persistence) / (1 - persistence)
+        return max(float(np.sqrt(squares / spare * inflation)), _LEAST_NOISE)
+
+
+def _noise_before_fitting(data: Observations, filtered: bool) -> float:
+    anomalies = data.log_cases - monthly_means(data.log_cases, data.calendar)[data.calendar]
+    anomalies = anomalies[np.isfinite(anomalies)]
+    spread = np.diff(anomalies).std() if filtered else 2 * anomalies.std()
+    return max(float(spread), 4 * _LEAST_NOISE)

@@ -1,0 +1,81 @@
+"""The `fit:` section of config.yaml."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from denguecast.errors import InputError
+from denguecast.fit.candidate import Candidate, Method, all_unknowns
+from denguecast.models.catalogue import model_named, set_parameters
+from denguecast.models.model import Model
+from denguecast.models.seasons import Seasons
+
+_STUDY_CANDIDATES = (
+    "sirvg/constant",
+    "sirvg/two-season",
+    "sirvg/sine",
+    "sirvg/rainfall",
+    "sirvg/rainfall-temperature",
+    "sirvg/two-harmonics",
+    "seir/cosine",
+    "seir/rainfall",
+    "three-season/three-season",
+)
+
+
+class FitSettings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    candidates: tuple[str, ...] = Field(
+        _STUDY_CANDIDATES, min_length=1, description="What to fit, each as `MODEL/FORCING`."
+    )
+    methods: tuple[Method, ...] = Field(
+        ("filtered", "trajectory"), min_length=1, description="How to fit each candidate."
+    )
+    starts: Annotated[int, Field(ge=1, le=200)] = Field(
+        5, description="Optimiser starts for each fit."
+    )
+    rates: Literal["field", "study"] = Field(
+        "field", description="The rates held fixed: typical of dengue, or the studies' own."
+    )
+    parameters: dict[str, dict[str, float]] = Field(
+        {}, description="Changes to those rates, by model: `{seir: {recovery: 0.2}}`."
+    )
+    fixed: dict[str, float] = Field(
+        {}, description="Fitted parameters to hold instead: `{waning: 0, imported: 0}`."
+    )
+    seasons: Seasons = Seasons()
+
+    def all_candidates(self) -> list[Candidate]:
+        return [Candidate.named(name, how) for how in self.methods for name in self.candidates]
+
+    def base_parameters(self, model: Model) -> Any:
+        base = model.field_parameters if self.rates == "field" else model.study_parameters
+        return set_parameters(model, base, self.parameters.get(model.name, {}))
+
+    @field_validator("candidates", "methods")
+    @classmethod
+    def _once_each(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(names))
+
+    @model_validator(mode="after")
+    def _names_and_ranges(self) -> Self:
+        candidates = self.all_candidates()
+        for name, changes in self.parameters.items():
+            model = model_named(name)
+            if not model.r0(self.base_parameters(model)) > 0:
+                raise InputError(f"the parameters of {name} allow no transmission: remove the zero")
+            for fitted in changes.keys() & {"waning", "vector_recruitment"}:
+                raise InputError(f"{fitted} is fitted: set waning or r0 under `fixed` instead")
+        known = all_unknowns()
+        for name, value in self.fixed.items():
+            if name not in known:
+                raise InputError(f"cannot fix {name!r}: choose from {', '.join(known)}")
+            for unknown in (u for c in candidates for u in c.unknowns if u.name == name):
+                switched_off = value == 0 and name in ("waning", "imported")
+                if not (switched_off or unknown.lower <= value <= unknown.upper):
+                    raise InputError(
+                        f"cannot fix {name} at {value}: "
+                        f"keep it from {unknown.lower:.3g} to {unknown.upper:.3g}"
+                    )
+        return self

@@ -1,0 +1,132 @@
+"""A candidate tied to one site: the step from fitted values to a system that can be run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from denguecast.errors import InsufficientDataError
+from denguecast.fit.candidate import Candidate
+from denguecast.fit.climate import WEATHER, Climate
+from denguecast.fit.observations import Observations
+from denguecast.fit.settings import FitSettings
+from denguecast.models.drivers import HISTORY_MONTHS, Array, Drivers
+from denguecast.models.integrator import Gains, Run, System, integrate, stack_rows, steps_per_month
+from denguecast.models.model import MONTH_DAYS
+from denguecast.models.seasons import Seasons
+
+Values = Mapping[str, Any]
+"""A value for each of the candidate's unknowns: a number, or one number a lane."""
+
+_MONTH_LENGTHS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / (365.25 / 12)
+_MOST_INCIDENCE = 0.01  # per person and day; keeps a wild starting value a possible state
+
+
+@dataclass(frozen=True, eq=False)
+class SiteModel:
+    """Everything about a fit that is settled before the optimiser starts.
+
+    Months are numbered from the January of `first`'s year, which is month 0.
+    """
+
+    candidate: Candidate
+    base: Any
+    """The model's parameters before R0 and waning are set."""
+    seasons: Seasons
+    climate: Climate
+    population: float
+    first: pd.Period
+    first_count: float
+
+    @classmethod
+    def of(cls, candidate: Candidate, data: Observations, settings: FitSettings) -> "SiteModel":
+        climate = Climate.of(data)
+        for column in candidate.forcing.needs:
+            if column not in climate.usual:
+                raise InsufficientDataError(
+                    f"needs {WEATHER[column]} for half of the months and for every calendar month"
+                )
+        return cls(
+            candidate=candidate,
+            base=settings.base_parameters(candidate.model),
+            seasons=settings.seasons,
+            climate=climate,
+            population=population_of(data),
+            first=data.first,
+            first_count=float(data.cases[np.isfinite(data.cases)][0]),
+        )
+
+    def month_number(self, month: pd.Period) -> int:
+        return (month.year - self.first.year) * 12 + month.month - 1
+
+    def system(self, values: Values) -> System:
+        model, forcing = self.candidate.model, self.candidate.forcing
+        parameters = model.with_r0(self.base, values["r0"])._replace(waning=values["waning"])
+        gains = Gains(*(values.get(name, 0.0) for name in Gains._fields))
+        return System(model, parameters, forcing, values, values["imported"], gains)
+
+    def start(self, system: System, values: Values, lanes: int) -> Array:
+        """The state at the beginning of the first month."""
+        counted = values["reporting_fraction"] * self.population * MONTH_DAYS
+        incidence = values["initial_cases"] * (1 + self.first_count) / counted
+        state = system.model.steady_infection(
+            system.parameters,
+            np.minimum(values["initial_reproduction"] / values["r0"], 1),
+            np.minimum(incidence, _MOST_INCIDENCE),
+        )
+        return stack_rows((*state, np.log(values["reporting_fraction"]), 0.0), lanes)
+
+    def drivers(
+        self,
+        first_month: int | np.ndarray,
+        months: int,
+        rainfall_mm: Array | None = None,
+        temperature_c: Array | None = None,
+    ) -> Drivers:
+        """Weather is (HISTORY_MONTHS + months, lanes or 1); None or NaN means the usual weather."""
+        unknown = np.full((HISTORY_MONTHS + months, 1), np.nan)
+        rain, warmth = (
+            self.climate.relative(column, unknown if values is None else values, first_month)
+            if column in self.candidate.forcing.needs
+            else None
+            for column, values in zip(WEATHER, (rainfall_mm, temperature_c), strict=True)
+        )
+        return Drivers(first_month, months, rain, warmth, self.seasons, steps_per_month(self.base))
+
+    def drivers_of(self, data: Observations) -> Drivers:
+        weather = data.rainfall_mm[:, None], data.temperature_c[:, None]
+        return self.drivers(self.month_number(data.first), len(data), *weather)
+
+    def exposure(self, drivers: Drivers) -> Array:
+        """People for each unit of human density, allowing for the months' real lengths."""
+        calendar = (np.arange(drivers.months)[:, None] + drivers.first_month) % 12
+        density = self.candidate.model.disease_free(self.base)[0]
+        return np.asarray(_MONTH_LENGTHS[calendar] * (self.population / density))
+
+    def follow(self, values: Values, data: Observations, *, keep_states: bool = True) -> Run:
+        """Run through `data`, which begins at `first` and may go on past the fitted months."""
+        system, drivers = self.system(values), self.drivers_of(data)
+        start = self.start(system, values, max(np.size(value) for value in values.values()))
+        return integrate(
+            system,
+            start,
+            drivers,
+            self.exposure(drivers),
+            observed=data.log_cases[:, None],
+            keep_states=keep_states,
+        )
+
+    def advance(self, system: System, state: Array, drivers: Drivers, shocks: Any = 0.0) -> Run:
+        """Run on from `state` through months that have no count."""
+        return integrate(system, state, drivers, self.exposure(drivers), shocks=shocks)
+
+
+def population_of(data: Observations) -> float:
+    """The latest known population, or else one under which about 1 in 1,000 is a case each year."""
+    known = data.population[data.population > 0]
+    if len(known):
+        return float(known[-1])
+    yearly_cases = 12 * np.nanmean(data.cases)
+    return float(10 ** np.round(np.log10(max(1000 * yearly_cases, 1e5))))

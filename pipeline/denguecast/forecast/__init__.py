@@ -1,0 +1,1 @@
+"""Forecasts: members, their blend, the peak read off whole paths, and the backtest."""
