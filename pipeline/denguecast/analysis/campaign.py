@@ -1,0 +1,167 @@
+"""The cases that one campaign of mosquito control would avert, by the month in which it starts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from denguecast.analysis.control import MEASURES, under_control
+from denguecast.analysis.settings import AnalysisSettings
+from denguecast.fit.observations import Observations, monthly_means
+from denguecast.fit.result import Fit
+from denguecast.models.drivers import Array
+from denguecast.models.integrator import steps_per_month
+
+_STARTS = 12
+_REBOUND_MONTHS = 12
+_FEWEST_CASES = 1.0
+
+
+@dataclass(frozen=True)
+class CampaignStart:
+    """Reported cases averted; a negative number is extra cases."""
+
+    month: str
+    averted: float
+    """From now to the end of the season."""
+    share_averted: float | None
+    averted_with_next_season: float
+    """From now to the end of the season after."""
+    lasting: float
+    """The lesser of the two: no credit for cases that are only put off."""
+
+
+@dataclass(frozen=True)
+class Campaign:
+    candidate: str
+    measure: str
+    strength: float
+    months: int
+    description: str
+    first_month: str
+    last_month: str
+    cases_without: float
+    starts: tuple[CampaignStart, ...]
+    best_month: str | None
+    reason: str | None
+    """Why no month is named."""
+    assumptions: tuple[str, ...]
+
+
+def plan_campaign(fit: Fit, settings: AnalysisSettings) -> Campaign:
+    """Try a start in each of the twelve months after the last count."""
+    first, counted = fit.data.last + 1, months_to_season_end(fit.data)
+    cases = cases_by_start(fit, settings, counted + _REBOUND_MONTHS)
+    without = float(cases[:counted, -1].sum())
+    averted = np.cumsum(cases[:, -1:] - cases[:, :-1], axis=0)
+    starts = tuple(
+        CampaignStart(
+            month=str(first + offset),
+            averted=soon,
+            share_averted=soon / without if without > 0 else None,
+            averted_with_next_season=later,
+            lasting=min(soon, later),
+        )
+        for offset, (soon, later) in enumerate(averted[[counted - 1, -1]].T.tolist())
+    )
+    best = max(starts, key=lambda start: start.lasting)
+    reason = _why_no_month(starts)
+    length = f"{settings.campaign_months} month{'s' * (settings.campaign_months > 1)}"
+    return Campaign(
+        candidate=fit.candidate.id,
+        measure=settings.campaign,
+        strength=settings.campaign_strength,
+        months=settings.campaign_months,
+        description=f"{100 * settings.campaign_strength:g}% {MEASURES[settings.campaign]} "
+        f"for {length}",
+        first_month=str(first),
+        last_month=str(fit.data.last + counted),
+        cases_without=without,
+        starts=starts,
+        best_month=None if reason else best.month,
+        reason=reason,
+        assumptions=_assumptions(fit, settings, fit.data.last + counted),
+    )
+
+
+def months_to_season_end(data: Observations) -> int:
+    """From the last count to the end of the first season whose usual peak can still be changed.
+
+    A season ends before the usual low month. A peak in the very next month is past changing.
+    """
+    usual = monthly_means(data.log_cases, data.calendar)
+    low, peak = int(np.nanargmin(usual)), int(np.nanargmax(usual))
+    to_peak = (peak - data.calendar[-1] - 2) % 12 + 2
+    return int(to_peak + (low - peak - 1) % 12)
+
+
+def cases_by_start(fit: Fit, settings: AnalysisSettings, months: int) -> Array:
+    """Cases in the months after the last count: (months, a lane for each start and one for none)."""
+    site, system = fit.site, fit.system
+    begins = np.r_[np.arange(_STARTS), months]
+    at_full = under_control(system.parameters, settings.campaign, settings.campaign_strength)
+    drivers = replace(
+        site.drivers_of(_with_usual_future(fit.data, months)),
+        steps_per_month=steps_per_month(at_full),
+    )
+    state = np.repeat(fit.run.states[-1], len(begins), axis=1)
+    expected = np.empty((months, len(begins)))
+    for month in range(months):
+        running = (begins <= month) & (month < begins + settings.campaign_months)
+        strength = settings.campaign_strength * running
+        parameters = under_control(system.parameters, settings.campaign, strength)
+        one_month = replace(
+            drivers,
+            first_month=drivers.first_month + month,
+            months=1,
+            rain=_weather_of_month(drivers.rain, month, months),
+            warmth=_weather_of_month(drivers.warmth, month, months),
+        )
+        run = site.advance(replace(system, parameters=parameters), state, one_month)
+        state, expected[month] = run.states[-1], run.expected[0]
+    return np.expm1(expected)
+
+
+def _with_usual_future(data: Observations, months: int) -> Observations:
+    """The coming months, unknown but for the recent weather whose effect is still on its way."""
+    recent, unknown = data.between(len(data), len(data)), np.full(months, np.nan)
+    return Observations(
+        recent.first,
+        unknown,
+        unknown,
+        np.r_[recent.rainfall_mm, unknown],
+        np.r_[recent.temperature_c, unknown],
+    )
+
+
+def _weather_of_month(weather: Array | None, month: int, months: int) -> Array | None:
+    """One month's weather, with the history that a delay reaches back into."""
+    return None if weather is None else weather[month : len(weather) - (months - 1 - month)]
+
+
+def _why_no_month(starts: tuple[CampaignStart, ...]) -> str | None:
+    if not max(start.averted for start in starts) >= _FEWEST_CASES:
+        return "no start averts as much as one case"
+    if not max(start.lasting for start in starts) >= _FEWEST_CASES:
+        return "every start only puts cases off until the following season"
+    return None
+
+
+def _assumptions(fit: Fit, settings: AnalysisSettings, end: pd.Period) -> tuple[str, ...]:
+    source = "filtered" if fit.candidate.method == "filtered" else "free-running (uncorrected)"
+    numbers = (
+        "Mosquito numbers take about one lifetime to fall, and as long to recover."
+        if fit.candidate.model.name == "sirvg"
+        else "In this model mosquito numbers fall at once, and recover at once."
+    )
+    return (
+        f"The {fit.candidate.name} model runs on from its {source} state at the end of "
+        f"{fit.data.last}, with usual weather and no chance events. This compares starting months; "
+        "it is not the forecast, and it has no interval.",
+        "The campaign reaches the whole site at full strength from its first day to its last.",
+        *([] if settings.campaign == "biting" else [numbers]),
+        "Infections from outside go on as before, and the same share of infections is reported.",
+        f"Cases are counted to the end of {end}. People who are spared stay susceptible, so some "
+        f"cases come later: the best month is chosen after taking off any that return by "
+        f"{end + _REBOUND_MONTHS}.",
+    )

@@ -1,0 +1,124 @@
+"""The threshold of a forced model: Floquet multipliers and the periodic R0.
+
+A small infection obeys x' = A(t) x along the disease-free cycle. One period multiplies it by the
+monodromy matrix, whose eigenvalues are the Floquet multipliers.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from denguecast.analysis.disease_free import DiseaseFreeCycle
+from denguecast.analysis.linearisation import block, jacobian
+from denguecast.models.drivers import Array
+from denguecast.models.model import Model
+from denguecast.models.schedule import Schedule
+
+# The fourth-order commutator-free Magnus method: A is sampled at the two Gauss points of a step,
+# and the step is two exponentials of weighted sums. It is exact where A is constant in the step.
+_GAUSS_POINTS = 0.5 - 3**0.5 / 6, 0.5 + 3**0.5 / 6
+_WEIGHTS = 0.25 + 3**0.5 / 6 * np.array([[1, -1], [-1, 1]])
+_MOST_STEPS = 4000
+_TAYLOR_TERMS = 10
+_RESOLUTION = 1e-12  # of the largest multiplier; below it an eigenvalue is rounding error
+
+
+@dataclass(frozen=True, eq=False)
+class Invasion:
+    """The linearised equations over one period, as matrices whose exponentials act in turn."""
+
+    model: Model
+    exponents: Array
+    period: float
+    r0_at_peak: float
+
+    @classmethod
+    def of(
+        cls, model: Model, parameters: Any, schedule: Schedule, steps_per_lifetime: float = 20
+    ) -> "Invasion":
+        """Where mosquito numbers move, each mosquito lifetime gets at least so many steps."""
+        cycle = DiseaseFreeCycle.of(model, parameters, schedule)
+        if cycle.turnover.any():
+            longest = 1 / (steps_per_lifetime * cycle.turnover.max())
+            finer = schedule.split(max(longest, schedule.period / _MOST_STEPS))
+            if len(finer.levels) > len(schedule.levels):
+                schedule, cycle = finer, DiseaseFreeCycle.of(model, parameters, finer)
+        forced = model.under_forcing(parameters, schedule.levels)
+        samples = np.array([jacobian(model, forced, cycle.states(at)) for at in _GAUSS_POINTS])
+        halves = np.tensordot(_WEIGHTS, samples, 1) * schedule.durations[:, None, None]
+        in_order = halves.swapaxes(0, 1).reshape(-1, *samples.shape[-2:])
+        return cls(model, in_order, schedule.period, float(np.max(model.r0(forced))))
+
+    def growth_rate(self, transmission: float = 1.0) -> float:
+        """Per day over the period, with infection of humans multiplied by `transmission`."""
+        infected, humans = self.model.infected, len(self.model.infected_humans)
+        exponents = block(self.exponents, infected, infected)
+        exponents[:, :humans, humans:] *= transmission
+        monodromy, log_scale = _product_of_exponentials(exponents)
+        largest = max(np.abs(np.linalg.eigvals(monodromy)).max(), np.finfo(float).tiny)
+        return (math.log(largest) + log_scale) / self.period
+
+    def periodic_r0(self) -> float:
+        """What transmission must be divided by for a small infection neither to grow nor fade."""
+        if self.r0_at_peak == 0:
+            return 0.0
+        highest = math.log(self.r0_at_peak)
+        return math.exp(falling_root(lambda x: self.growth_rate(math.exp(-x)), highest - 0.5))
+
+    def multipliers(self) -> tuple[complex, ...]:
+        """Of all the states, largest first. One too small to resolve is given as 0."""
+        infected = self.model.infected
+        others = [row for row in range(len(self.model.states)) if row not in infected]
+        found = []
+        # The infected do not feel a small change in the others, so the two blocks stand apart.
+        for rows in (infected, others):
+            monodromy, log_scale = _product_of_exponentials(block(self.exponents, rows, rows))
+            values = np.linalg.eigvals(monodromy).astype(complex)
+            with np.errstate(over="ignore", invalid="ignore"):
+                scaled = values * np.exp(log_scale)
+            resolved = np.abs(values) > _RESOLUTION * np.abs(values).max()
+            found += np.where(resolved, scaled, 0).tolist()
+        return tuple(sorted(found, key=lambda value: (-abs(value), value.imag)))
+
+
+def falling_root(function: Callable[[float], float], guess: float) -> float:
+    """Where a falling function of a logarithm crosses zero; NaN if nowhere within reach."""
+    direction = 1.0 if function(guess) > 0 else -1.0
+    near = guess
+    for distance in 2.0 ** np.arange(-1, 7):
+        far = guess + direction * distance
+        if direction * function(far) <= 0:
+            return float(brentq(function, near, far, xtol=1e-11))
+        near = far
+    return math.nan
+
+
+def _product_of_exponentials(exponents: Array) -> tuple[Array, float]:
+    """exp(last) ... exp(first), as a matrix and the logarithm of a factor taken out of it.
+
+    SciPy's `expm` takes the matrices one at a time, and cannot hold the growth or decay of a year
+    at a user's own rates within the range of a float.
+    """
+    halvings = max(0, math.ceil(math.log2(8 * np.abs(exponents).sum(axis=-1).max())))
+    small, identity = exponents / 2.0**halvings, np.eye(exponents.shape[-1])
+    factors = identity + small / _TAYLOR_TERMS
+    for term in range(_TAYLOR_TERMS - 1, 0, -1):
+        factors = identity + small @ factors / term
+    log_scale = 0.0
+    for _ in range(halvings):
+        factors, taken = _normalised(factors @ factors)
+        log_scale = 2 * log_scale + taken
+    while len(factors) > 1:
+        paired = len(factors) // 2 * 2
+        products, taken = _normalised(factors[1:paired:2] @ factors[0:paired:2])
+        factors, log_scale = np.concatenate([products, factors[paired:]]), log_scale + taken
+    return factors[0], log_scale
+
+
+def _normalised(matrices: Array) -> tuple[Array, float]:
+    sizes = np.sqrt(np.einsum("kij,kij->k", matrices, matrices)) + np.finfo(float).tiny
+    return matrices / sizes[:, None, None], float(np.log(sizes).sum())

@@ -1,0 +1,97 @@
+"""The analysis of a model under a repeating forcing."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from denguecast.analysis.constant import threshold_verdict
+from denguecast.analysis.control import THRESHOLD_ASSUMPTIONS, Threshold, thresholds
+from denguecast.analysis.floquet import Invasion
+from denguecast.analysis.routh import Verdict
+from denguecast.analysis.settings import Measure
+from denguecast.models.model import Model
+from denguecast.models.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodicAnalysis:
+    """Whether infection can take hold under a forcing. Each figure is computed when first read."""
+
+    _model: Model
+    _parameters: Any
+    _schedule: Schedule
+    _steps_per_lifetime: float = 20
+
+    @property
+    def period_days(self) -> float:
+        return round(self._schedule.period, 9)
+
+    @cached_property
+    def periodic_r0(self) -> float:
+        """The true threshold: infection can persist exactly when this is above 1."""
+        return self._invasion.periodic_r0()
+
+    @property
+    def verdict(self) -> Verdict:
+        """Of the disease-free cycle."""
+        return threshold_verdict(self.periodic_r0)
+
+    @property
+    def r0_at_mean_forcing(self) -> float:
+        return self._r0_at(self._schedule.mean)
+
+    @property
+    def r0_range(self) -> tuple[float, float]:
+        """R0 were the forcing to stay at its lowest, and at its highest."""
+        return self._r0_at(self._schedule.levels.min()), self._r0_at(self._schedule.levels.max())
+
+    @cached_property
+    def growth_rate(self) -> float:
+        """Of a small infection among susceptibles, per day over a whole period."""
+        return self._invasion.growth_rate()
+
+    @property
+    def dominant_floquet_multiplier(self) -> float:
+        """What one period multiplies that infection by."""
+        with np.errstate(over="ignore"):
+            return float(np.exp(self.growth_rate * self._schedule.period))
+
+    @cached_property
+    def floquet_multipliers(self) -> tuple[complex, ...]:
+        """Of all five states along the disease-free cycle, largest first."""
+        return self._invasion.multipliers()
+
+    @cached_property
+    def control(self) -> dict[Measure, Threshold]:
+        return thresholds(
+            self._model,
+            self._parameters,
+            self._schedule,
+            self.periodic_r0,
+            self._steps_per_lifetime,
+        )
+
+    def to_dict(self, *, with_control: bool = True) -> dict[str, Any]:
+        figures = {
+            "period_days": self.period_days,
+            "periodic_r0": self.periodic_r0,
+            "verdict": self.verdict,
+            "r0_at_mean_forcing": self.r0_at_mean_forcing,
+            "r0_range": list(self.r0_range),
+            "growth_rate": self.growth_rate,
+            "dominant_floquet_multiplier": self.dominant_floquet_multiplier,
+            "floquet_multipliers": [[value.real, value.imag] for value in self.floquet_multipliers],
+        }
+        if with_control:
+            figures["control"] = {name: asdict(found) for name, found in self.control.items()}
+            figures["control_assumptions"] = list(THRESHOLD_ASSUMPTIONS)
+        return figures
+
+    @cached_property
+    def _invasion(self) -> Invasion:
+        return Invasion.of(self._model, self._parameters, self._schedule, self._steps_per_lifetime)
+
+    def _r0_at(self, level: float) -> float:
+        return float(self._model.r0(self._model.under_forcing(self._parameters, level)))

@@ -1,0 +1,93 @@
+"""A fitted forcing through a year of usual weather, and in the form that its study writes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from denguecast.analysis.disease_free import DiseaseFreeCycle
+from denguecast.analysis.linearisation import reproduction_number
+from denguecast.fit.observations import monthly_means
+from denguecast.fit.result import Fit
+from denguecast.models.drivers import Array
+from denguecast.models.model import YEAR_DAYS
+from denguecast.models.schedule import Schedule
+
+
+def usual_year(fit: Fit) -> Schedule:
+    """From 1 January, in the fit's own steps.
+
+    A wave with a freed period drifts through the calendar, so it is averaged over the fitted years.
+    """
+    years = math.ceil(len(fit.data) / 12) if "period" in fit.values else 1
+    system = fit.system
+    run = Schedule.of(system.forcing, system.forcing_values, fit.site.drivers(0, 12 * years))
+    levels = run.levels.reshape(years, -1).mean(axis=0)
+    return Schedule(run.durations[: len(levels)], levels)
+
+
+def by_month(steps: Array) -> Array:
+    return np.asarray(steps.reshape(12, -1).mean(axis=1))
+
+
+def season_levels(fit: Fit) -> dict[str, float]:
+    """The mean forcing in each of the candidate's named seasons, if it has any."""
+    seasons, candidate = fit.site.seasons, fit.candidate
+    if "three-season" in (candidate.model.name, candidate.forcing.name):
+        months = {"rainy": seasons.rainy, "winter": seasons.winter, "summer": seasons.summer}
+    elif candidate.forcing.name == "two-season":
+        months = {"wet": seasons.wet, "dry": tuple(set(range(1, 13)) - set(seasons.wet))}
+    else:
+        return {}
+    monthly = by_month(usual_year(fit).levels)
+    return {name: float(monthly[np.array(within) - 1].mean()) for name, within in months.items()}
+
+
+def year_curves(fit: Fit) -> dict[str, Array]:
+    """The forcing and R0 at each step of the usual year."""
+    model, year = fit.system.model, usual_year(fit)
+    forced = model.under_forcing(fit.system.parameters, year.levels)
+    cycle = DiseaseFreeCycle.of(model, fit.system.parameters, year)
+    return {
+        "forcing": year.levels,
+        "forced_parameter": getattr(forced, model.forced),
+        "r0": model.r0(forced),
+        "r0_lagged": reproduction_number(model, forced, cycle.states(0.5)),
+    }
+
+
+def site_months(fit: Fit) -> dict[str, Array | None]:
+    """What the site's record holds for each calendar month."""
+    usual = fit.site.climate.usual
+    return {
+        "rainfall_mm": usual.get("rainfall_mm"),
+        "temperature_c": usual.get("temperature_c"),
+        "cases": monthly_means(fit.data.cases, fit.data.calendar),
+    }
+
+
+def study_form(fit: Fit) -> dict[str, Any] | None:
+    """The forced parameter as the studies write it; None for a forcing that is not theirs."""
+    model, name, values = fit.system.model, fit.candidate.forcing.name, fit.values
+    usual = getattr(fit.system.parameters, model.forced)
+    if name in ("sine", "sine-free-period", "cosine"):
+        formula = f"c0 + c1 {'cos' if name == 'cosine' else 'sin'}(s (t - delay))"
+        terms = {
+            "c0": usual,
+            "c1": usual * values["amplitude"],
+            "s": 2 * math.pi / values.get("period", YEAR_DAYS),
+            "delay": values["delay"],
+        }
+    elif name == "rainfall":
+        formula = "c0 + c1 Rain(t - delay)"
+        terms = {
+            "c0": usual * (1 - values["amplitude"]),
+            "c1": usual * values["amplitude"] / fit.site.climate.usual["rainfall_mm"].mean(),
+            "delay": values["delay"],
+        }
+    elif name in ("two-season", "three-season") and (levels := season_levels(fit)):
+        formula = "one value a season"
+        terms = {season: usual * level for season, level in levels.items()}
+    else:
+        return None
+    return {"parameter": model.forced, "formula": formula, "coefficients": terms}
