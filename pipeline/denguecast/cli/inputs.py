@@ -38,7 +38,7 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "rainfall_unit": (
         str | None,
         "UNIT",
-        "Each row's total in mm, cm, m, in or 0.1mm; or a rate: mm/day, m/day, in/day, mm/s.",
+        "Each row's total in mm, cm, m, in or 0.1mm; or a rate, such as mm/day or m/day.",
     ),
     "temperature_unit": (str | None, "UNIT", "celsius, kelvin, fahrenheit or 0.1celsius."),
     "week_system": (

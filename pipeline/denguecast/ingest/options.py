@@ -23,7 +23,9 @@ Role = Literal[
     "variable",
     "value",
 ]
-RainfallUnit = Literal["mm", "cm", "m", "in", "0.1mm", "mm/day", "m/day", "in/day", "mm/s"]
+RainfallUnit = Literal[
+    "mm", "cm", "m", "in", "0.1mm", "mm/day", "m/day", "in/day", "mm/hour", "mm/s"
+]
 TemperatureUnit = Literal["celsius", "kelvin", "fahrenheit", "0.1celsius"]
 WeekSystem = Literal["iso", "mmwr", "jan1"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -110,7 +112,7 @@ class InputOptions(BaseModel):
     @field_validator("from_", "until")
     @classmethod
     def _is_a_month(cls, month: str | None) -> str | None:
-        if month is not None and not re.fullmatch(r"(19|20)[0-9]{2}-(0[1-9]|1[0-2])", month):
+        if month is not None and not re.fullmatch(r"(18|19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", month):
             raise ValueError(f"{month!r} is not a month; write it as YYYY-MM, such as 2019-01")
         return month
 

@@ -1,67 +1,143 @@
-"""From a user's file to one clean monthly table for each site."""
+"""From a user's file to one clean monthly table for each site.
 
+The steps, each in the module named:
+
+1. `formats` opens the file as grids of text, and `blocks` finds the tables in them.
+2. `readings` makes one long list of all their cells: `roles` says what each column is for, `rows`
+   and `unpivot` reshape, and `timing`, `places` and `choice` find each cell's date, site and quantity.
+3. `periods` reads the dates, and `values` the numbers and their units.
+4. `assemble` makes calendar months of them.
+5. `weather` joins a second file, `combine` adds sites up, and `checks` looks over the result.
+"""
+
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
 from denguecast.errors import InputError
+from denguecast.ingest.checks import check_series
+from denguecast.ingest.combine import combine
+from denguecast.ingest.messages import Notes, listed, quoted
 from denguecast.ingest.options import InputOptions
-from denguecast.series import VALUE_COLUMNS, Note, SiteSeries
-
-_CHAP_NAMES = {
-    "time_period": "month",
-    "location": "site",
-    "disease_cases": "cases",
-    "mean_temperature": "temperature_c",
-}
+from denguecast.ingest.places import choose_sites
+from denguecast.ingest.quantities import QUANTITIES
+from denguecast.ingest.rows import EVERY
+from denguecast.ingest.source_file import OpenedFile, SourceFile
+from denguecast.ingest.spelling import tidy
+from denguecast.ingest.table import Table, names_in, same_name
+from denguecast.ingest.weather import match_stations, with_weather
+from denguecast.series import SiteSeries
 
 
 def read_sites(path: Path, options: InputOptions) -> list[SiteSeries]:
-    """Read Chap's monthly CSV or a plain monthly table."""
-    sites = _read(path, options)
-    if options.site:
-        wanted = {name.casefold() for name in options.site}
-        sites = [s for s in sites if wanted & {s.site.casefold(), s.label.casefold()}]
-    if not sites:
-        raise InputError(f"{path.name}: no such site; check --site")
+    """Read a table of cases or weather, noting on each site what was inferred or is in doubt.
+
+    Raises InputError, naming the file, the row and the remedy, rather than guess between readings.
+    """
+    opened = [OpenedFile(file, options) for file in (path, options.rainfall) if file]
+    _refuse_unknown_names(opened, options)
+    wanted = tuple(q for q in QUANTITIES if q != "rainfall" or not options.rainfall)
+    source = SourceFile(opened[0], options, wanted)
+    stem = tidy(path.stem) or "site"
+    sites = _chosen_series(source, stem, options)
     if options.rainfall:
-        weather = _read(options.rainfall, options)
-        for series in sites:
-            match = next((w for w in weather if w.site == series.site), weather[0])
-            series.table["rainfall_mm"] = match.table["rainfall_mm"]
-    if options.combine:
-        rows = pd.concat([series.table for series in sites])
-        total = rows.groupby("month").sum(min_count=1)
-        for name in ("rainfall_mm", "temperature_c"):
-            weight = rows["population"].where(rows[name].notna())
-            total[name] = (rows[name] * weight).groupby("month").sum() / weight.groupby(
-                "month"
-            ).sum()
-        sites = [SiteSeries(path.stem, path.stem, total, sites[0].notes)]
+        weather = SourceFile(opened[1], options, ("rainfall", "temperature"))
+        sites = _with_weather_file(sites, weather)
+    if options.combine and len(sites) > 1:
+        _refuse_nested_sites(sites, source)
+        few = options.site and len(sites) <= 3
+        sites = [combine(sites, " + ".join(s.label for s in sites) if few else stem)]
+    notes = Notes()
+    if "cases" not in source.quantities:
+        notes.info("No cases were found; if there are some, name them with --column cases=NAME.")
+    if options.population and len(source.labels) > 1 and not (options.site or options.combine):
+        notes.warn("--population gave every site of the file the same population; see --site.")
+    return [_finished(series, options, notes) for series in sites]
+
+
+def _refuse_unknown_names(files: list[OpenedFile], options: InputOptions) -> None:
+    """A sheet or column that the user names must be in one of the files."""
+    place = " and ".join(file.name for file in files)
+    sheets = [sheet for file in files for sheet in file.sheets]
+    if options.sheet and not any(same_name(options.sheet, sheet) for sheet in sheets):
+        remedy = f"--sheet can take {listed(sheets)}" if sheets else "leave out --sheet"
+        raise InputError(f"{place}: no sheet is named {quoted(options.sheet)}; {remedy}")
+    tables = [table for file in files for table in file.tables]
+    asked = [("--select", name, False) for name in options.select]
+    asked += [("--column", name, role in QUANTITIES) for role, name in options.column.items()]
+    for option, name, is_quantity in asked:
+        if not any(table.called(name) or (is_quantity and _holds(table, name)) for table in tables):
+            largest = [max(file.tables, key=len) for file in files]
+            headings = [column.name for table in largest for column in table.columns if column.name]
+            raise InputError(
+                f"{place}: no column is named {quoted(name)}; {option} can take "
+                f"{listed(headings, most=20)}"
+            )
+
+
+def _holds(table: Table, setting: str) -> bool:
+    """Whether a setting names columns to add, stacked variables, or headings beside a date."""
+    names = [column.name for column in table.columns]
+    names += [piece for column in table.columns for piece in column.path]
+    names += [
+        cell for column in table.columns if not column.is_numeric for cell in set(column.cells)
+    ]
+    return setting == EVERY or names_in(setting, names) is not None
+
+
+def _chosen_series(source: SourceFile, stem: str, options: InputOptions) -> list[SiteSeries]:
+    window = " ".join(
+        f"--{key} {month}"
+        for key, month in (("from", options.from_), ("until", options.until))
+        if month
+    )
+    if not source.labels:
+        remedy = f"check {window}" if window else "check the file"
+        raise InputError(f"{source.name}: no dated rows are left to read; {remedy}")
+    keys = {site or stem: site for site in source.labels}
+    labels = {name: source.labels[site] or stem for name, site in keys.items()}
+    names = choose_sites(options.site, labels, source.name) or list(keys)
+    found = source.series([keys[name] for name in names])
+    measured = ["cases", "rainfall_mm", "temperature_c"]
+    if source.quantities == {"population"}:
+        measured = ["population"]
+    if not any(series.table[measured].notna().any(axis=None) for series in found):
+        raise InputError(
+            f"{source.name}: no month is fully covered by values; the table needs months, or weeks "
+            f"or days without gaps{window and f' within {window}'}"
+        )
+    return [replace(s, site=name, label=labels[name]) for name, s in zip(names, found, strict=True)]
+
+
+def _with_weather_file(sites: list[SiteSeries], weather: SourceFile) -> list[SiteSeries]:
+    if "rainfall" not in weather.quantities:
+        raise InputError(
+            f"{weather.name}: no rainfall found; name its column with --column rainfall=NAME"
+        )
+    matches = match_stations(sites, weather.labels, weather.name)
+    stations = {s.site: s for s in weather.series(list(dict.fromkeys(matches.values())))}
+    return [
+        with_weather(
+            series, stations[matches[series.site]] if series.site in matches else None, weather.name
+        )
+        for series in sites
+    ]
+
+
+def _refuse_nested_sites(sites: list[SiteSeries], source: SourceFile) -> None:
+    chosen = {series.site for series in sites}
+    for series in sites:
+        if (wider := source.within[series.site]) in chosen - {series.site}:
+            raise InputError(
+                f"{source.name}: {quoted(series.label)} lies within {quoted(wider)}, so --combine "
+                "would count it twice; choose one level with --site or --select"
+            )
+
+
+def _finished(series: SiteSeries, options: InputOptions, general: Notes) -> SiteSeries:
+    table = series.table
     if options.population:
-        for series in sites:
-            series.table["population"] = options.population
-    return sites
-
-
-def _read(path: Path, options: InputOptions) -> list[SiteSeries]:
-    try:
-        rows = pd.read_csv(path).rename(columns=_CHAP_NAMES)
-        rows.index = pd.PeriodIndex(rows.pop("month"), freq="M", name="month")
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{path.name}: not a monthly table ({error})") from None
-    rows = rows.sort_index().loc[options.from_ : options.until]
-    notes: tuple[Note, ...] = ()
-    if "rainfall" in rows:
-        daily = rows["rainfall"].mean() < 20
-        rows["rainfall_mm"] = rows["rainfall"] * (rows.index.days_in_month if daily else 1)
-        notes = (Note("info", "Rain was read as mm a day."),) if daily else ()
-    if "site" not in rows:
-        rows["site"] = path.stem
-    sites = []
-    for site, part in rows.groupby("site"):
-        months = pd.period_range(part.index[0], part.index[-1], name="month")
-        table = part.reindex(index=months, columns=list(VALUE_COLUMNS)).astype(float)
-        label = part["location_name"].iloc[0] if "location_name" in part else site
-        sites.append(SiteSeries(str(site), str(label), table, notes))
-    return sites
+        table = table.assign(population=options.population)
+    notes = Notes()
+    notes.extend((*series.notes, *general))
+    check_series(table, notes)
+    return replace(series, table=table, notes=tuple(notes))

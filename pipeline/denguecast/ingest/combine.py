@@ -1,0 +1,102 @@
+"""Adding sites up into one, using for each month nothing that came after it."""
+
+import numpy as np
+import pandas as pd
+
+from denguecast.ingest.messages import Notes, listed, month_runs, quoted
+from denguecast.series import VALUE_COLUMNS, SiteSeries
+
+_MOST_ABSENT = 0.05
+"""The largest usual share of the cases that may be absent from a month whose total is given."""
+_LEAST_WEATHER = 0.5
+
+
+def combine(sites: list[SiteSeries], name: str) -> SiteSeries:
+    """Cases and population summed, and weather averaged by population."""
+    notes = Notes()
+    shared = set.intersection(*(set(series.notes) for series in sites))
+    notes.extend(note for note in sites[0].notes if note in shared)
+    doubted = [s.label for s in sites if any(n.level == "warning" for n in set(s.notes) - shared)]
+    if doubted:
+        notes.warn(f"There are warnings about {listed(doubted)}; see them with --site.")
+    first = min(series.table.index[0] for series in sites)
+    months = pd.period_range(first, max(s.table.index[-1] for s in sites), name="month")
+    values = np.stack([series.table.reindex(months).to_numpy() for series in sites], axis=2)
+    labels = np.array([series.label for series in sites], dtype=object)
+    if (whole := _total_among(values[:, 0])) is not None:
+        notes.info(f"{quoted(labels[whole])} is the total of the other sites, so it was left out.")
+        values, labels = np.delete(values, whole, axis=2), np.delete(labels, whole)
+    cases, rain, temperature, population = values.transpose(1, 0, 2)
+    population = pd.DataFrame(population).ffill().to_numpy()
+
+    # A site that has neither people nor cases yet does not exist yet.
+    exists = np.maximum.accumulate(~np.isnan(cases), axis=0) | ~np.isnan(population)
+    people = np.where(exists, population, 0)
+    counted = ~np.isnan(people).any(axis=1) & exists.any(axis=1)
+    weights = np.where(counted[:, None], people, 1.0)
+    notes.info(f"This is the sum of {len(labels)} sites.")
+    if not (np.isnan(rain).all() and np.isnan(temperature).all()):
+        how = "weighted by population" if counted.any() else "unweighted, for want of populations"
+        notes.info(f"Its weather is the mean over those sites, {how}.")
+    columns = (
+        _total_cases(cases, labels, months.asi8, notes),
+        _weighted(rain, weights),
+        _weighted(temperature, weights),
+        np.where(counted, people.sum(axis=1), np.nan),
+    )
+    table = pd.DataFrame(dict(zip(VALUE_COLUMNS, columns, strict=True)), months)
+    return SiteSeries(name, name, table, tuple(notes))
+
+
+def _total_among(cases: np.ndarray) -> int | None:
+    """The site, if any, whose counts are the sum of all the others', as a national row's are."""
+    if cases.shape[1] < 3:
+        return None
+    largest = int(np.nansum(cases, axis=0).argmax())
+    busy = cases[:, largest] > 0
+    own = cases[busy, largest]
+    others = np.nansum(cases[busy], axis=1) - own
+    return largest if busy.sum() >= 3 and np.isclose(own, others, 0.02).mean() >= 0.9 else None
+
+
+def _total_cases(
+    cases: np.ndarray, labels: np.ndarray, months: np.ndarray, notes: Notes
+) -> np.ndarray:
+    reported = ~np.isnan(cases)
+    started = np.maximum.accumulate(reported, axis=0)
+    absent = started & ~reported
+    # Each site's mean over the last year in which it reported; the half case keeps a site that
+    # has had none from counting for nothing.
+    recent = pd.DataFrame(cases).rolling(12, min_periods=1).mean().where(reported).ffill()
+    usual = np.where(started, recent.to_numpy() + 0.5, 0)
+    share = (usual * absent).sum(axis=1) / np.maximum(usual.sum(axis=1), 0.5)
+    given = started.any(axis=1) & (share <= _MOST_ABSENT)
+    total = np.full(len(cases), np.nan)
+    total[given] = np.nansum(cases[given], axis=1) / (1 - share[given])
+
+    late = started[-1] & ~started[started.any(axis=1).argmax()]
+    if late.any():
+        sizeable = usual[-1, late].sum() > _MOST_ABSENT * usual[-1].sum()
+        tell = notes.warn if sizeable else notes.info
+        tell(f"Counts from {listed(labels[late])} begin late; earlier totals are without them.")
+    if not started[-1].all() and started.any():
+        notes.info(f"There are no counts at all from {listed(labels[~started[-1]])}.")
+    if (scaled := given & (share > 0)).any():
+        notes.info(
+            f"Sites with under 5% of the usual cases are absent in {month_runs(months[scaled])}; "
+            "the total was raised by their usual share."
+        )
+    if (unknown := share > _MOST_ABSENT).any():
+        notes.warn(
+            f"The total is unknown in {month_runs(months[unknown])}, for want of counts from "
+            f"{listed(labels[absent[unknown].any(axis=0)])}; --site chooses the sites to add."
+        )
+    return total
+
+
+def _weighted(weather: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    present = np.where(np.isnan(weather), 0, weights)
+    enough = present.sum(axis=1) >= _LEAST_WEATHER * weights.sum(axis=1)
+    mean = np.full(len(weather), np.nan)
+    mean[enough] = np.nansum(weather * present, axis=1)[enough] / present.sum(axis=1)[enough]
+    return mean

@@ -1,0 +1,34 @@
+"""A sheet of cells, as every kind of file is first read."""
+
+from dataclasses import dataclass, field
+
+from denguecast.ingest import limits
+
+
+@dataclass
+class Grid:
+    """Rows of stripped text, each with the number that the user's editor shows beside it."""
+
+    file: str
+    sheet: str = ""
+    delimiter: str = ""
+    """Empty where the cells' positions are explicit, so that none can have slipped sideways."""
+    rows: list[list[str]] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    _width: int = 0
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
+
+    def add(self, number: int, cells: list[str]) -> None:
+        """Append a row unless it is blank."""
+        if not any(cells):
+            return
+        self.rows.append(cells)
+        self.numbers.append(number)
+        if len(cells) > self._width or len(self.rows) % 1024 == 0:
+            self._width = max(self._width, len(cells))
+            limits.COLUMNS.check(self._width, self.place)
+            limits.ROWS.check(len(self.rows), self.place)
+            limits.CELLS.check(len(self.rows) * self._width, self.place)

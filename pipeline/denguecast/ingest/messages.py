@@ -1,0 +1,68 @@
+"""Wording shared by the notes and errors about a file."""
+
+import shlex
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from denguecast.errors import InputError
+from denguecast.series import Note
+
+_LONGEST_QUOTE = 60
+
+
+class NotDataError(InputError):
+    """A block of cells is no table of cases or weather; other blocks of the file may still be."""
+
+
+class Notes:
+    """The notes gathered so far, in order and without repeats, each after the same prefix."""
+
+    def __init__(self, about: str = "") -> None:
+        self._prefix = f"{about}: " if about else ""
+        self._notes: dict[Note, None] = {}
+
+    def info(self, text: str) -> None:
+        self._notes[Note("info", self._prefix + text)] = None
+
+    def warn(self, text: str) -> None:
+        self._notes[Note("warning", self._prefix + text)] = None
+
+    def extend(self, notes: Iterable[Note]) -> None:
+        self._notes.update(dict.fromkeys(notes))
+
+    def __iter__(self) -> Iterator[Note]:
+        return iter(self._notes)
+
+
+def quoted(text: str) -> str:
+    """A cell or name in quotes, on one line and of bounded length."""
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+
+
+def listed(texts: Iterable[str], most: int = 6) -> str:
+    """The first few of some names, quoted."""
+    return _first_few([quoted(text) for text in texts], most)
+
+
+def flag(option: str, name: str, value: str) -> str:
+    """`--option name=value`, ready to paste into a shell."""
+    setting = " ".join(f"{name}={value}".split())[: 4 * _LONGEST_QUOTE]
+    return f"--{option} {shlex.quote(''.join(filter(str.isprintable, setting)))}"
+
+
+def month_name(month: int) -> str:
+    """YYYY-MM for a month counted from January 1970."""
+    return str(np.datetime64(int(month), "M"))
+
+
+def month_runs(months: np.ndarray, most: int = 6) -> str:
+    """Ascending months counted from January 1970, as '2019-01 to 2019-03, 2020-07'."""
+    runs = np.split(months, np.flatnonzero(np.diff(months) > 1) + 1)
+    ends = [dict.fromkeys((month_name(run[0]), month_name(run[-1]))) for run in runs]
+    return _first_few([" to ".join(pair) for pair in ends], most)
+
+
+def _first_few(items: list[str], most: int) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

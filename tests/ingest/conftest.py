@@ -1,0 +1,81 @@
+import textwrap
+
+import pytest
+
+from denguecast.errors import InputError
+from denguecast.ingest.options import InputOptions
+from denguecast.ingest.read import read_sites
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save text, bytes, or a mapping from sheets' names to their rows; gives the path."""
+
+    def write(content, name="table.csv"):
+        path = tmp_path / name
+        if isinstance(content, dict):
+            import openpyxl
+
+            book = openpyxl.Workbook()
+            book.remove(book.active)
+            for title, rows in content.items():
+                sheet = book.create_sheet(title)
+                for row in rows:
+                    sheet.append(row)
+            book.save(path)
+        elif isinstance(content, bytes):
+            path.write_bytes(content)
+        else:
+            path.write_bytes(textwrap.dedent(content).lstrip("\n").encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def read(write):
+    """The sites of a file with the given content, under the given options."""
+
+    def read(content, name="table.csv", **options):
+        return read_sites(write(content, name), InputOptions(**options))
+
+    return read
+
+
+@pytest.fixture
+def values(read):
+    """The known values of one column, as {"site month": value}, or {"month": value} if unnamed."""
+
+    def values(content, of="cases", name="table.csv", **options):
+        found = {}
+        for series in read(content, name, **options):
+            site = "" if series.site == name.partition(".")[0] else f"{series.site} "
+            known = series.table[of].dropna()
+            found |= {f"{site}{month}": round(value, 4) for month, value in known.items()}
+        return found
+
+    return values
+
+
+@pytest.fixture
+def notes(read):
+    """The first site's notes of a level, or of both, as one text."""
+
+    def notes(content, level=None, **options):
+        found = read(content, **options)[0].notes
+        return "\n".join(note.text for note in found if level in (None, note.level))
+
+    return notes
+
+
+@pytest.fixture
+def refusal(read):
+    """The one-line message with which a file is refused."""
+
+    def refusal(content, **options):
+        with pytest.raises(InputError) as caught:
+            read(content, **options)
+        assert "\n" not in str(caught.value)
+        return str(caught.value)
+
+    return refusal

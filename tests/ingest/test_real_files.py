@@ -1,0 +1,85 @@
+"""Files as their publishers made them, against readings that were worked out separately."""
+
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from denguecast.cli import app
+from denguecast.ingest.options import InputOptions
+from denguecast.ingest.read import read_sites
+
+THAILAND = "data/chap_THA_admin1_monthly.csv"
+
+
+def test_expected_readings(shared):
+    entries = json.loads((shared / "inputs/expected.json").read_text(encoding="utf-8"))
+    for entry in entries:
+        result = CliRunner().invoke(
+            app, ["ingest", str(shared / "inputs" / entry["file"]), *entry["args"]]
+        )
+        assert result.exit_code == 0, (entry["file"], result.exception)
+        table = pd.read_csv(io.StringIO(result.stdout))
+        if entry["site"]:
+            table = table[table["site"] == entry["site"]]
+        assert table["site"].nunique() == 1
+        found = table.set_index("month")[entry["column"]].reindex(list(entry["values"]))
+        expected = np.array(list(entry["values"].values()), dtype=float)
+        np.testing.assert_allclose(
+            found, expected, rtol=0, atol=entry["tolerance"], err_msg=entry["file"]
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "sites", "first"),
+    [
+        ("dhis2_pivot_laos_obfuscated.tsv", 18, "2013-01"),
+        ("dhis2_stacked_semicolon.csv", 1, "2019-01"),
+        ("laos_dhis2_weekly_2023_2024.csv", 18, "2023-05"),
+    ],
+)
+def test_dhis2_exports(shared, name, sites, first):
+    found = read_sites(shared / "inputs" / name, InputOptions())
+    assert len(found) == sites
+    assert str(found[0].table["cases"].first_valid_index()) == first
+
+
+@pytest.mark.parametrize(
+    ("cases", "rain", "select"),
+    [
+        ("noaa_san_juan_weekly.csv", "ghcn_daily_san_juan_from1989.csv", {}),
+        (
+            "singapore_weekly_dengue_malaria.csv",
+            "singapore_changi_daily.csv",
+            {"disease": "Dengue Fever"},
+        ),
+    ],
+)
+def test_pairs_have_rain_for_their_cases(shared, cases, rain, select):
+    options = InputOptions(rainfall=shared / "inputs" / rain, select=select)
+    (series,) = read_sites(shared / "inputs" / cases, options)
+    counted = series.table.dropna(subset="cases")
+    assert len(counted) > 60
+    assert counted["rainfall_mm"].notna().mean() > 0.98
+
+
+def test_thailand_is_the_sum_of_its_provinces(shared):
+    (total,) = read_sites(shared / THAILAND, InputOptions(combine=True, from_="2003-01"))
+    rows = pd.read_csv(shared / THAILAND).query("time_period >= '2003-01'")
+    sums = rows.assign(wet=rows.rainfall * rows.population).groupby("time_period").sum()
+    np.testing.assert_allclose(total.table["cases"], sums.disease_cases)
+    np.testing.assert_allclose(total.table["population"], sums.population)
+    daily = total.table["rainfall_mm"] / total.table.index.days_in_month
+    np.testing.assert_allclose(daily, sums.wet / sums.population)
+    assert [note for note in total.notes if note.level == "warning"] == []
+
+
+def test_bangkok_changes_level_in_2003(shared):
+    (bangkok,) = read_sites(shared / THAILAND, InputOptions(site="bangkok"))
+    assert (bangkok.site, bangkok.label) == ("TH-10", "Bangkok")
+    (warning,) = [note.text for note in bangkok.notes if note.level == "warning"]
+    assert "fell" in warning
+    assert "--from 2003-01" in warning
