@@ -11,7 +11,11 @@ from typing import Annotated
 import typer
 
 from denguecast import __version__
+from denguecast.cli.analyse import analyse
+from denguecast.cli.fetch import fetch
 from denguecast.cli.ingest import ingest
+from denguecast.cli.run import RunCommand, run
+from denguecast.cli.simulate import simulate
 from denguecast.errors import InputError
 
 app = typer.Typer(
@@ -20,7 +24,11 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command(cls=RunCommand)(run)
 app.command()(ingest)
+app.command()(analyse)
+app.command()(simulate)
+app.command()(fetch)
 
 
 def _show_version(asked: bool) -> None:

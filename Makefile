@@ -1,0 +1,42 @@
+# make run    the workflow; pass Snakemake arguments as ARGS="--cores 1"
+# make test   the tests
+# make lint   ruff and mypy
+# make data   download the public Thailand and Laos tables
+# Each first sets up .venv, for which it needs only Python 3.11 or later.
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.txt
+
+ifneq ($(wildcard ../shared/data),)
+export DENGUECAST_DATA ?= ../shared/data
+endif
+
+.PHONY: run test lint data
+
+run: .venv/installed
+	$(BIN)/snakemake $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+data: .venv/installed
+	$(BIN)/denguecast fetch
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed; name one, as in: make run PYTHON=python3.12"; exit 2; }
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/pip
+	$(INSTALL) -e '.[dev]'
+	@touch .venv/installed $@

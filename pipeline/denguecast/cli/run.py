@@ -1,0 +1,50 @@
+"""`denguecast run`: the whole workflow, from any folder."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from denguecast.cli.inputs import with_input_options
+
+if TYPE_CHECKING:
+    from denguecast.ingest.options import InputOptions
+
+
+class RunCommand(TyperCommand):
+    """Keeps what follows `--` for Snakemake, where the parser would take its first word as FILE."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        split = args.index("--") if "--" in args else len(args)
+        ctx.meta["snakemake"] = args[split + 1 :]
+        return super().parse_args(ctx, args[:split])
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [*super().collect_usage_pieces(ctx), "[-- SNAKEMAKE ARGUMENTS]"]
+
+
+@with_input_options
+def run(
+    context: typer.Context,
+    options: "InputOptions",
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="A table of cases. Without it: the sites of config.yaml and every table in "
+            "data/surveillance, or a simulated example if there are none.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where the results go.", show_default="results"),
+    ] = None,
+) -> None:
+    """Fit, analyse and forecast each site, and write its report. Redoes only what has changed.
+
+    Arguments after -- go to Snakemake, for example: -- --cores 1
+    """
+    from denguecast.workflow.launch import launch
+
+    raise typer.Exit(launch(file, options, out, context.meta["snakemake"]))

@@ -1,0 +1,75 @@
+"""What the terminal says when a run ends, and its exit status."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TextIO
+
+from denguecast.workflow.outcomes import Outcome
+
+_SITES_NAMED = 3
+_WARNINGS_SHOWN = 8
+_REPORTS_LISTED = 12
+
+_SIMULATED = (
+    "These sites are SIMULATED, because no real table was found. For the real ones run "
+    "`make data` or `denguecast fetch`; for your own, `denguecast run FILE`."
+)
+
+
+def print_closing(outcomes: Sequence[Outcome], shown_as: Path) -> None:
+    """Peaks and paths on stdout; warnings, skipped sites and errors on stderr."""
+    done = [outcome for outcome in outcomes if outcome.status == "ok"]
+    warnings = _by_cause((text, outcome) for outcome in done for text in outcome.planned.warnings)
+    for line in warnings[:_WARNINGS_SHOWN]:
+        say(f"warning: {line}", sys.stderr)
+    if len(warnings) > _WARNINGS_SHOWN:
+        say(f"warning: {len(warnings) - _WARNINGS_SHOWN} more are in the reports.", sys.stderr)
+
+    for outcome in done:
+        say(f"{outcome.planned.label}: {outcome.peak}", sys.stdout)
+        if len(done) <= _REPORTS_LISTED:
+            say(f"  {shown_as / str(outcome.folder) / 'report.html'}", sys.stdout)
+    if done:
+        say(f"All sites: {shown_as / 'index.html'}", sys.stdout)
+    if any(outcome.planned.simulated for outcome in done):
+        say(_SIMULATED, sys.stdout)
+
+    nothing_to_do = all(outcome.status == "skipped" for outcome in outcomes)
+    for status, start, end in (
+        ("skipped", "error" if nothing_to_do else "skipped", ""),
+        ("stale", "error", " (the last good results are kept)"),
+        ("failed", "error", ""),
+    ):
+        for line in _by_cause((o.reason, o) for o in outcomes if o.status == status):
+            say(f"{start}: {line}{end}", sys.stderr)
+
+
+def exit_status(outcomes: Sequence[Outcome]) -> int:
+    """0 if all went well, 2 if the input is at fault or allows nothing to be done, 1 otherwise."""
+    if not all(outcome.explained for outcome in outcomes):
+        return 1
+    statuses = {outcome.status for outcome in outcomes}
+    return 0 if statuses - {"skipped"} == {"ok"} else 2
+
+
+def say(line: str, stream: TextIO) -> None:
+    """Print one line, in which a name from a file cannot move the cursor or fail to encode."""
+    plain = "".join(char if char.isprintable() else " " for char in line)
+    encoding = stream.encoding or "utf-8"
+    print(plain.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+
+
+def _by_cause(causes: Iterable[tuple[str, Outcome]]) -> list[str]:
+    """A line for each distinct text, led by the sites that it concerns unless it names them."""
+    labels_of = defaultdict(list)
+    for text, outcome in causes:
+        labels_of[text].append(outcome.planned.label)
+    lines = []
+    for text, labels in labels_of.items():
+        named = ", ".join(labels[:_SITES_NAMED])
+        if len(labels) > _SITES_NAMED:
+            named += f" and {len(labels) - _SITES_NAMED} more"
+        lines.append(text if text.startswith(named) else f"{named}: {text}")
+    return lines

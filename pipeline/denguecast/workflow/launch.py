@@ -1,0 +1,61 @@
+"""Running the Snakefile for `denguecast run`.
+
+Snakemake runs in this process, so that stopping the command stops the run and frees its folder.
+"""
+
+import re
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from snakemake import cli as snakemake_cli
+
+from denguecast.errors import InputError
+from denguecast.ingest.options import InputOptions
+from denguecast.workflow import shipped
+from denguecast.workflow.config import Layer, load_settings, read_yaml
+from denguecast.workflow.layout import ResultsFolder
+from denguecast.workflow.progress import watching_snakemake
+from denguecast.workflow.request import make_request
+from denguecast.workflow.run import BEGUN, Run
+
+# With any other argument the user is speaking to Snakemake, and should see its answers.
+_ONLY_CORES = re.compile(r"((--cores|--jobs|-c|-j)[ =]?(\d+|all))?")
+
+
+def launch(
+    file: Path | None, options: InputOptions, out: Path | None, snakemake_arguments: Sequence[str]
+) -> int:
+    """Run the workflow on `file`, or on the configured sites, and give the exit status."""
+    quiet = bool(_ONLY_CORES.fullmatch(" ".join(snakemake_arguments)))
+    with watching_snakemake(quiet) as watcher:
+        with watcher.hushed():
+            parser, arguments = snakemake_cli.parse_args(
+                ["--snakefile", str(shipped.SNAKEFILE), *snakemake_arguments]
+            )
+        if arguments.directory:
+            raise InputError("--directory has no meaning here: use --out")
+        home = Path.cwd()
+        settings = load_settings(home, _changed_settings(arguments))
+        root = out or settings.results.expanduser()
+        run = Run.begin(ResultsFolder(home / root), make_request(settings, home, file, options))
+
+        # Working inside the results folder keeps its name out of Snakemake's path patterns.
+        arguments.directory = run.folder.root
+        arguments.config, arguments.configfile = [f"{BEGUN}=1"], None
+        arguments.no_hooks = True
+        if arguments.report:
+            arguments.report = home / arguments.report
+        succeeded = snakemake_cli.args_to_api(arguments, parser)
+
+    if watcher.started and not arguments.dryrun and not watcher.refused:
+        return run.summarise(succeeded, root)
+    return 0 if succeeded else 1
+
+
+def _changed_settings(arguments: Namespace) -> list[Layer]:
+    files: list[Layer] = [(str(name), read_yaml(Path(name))) for name in arguments.configfile or ()]
+    try:
+        return [*files, ("--config", snakemake_cli.parse_config(arguments.config))]
+    except ValueError:
+        raise InputError("--config: write each setting as NAME=VALUE") from None

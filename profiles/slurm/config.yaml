@@ -1,0 +1,23 @@
+# snakemake --workflow-profile slurm
+# Needs `pip install snakemake-executor-plugin-slurm` and a file system shared with the nodes.
+executor: slurm
+jobs: 100
+latency-wait: 60
+
+# A step takes seconds, so the four steps of a site go in one submission.
+groups:
+  - fit=site
+  - analysis=site
+  - forecast=site
+  - report=site
+
+# default-resources:
+#   slurm_account: ...
+#   slurm_partition: ...
+
+# As in profiles/default, which this profile replaces.
+keep-going: true
+scheduler: greedy
+rerun-triggers: mtime
+nolock: true
+rerun-incomplete: true
