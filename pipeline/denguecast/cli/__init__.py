@@ -13,6 +13,7 @@ import typer
 from denguecast import __version__
 from denguecast.cli.analyse import analyse
 from denguecast.cli.fetch import fetch
+from denguecast.cli.forecast import backtest, forecast
 from denguecast.cli.ingest import ingest
 from denguecast.cli.run import RunCommand, run
 from denguecast.cli.simulate import simulate
@@ -26,6 +27,8 @@ app = typer.Typer(
 )
 app.command(cls=RunCommand)(run)
 app.command()(ingest)
+app.command()(forecast)
+app.command()(backtest)
 app.command()(analyse)
 app.command()(simulate)
 app.command()(fetch)

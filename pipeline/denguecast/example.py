@@ -1,0 +1,111 @@
+"""The simulated example: invented surveillance from known parameters.
+
+`python -m denguecast.example > data/example/simulated.csv` rewrites the committed table. The counts
+do not come from the filter that fits them: transmission wanders unseen, and reporting is noisy.
+"""
+
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from denguecast.files import csv_text
+from denguecast.models.drivers import HISTORY_MONTHS, Array, Drivers
+from denguecast.models.forcings import FORCINGS
+from denguecast.models.integrator import System, integrate, stack_rows
+from denguecast.models.kernel import ANOMALY
+from denguecast.models.model import YEAR_DAYS
+from denguecast.models.sirvg import SIRVG
+from denguecast.seeds import random_stream
+from denguecast.series import SiteSeries
+
+SEED = 2018
+_FIRST_MONTH = "2010-01"
+_SETTLING_MONTHS = 240
+_MONSOON_MM = np.array([10, 20, 45, 90, 210, 240, 260, 300, 290, 130, 30, 10], float)
+_USUAL_C = np.array([23.5, 25.5, 28, 29.5, 29, 28.5, 28, 27.5, 27.5, 27, 25.5, 23.5])
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A `sirvg` epidemic with the field rates, and the way in which it is counted."""
+
+    site: str
+    forcing: str
+    amplitude: float
+    delay: float
+    r0: float = 1.5
+    immunity_years: float = 4.0
+    imported: float = 2.5e-5
+    population: float = 1e6
+    reporting_fraction: float = 0.03
+    transmission_sd: float = 0.1
+    """Of the log anomaly that makes good and bad years; 0.7 of it lasts to the next month."""
+    count_cv: float = 0.2
+    """Noise of the counts beyond Poisson's."""
+    gaps: int = 3
+
+
+SITES = (
+    Truth("simulated-country", "sine", 0.4, 45, population=2e7, reporting_fraction=0.02, gaps=0),
+    Truth("simulated-city", "rainfall", 0.35, 0, r0=1.7, population=3e6),
+    Truth("simulated-province", "rainfall", 0.5, 10, population=4e5, gaps=4),
+)
+
+
+def simulate_site(truth: Truth, months: int, seed: int) -> SiteSeries:
+    rng = random_stream(seed, "example", truth.site)
+    total = _SETTLING_MONTHS + months
+    calendar = np.arange(-HISTORY_MONTHS, total) % 12
+    rain = _MONSOON_MM[calendar] * np.exp(_wander(len(calendar), 0.12, 0.9, rng))
+    rain *= rng.gamma(10, 1 / 10, len(calendar))
+    temperature = _USUAL_C[calendar] + _wander(len(calendar), 0.6, 0.6, rng)
+    expected = _expected_cases(truth, rain, _wander(total, truth.transmission_sd, 0.7, rng))
+    shape = 1 / truth.count_cv**2
+    cases = rng.poisson(expected[-months:] * rng.gamma(shape, 1 / shape, months))
+    table = pd.DataFrame(
+        {
+            "cases": cases.astype(float),
+            "rainfall_mm": rain[-months:].round(1),
+            "temperature_c": temperature[-months:].round(1),
+            "population": truth.population,
+        },
+        index=pd.period_range(_FIRST_MONTH, periods=months, freq="M", name="month"),
+    )
+    for column in ("cases", "rainfall_mm"):
+        table.loc[table.index[rng.choice(months - 12, truth.gaps, replace=False)], column] = np.nan
+    return SiteSeries(truth.site, truth.site, table, simulated=True)
+
+
+def example_csv() -> str:
+    return csv_text(pd.concat(simulate_site(truth, 171, SEED).to_frame() for truth in SITES))
+
+
+def _wander(months: int, sd: float, persistence: float, rng: np.random.Generator) -> Array:
+    values = rng.normal(0, sd, months)
+    for month in range(1, months):
+        values[month] = (
+            persistence * values[month - 1] + np.sqrt(1 - persistence**2) * values[month]
+        )
+    return values
+
+
+def _expected_cases(truth: Truth, rainfall_mm: Array, anomalies: Array) -> Array:
+    parameters = SIRVG.with_r0(SIRVG.field_parameters, truth.r0)
+    parameters = parameters._replace(waning=1 / (truth.immunity_years * YEAR_DAYS))
+    values = {"amplitude": np.array([truth.amplitude]), "delay": np.array([truth.delay])}
+    system = System(SIRVG, parameters, FORCINGS[truth.forcing], values, truth.imported)
+    rain = rainfall_mm[:, None] / _MONSOON_MM.mean()
+    state = stack_rows((*SIRVG.endemic(parameters), np.log(truth.reporting_fraction), 0.0), 1)
+    expected = np.empty(len(anomalies))
+    for month, anomaly in enumerate(anomalies):
+        state[ANOMALY] = anomaly
+        drivers = Drivers(month, 1, rain[month : month + HISTORY_MONTHS + 1])
+        run = integrate(system, state, drivers, truth.population)
+        state, expected[month] = run.states[0], np.expm1(run.expected[0, 0])
+    return expected
+
+
+if __name__ == "__main__":
+    sys.stdout.write(example_csv())

@@ -1,0 +1,131 @@
+"""Blend the members into whole simulated futures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from denguecast.fit.candidate import Candidate
+from denguecast.fit.climate import WEATHER
+from denguecast.fit.observations import Observations
+from denguecast.fit.settings import FitSettings
+from denguecast.forecast import calibration, last_year
+from denguecast.forecast.mechanistic import MechanisticMember
+from denguecast.forecast.member import LEADS, Member, Prediction
+from denguecast.forecast.names import ENSEMBLE, MECHANISTIC
+from denguecast.forecast.paths import Paths, draw_counts
+from denguecast.forecast.scenario import draw_scenario
+from denguecast.forecast.seasonal_ar import SeasonalArMember
+from denguecast.forecast.settings import ForecastSettings
+from denguecast.forecast.state_space import StateSpaceMember
+from denguecast.models.drivers import HISTORY_MONTHS, Array
+from denguecast.seeds import random_stream
+
+_CALIBRATION_MONTHS = 180
+_FIRST_HINDCAST = 24
+# Before any error is known. The mechanistic members share what these leave.
+_STATISTICAL_WEIGHTS = {StateSpaceMember.id: 0.42, SeasonalArMember.id: 0.08}
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Paths by id: ENSEMBLE, MECHANISTIC (the blend of those members alone), and each member."""
+
+    seen: Observations
+    paths: dict[str, Paths]
+    weights: dict[str, float]
+    mechanistic_weight: float
+    earlier_errors: int
+    """How many earlier one-month-ahead errors set the weights and widths."""
+
+
+class Forecaster:
+    """Forecasts one site from any origin, using nothing later than that origin.
+
+    It holds the whole record only so that the origins of a backtest can share their yearly fits.
+    """
+
+    def __init__(
+        self, data: Observations, fit: FitSettings, settings: ForecastSettings, seed: int
+    ) -> None:
+        self.data, self.settings, self._fit, self._seed = data, settings, fit, seed
+        self.mechanistic = [self.mechanistic_member(name) for name in settings.members]
+        self._state_space, self.seasonal_ar = StateSpaceMember(data), SeasonalArMember(data)
+        self.members: list[Member] = [*self.mechanistic, self._state_space, self.seasonal_ar]
+
+    def mechanistic_member(self, name: str) -> MechanisticMember:
+        return MechanisticMember(Candidate.named(name), self.data, self._fit, self._seed)
+
+    def forecast(
+        self,
+        origin: int,
+        leads: int,
+        *,
+        refit: bool = True,
+        outlook: pd.DataFrame | None = None,
+        onlookers: Sequence[Member] = (),
+    ) -> Forecast:
+        """`leads` months on from the first `origin` months. `onlookers` get no weight."""
+        seen = self.data.between(0, origin)
+        trusted = self.data.between(0, origin - self.settings.incomplete_months)
+        leads += origin - len(trusted)
+        rng = random_stream(self._seed, "paths", str(seen.last))
+        scenario = draw_scenario(trusted, leads, self.settings.paths, _known(seen, outlook), rng)
+        earlier = np.arange(max(_FIRST_HINDCAST, len(trusted) - _CALIBRATION_MONTHS), len(trusted))
+        outcomes = np.r_[trusted.log_cases, np.full(LEADS, np.nan)][
+            earlier[:, None] + np.arange(leads)
+        ]
+
+        predictions, errors = {}, {}
+        for member in (*self.members, *onlookers):
+            if prediction := member.predict(len(trusted), scenario, refit):
+                predictions[member.id] = prediction
+                errors[member.id] = outcomes - member.hindcasts(earlier)[:, :leads]
+        voting = [member for member in self.members if member.id in predictions]
+        weights = _weights(voting, errors)
+        mechanistic = {member.id: weights[member.id] for member in voting if member.mechanistic}
+        for name, shares in ((MECHANISTIC, mechanistic), (ENSEMBLE, weights)):
+            if shares:
+                predictions[name], errors[name] = _blend(shares, predictions, errors)
+        blend = predictions[ENSEMBLE]
+        shift = last_year.correction(trusted, earlier, errors[ENSEMBLE])
+        predictions[ENSEMBLE] = Prediction(blend.centre + shift, blend.departures)
+
+        counted = int(np.isfinite(trusted.cases).sum())
+        last_year_expected = self._state_space.hindcasts(np.arange(origin - 12, origin))[:, 0]
+        paths = {}
+        for name in dict.fromkeys([ENSEMBLE, *predictions]):
+            simulated = predictions[name].departures.std(axis=1)
+            spread = calibration.spread(errors[name], simulated, counted)
+            rng = random_stream(self._seed, "counts", str(seen.last))
+            counts = draw_counts(predictions[name], spread, trusted, rng)
+            paths[name] = Paths.after(
+                seen, counts, len(trusted), last_year_expected, spread[0], rng
+            )
+        known_errors = int(np.isfinite(errors[ENSEMBLE][:, 0]).sum())
+        return Forecast(seen, paths, weights, sum(mechanistic.values()), known_errors)
+
+
+def _known(seen: Observations, outlook: pd.DataFrame | None) -> pd.DataFrame:
+    measured = pd.DataFrame({c: getattr(seen, c)[HISTORY_MONTHS:] for c in WEATHER}, seen.months)
+    return measured if outlook is None else measured.combine_first(outlook)
+
+
+def _weights(members: Sequence[Member], errors: dict[str, Array]) -> dict[str, float]:
+    mechanistic = np.array([member.mechanistic for member in members])
+    each = (1 - sum(_STATISTICAL_WEIGHTS.values())) / max(mechanistic.sum(), 1)
+    prior = np.array([_STATISTICAL_WEIGHTS.get(member.id, each) for member in members])
+    learnt = calibration.weights(np.array([errors[m.id] for m in members]), prior, mechanistic)
+    return {member.id: float(weight) for member, weight in zip(members, learnt, strict=True)}
+
+
+def _blend(
+    shares: dict[str, float], predictions: dict[str, Prediction], errors: dict[str, Array]
+) -> tuple[Prediction, Array]:
+    """Average path by path. The members met the same shocks, so the spread does not average out."""
+    weights = np.array(list(shares.values())) / sum(shares.values())
+    centre = np.tensordot(weights, [predictions[name].centre for name in shares], 1)
+    departures = np.tensordot(weights, [predictions[name].departures for name in shares], 1)
+    past = calibration.blended_errors(np.array([errors[name] for name in shares]), weights)
+    return Prediction(centre, departures), past

@@ -1,0 +1,18 @@
+"""How models and dates are written in the forecast tables."""
+
+import pandas as pd
+
+ENSEMBLE, MECHANISTIC = "ensemble", "mechanistic"
+
+CLIMATOLOGY = "baseline-climatology"
+SEASONAL_AR = "baseline-seasonal_ar"
+PAST_PEAKS = "baseline-past_peak_months"
+
+
+def model_id(name: str) -> str:
+    """A hub's ids are `team-model`, with no other hyphen."""
+    return f"denguecast-{name}"
+
+
+def last_day(month: pd.Period) -> str:
+    return f"{month}-{month.days_in_month}"

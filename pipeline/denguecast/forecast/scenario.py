@@ -1,0 +1,39 @@
+"""Draw the shocks and the weather of the months ahead."""
+
+import numpy as np
+import pandas as pd
+
+from denguecast.fit.climate import WEATHER
+from denguecast.fit.observations import Observations
+from denguecast.forecast.member import Scenario
+from denguecast.models.drivers import HISTORY_MONTHS, Array
+
+_TAIL_DEGREES = 12
+
+
+def draw_scenario(
+    seen: Observations, leads: int, paths: int, known: pd.DataFrame | None, rng: np.random.Generator
+) -> Scenario:
+    """Each path relives whole past years of weather, except in the months that `known` gives."""
+    # Mirrored pairs keep the median steady with few paths. A scale for each pair makes Student's
+    # tails: some years are wilder than others throughout.
+    pairs = (paths + 1) // 2
+    wildness = np.sqrt((_TAIL_DEGREES - 2) / rng.chisquare(_TAIL_DEGREES, pairs))
+    half = rng.standard_normal((leads, pairs)) * wildness
+    shocks = np.hstack([half, -half])[:, :paths]
+
+    lead = np.arange(leads)
+    years_back = rng.integers(1, max(len(seen) // 12, 1) + 1, (leads // 12 + 1, paths))[lead // 12]
+    relived = HISTORY_MONTHS + len(seen) - 12 * years_back + lead[:, None] % 12
+    ahead = pd.period_range(seen.last + 1, periods=leads, freq="M")
+    drawn: dict[str, Array] = {}
+    given: dict[str, Array] = {}
+    for column in WEATHER:
+        values = (
+            np.full(leads, np.nan) if known is None else known[column].reindex(ahead).to_numpy()
+        )
+        given[column] = values[:, None]
+        drawn[column] = np.where(
+            np.isnan(given[column]), getattr(seen, column)[relived], given[column]
+        )
+    return Scenario(shocks, drawn, given)

@@ -1,0 +1,160 @@
+"""forecast.json and backtest.json: the few numbers that a reader is told. Months are YYYY-MM."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter
+
+from denguecast.errors import InputError
+from denguecast.files import json_text, write_atomically
+from denguecast.series import Note
+
+FORMAT = 1
+_Summary = TypeVar("_Summary")
+
+
+@dataclass(frozen=True)
+class Range:
+    """A number of cases."""
+
+    median: float
+    lower_50: float
+    upper_50: float
+    lower_90: float
+    upper_90: float
+
+
+@dataclass(frozen=True)
+class SeasonOutlook:
+    first_month: str
+    months_observed: int
+    likeliest_peak: str
+    likeliest_peak_chance: float
+    peak_from: str
+    peak_to: str
+    peak_window_chance: float
+    """`peak_from` to `peak_to` is the shortest run of months with a chance of at least 70%."""
+    peak_passed_chance: float
+    peak_cases: Range
+    total: Range
+    above_usual_peak_chance: float | None
+    outbreak_chance: float | None
+    """That any month of the season, observed ones included, is over its threshold."""
+    outbreak_ahead_chance: float | None
+    """The same for the months still to come."""
+    months_over_threshold: tuple[str, ...]
+    """The observed months that already were."""
+
+
+@dataclass(frozen=True)
+class MonthOutlook:
+    """A month of the two seasons. `chance` is of passing `threshold`, for a month still ahead."""
+
+    month: str
+    threshold: float | None
+    chance: float | None
+
+
+@dataclass(frozen=True)
+class PastSeason:
+    """A season with a count for every month."""
+
+    first_month: str
+    peak_month: str | None
+    peak_cases: float
+    total: float
+    outbreak: bool | None
+
+
+@dataclass(frozen=True)
+class ForecastSummary:
+    reference_date: str
+    seasons: tuple[SeasonOutlook, SeasonOutlook]
+    """The season of the first forecast month, and the next."""
+    headline_index: int
+    months: tuple[MonthOutlook, ...]
+    past_seasons: tuple[PastSeason, ...]
+    usual_peak_cases: float | None
+    usual_total: float | None
+    """Medians of the last ten `past_seasons`."""
+    outbreak_years: int
+    outbreak_sd: float
+    weights: dict[str, float]
+    mechanistic_weight: float
+    notes: tuple[Note, ...]
+
+    @property
+    def headline(self) -> SeasonOutlook:
+        """The season whose peak is still to come."""
+        return self.seasons[self.headline_index]
+
+    def peak_sentence(self) -> str:
+        season, size = self.headline, self.headline.peak_cases
+        if size.median == 0:
+            return (
+                f"no clear peak: probably no cases (at most {size.upper_90:,.0f} a month, 95% sure)"
+            )
+        month = datetime.strptime(season.likeliest_peak, "%Y-%m").strftime("%B %Y")
+        return (
+            f"peak most likely in {month} ({season.likeliest_peak_chance:.0%}), about "
+            f"{size.median:,.0f} cases (90% range {size.lower_90:,.0f} to {size.upper_90:,.0f})"
+        )
+
+
+@dataclass(frozen=True)
+class MonthlySkill:
+    """Mean weighted interval score and coverage; `horizon` None is all leads together."""
+
+    model_id: str
+    horizon: int | None
+    forecasts: int
+    score: float
+    coverage_50: float
+    coverage_90: float
+    score_ratio: float | None
+    """This model's score over the ensemble's, on the forecasts that both made."""
+
+
+@dataclass(frozen=True)
+class PeakSkill:
+    """Mean ranked probability score, and how often the likeliest month was within one month."""
+
+    model_id: str
+    seasons: int
+    score: float
+    within_one_month: int
+
+
+@dataclass(frozen=True)
+class BacktestSummary:
+    """Empty, with the reason in `verdicts`, where the record is too short."""
+
+    origins: int
+    first_origin: str | None
+    last_origin: str | None
+    monthly: tuple[MonthlySkill, ...]
+    peak: tuple[PeakSkill, ...]
+    verdicts: tuple[Note, ...]
+    """The ensemble against each baseline; a warning where it lost."""
+
+
+def save_summary(summary: Any, path: Path) -> None:
+    write_atomically(path, json_text({"format": FORMAT, **asdict(summary)}))
+
+
+def load_summary(folder: Path) -> ForecastSummary:
+    return _load(folder / "forecast.json", ForecastSummary)
+
+
+def load_backtest_summary(folder: Path) -> BacktestSummary:
+    return _load(folder / "backtest.json", BacktestSummary)
+
+
+def _load(path: Path, kind: type[_Summary]) -> _Summary:
+    document = json.loads(path.read_text(encoding="utf-8"))
+    if (found := document.pop("format", None)) != FORMAT:
+        raise InputError(f"{path.name} has format {found}: upgrade denguecast")
+    return TypeAdapter(kind).validate_python(document)
