@@ -96,7 +96,7 @@ def months_to_season_end(data: Observations) -> int:
 
 
 def cases_by_start(fit: Fit, settings: AnalysisSettings, months: int) -> Array:
-    """Cases in the months after the last count: (months, a lane for each start and one for none)."""
+    """Cases in the months after the last count: (months, each start and then no campaign)."""
     site, system = fit.site, fit.system
     begins = np.r_[np.arange(_STARTS), months]
     at_full = under_control(system.parameters, settings.campaign, settings.campaign_strength)

@@ -1,6 +1,5 @@
 """The studies' analysis, for parameters that do not change: R0, equilibria and their stability."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -10,7 +9,9 @@ import numpy as np
 from denguecast.analysis.linearisation import COMPLEX_STEP, jacobian
 from denguecast.analysis.routh import RouthTable, Verdict, characteristic_polynomial, routh_table
 from denguecast.models.drivers import Array
-from denguecast.models.model import Model
+from denguecast.models.model import Model, State
+
+Kind = Literal["disease-free", "endemic"]
 
 _THRESHOLD_WIDTH = 1e-9
 """An R0 this near to 1 is 1: parameters typed to ten digits come no nearer."""
@@ -20,7 +21,7 @@ _THRESHOLD_WIDTH = 1e-9
 class Equilibrium:
     """A steady state and how it answers a small disturbance. Rates are per day."""
 
-    kind: Literal["disease-free", "endemic"]
+    kind: Kind
     state: dict[str, float]
     jacobian: Array
     eigenvalues: tuple[complex, ...]
@@ -73,7 +74,7 @@ class ConstantAnalysis:
             "parameters": self.parameters,
             "r0": self.r0,
             "verdict": self.verdict,
-            "equilibria": [equilibrium.to_dict() for equilibrium in self.equilibria],
+            "equilibria": [found.to_dict() for found in self.equilibria],
             "elasticities": self.elasticities,
         }
 
@@ -82,10 +83,17 @@ def analyse_constant(model: Model, parameters: Any) -> ConstantAnalysis:
     """With no import of infections, under which there would be no disease-free state."""
     parameters = parameters._make(map(float, parameters))
     r0 = float(model.r0(parameters))
+    if not np.isfinite(r0):
+        raise OverflowError("R0 is not finite")
     side = threshold_verdict(r0)
-    equilibria = [_equilibrium(model, parameters, "disease-free", side == "marginal")]
+
+    def judged(kind: Kind, state: State) -> Equilibrium:
+        named = dict(zip(model.states, map(float, state), strict=True))
+        return equilibrium(kind, named, jacobian(model, parameters, state), side == "marginal")
+
+    equilibria = [judged("disease-free", model.disease_free(parameters))]
     if side == "unstable":
-        equilibria.append(_equilibrium(model, parameters, "endemic", False))
+        equilibria.append(judged("endemic", model.endemic(parameters)))
     return ConstantAnalysis(
         model.name, parameters._asdict(), r0, tuple(equilibria), elasticities(model, parameters)
     )
@@ -98,17 +106,6 @@ def threshold_verdict(r0: float) -> Verdict:
     return "stable" if r0 < 1 else "unstable"
 
 
-def leading_season(seasons: Mapping[str, ConstantAnalysis]) -> str:
-    """The season that decides the stability of uncoupled seasons taken together."""
-    return max(seasons, key=lambda name: seasons[name].r0)
-
-
-def whole_of(seasons: Mapping[str, ConstantAnalysis]) -> dict[str, Any]:
-    """Uncoupled seasons as one system: its Jacobian is theirs, block by block."""
-    name = leading_season(seasons)
-    return {"season": name, "r0": seasons[name].r0, "verdict": seasons[name].verdict}
-
-
 def elasticities(model: Model, parameters: Any) -> dict[str, float | None]:
     r0 = model.r0(parameters)
 
@@ -119,20 +116,18 @@ def elasticities(model: Model, parameters: Any) -> dict[str, float | None]:
     return {name: elasticity(name) if r0 else None for name in parameters._fields}
 
 
-def _equilibrium(
-    model: Model, parameters: Any, kind: Literal["disease-free", "endemic"], at_threshold: bool
+def equilibrium(
+    kind: Kind, state: dict[str, float], slopes: Array, zero_roots: int = 0
 ) -> Equilibrium:
-    state = (model.endemic if kind == "endemic" else model.disease_free)(parameters)
-    slopes = jacobian(model, parameters, state)
+    """Judge a steady state by its Jacobian, which has a root at zero for each R0 that is 1."""
     if not np.isfinite(slopes).all():
         raise OverflowError("the Jacobian is not finite")
     polynomial = characteristic_polynomial(slopes)
-    if at_threshold:
-        # The constant term is a multiple of 1 - R0, so what is left of it is rounding.
-        polynomial[-1] = Fraction(0)
+    # The constant term is a multiple of 1 - R0, so at the threshold all that is left is rounding.
+    polynomial[len(polynomial) - zero_roots :] = [Fraction(0)] * zero_roots
     return Equilibrium(
         kind=kind,
-        state=dict(zip(model.states, map(float, state), strict=True)),
+        state=state,
         jacobian=slopes,
         eigenvalues=tuple(np.sort_complex(np.linalg.eigvals(slopes)).tolist()),
         characteristic_polynomial=tuple(map(float, polynomial)),

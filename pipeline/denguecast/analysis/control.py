@@ -20,7 +20,7 @@ THRESHOLD_ASSUMPTIONS = (
     "Each measure acts alone, everywhere, all year round and for good.",
     "Everybody is taken to be susceptible, as they would in time be once transmission had stopped.",
     "A cut in biting acts twice, on the mosquito's infection and on the human's.",
-    "Recruitment stays the same when deaths rise, so mosquitoes are fewer as well as shorter-lived.",
+    "Recruitment stays the same when deaths rise, so mosquitoes are both fewer and shorter-lived.",
     "Below the threshold, imported infections still bring cases, but no lasting spread.",
 )
 

@@ -55,10 +55,7 @@ class Invasion:
 
     def growth_rate(self, transmission: float = 1.0) -> float:
         """Per day over the period, with infection of humans multiplied by `transmission`."""
-        infected, humans = self.model.infected, len(self.model.infected_humans)
-        exponents = block(self.exponents, infected, infected)
-        exponents[:, :humans, humans:] *= transmission
-        monodromy, log_scale = _product_of_exponentials(exponents)
+        monodromy, log_scale = _product_of_exponentials(self._of_infected(transmission))
         largest = max(np.abs(np.linalg.eigvals(monodromy)).max(), np.finfo(float).tiny)
         return (math.log(largest) + log_scale) / self.period
 
@@ -71,18 +68,32 @@ class Invasion:
 
     def multipliers(self) -> tuple[complex, ...]:
         """Of all the states, largest first. One too small to resolve is given as 0."""
-        infected = self.model.infected
-        others = [row for row in range(len(self.model.states)) if row not in infected]
+        others = [row for row in range(len(self.model.states)) if row not in self.model.infected]
         found = []
         # The infected do not feel a small change in the others, so the two blocks stand apart.
-        for rows in (infected, others):
-            monodromy, log_scale = _product_of_exponentials(block(self.exponents, rows, rows))
+        for exponents in (self._of_infected(1.0), block(self.exponents, others, others)):
+            monodromy, log_scale = _product_of_exponentials(exponents)
             values = np.linalg.eigvals(monodromy).astype(complex)
             with np.errstate(over="ignore", invalid="ignore"):
                 scaled = values * np.exp(log_scale)
             resolved = np.abs(values) > _RESOLUTION * np.abs(values).max()
             found += np.where(resolved, scaled, 0).tolist()
         return tuple(sorted(found, key=lambda value: (-abs(value), value.imag)))
+
+    def _of_infected(self, transmission: float) -> Array:
+        """Mosquitoes are counted in the unit that makes both ways of infection equally large.
+
+        That changes no eigenvalue, and keeps one huge entry from drowning the rest in rounding.
+        """
+        infected, humans = self.model.infected, len(self.model.infected_humans)
+        exponents = block(self.exponents, infected, infected)
+        to_humans, to_vectors = exponents[:, :humans, humans:], exponents[:, humans:, :humans]
+        to_humans *= transmission
+        sizes = np.abs(to_humans).max(), np.abs(to_vectors).max()
+        unit = math.sqrt(sizes[1] / sizes[0]) if all(sizes) else 0.0
+        to_humans *= unit
+        to_vectors *= 1 / unit if unit else 0.0
+        return exponents
 
 
 def falling_root(function: Callable[[float], float], guess: float) -> float:

@@ -74,7 +74,7 @@ class PeriodicAnalysis:
         )
 
     def to_dict(self, *, with_control: bool = True) -> dict[str, Any]:
-        figures = {
+        figures: dict[str, Any] = {
             "period_days": self.period_days,
             "periodic_r0": self.periodic_r0,
             "verdict": self.verdict,

@@ -79,7 +79,7 @@ def routh_table(coefficients: Sequence[Fraction | float]) -> RouthTable:
 def characteristic_polynomials(matrices: Array) -> Array:
     """(size + 1, ...) for (..., size, size) matrices, from the sums of their principal minors."""
     size = matrices.shape[-1]
-    coefficients = [np.ones(matrices.shape[:-2])]
+    coefficients: list[Any] = [np.ones(matrices.shape[:-2])]
     for order in range(1, size + 1):
         kept = combinations(range(size), order)
         coefficients.append(sum(np.linalg.det(-block(matrices, rows, rows)) for rows in kept))

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from denguecast.analysis.campaign import plan_campaign
-from denguecast.analysis.constant import analyse_constant, whole_of
+from denguecast.analysis.constant import analyse_constant
 from denguecast.analysis.control import MEASURES
 from denguecast.analysis.effective import effective_reproduction
 from denguecast.analysis.periodic import PeriodicAnalysis
 from denguecast.analysis.settings import AnalysisSettings
+from denguecast.analysis.uncoupled import whole_of
 from denguecast.analysis.usual_year import (
     by_month,
     season_levels,
@@ -101,6 +102,7 @@ def _intervals(analyses: Sequence[PeriodicAnalysis]) -> dict[str, list[float]]:
     figures = {
         "r0_at_mean_forcing": [found.r0_at_mean_forcing for found in analyses],
         "periodic_r0": [found.periodic_r0 for found in analyses],
-        **{name: [found.control[name].change or 0.0 for found in analyses] for name in MEASURES},
     }
+    for name in MEASURES:
+        figures[name] = [found.control[name].change or 0.0 for found in analyses]
     return {name: [min(values), max(values)] for name, values in figures.items()}

@@ -15,6 +15,8 @@ class Schedule:
 
     durations: Array
     levels: Array
+    smooth: bool = False
+    """The levels are a continuous curve's, in the middle of each step."""
 
     @classmethod
     def of(cls, forcing: Forcing, values: Values, drivers: Drivers) -> "Schedule":

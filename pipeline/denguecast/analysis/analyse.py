@@ -1,0 +1,102 @@
+"""`denguecast.analyse`: everything that follows from parameters that a user gives."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from denguecast.analysis.constant import ConstantAnalysis, analyse_constant
+from denguecast.analysis.periodic import PeriodicAnalysis
+from denguecast.analysis.scenario import ForcingChoice, Scenario, numbers
+from denguecast.analysis.uncoupled import joint_equilibria, whole_of
+from denguecast.errors import InputError
+from denguecast.models.three_season import DISEASE_MORTALITY, SEASONAL_PARAMETERS
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis(ConstantAnalysis):
+    """The result of `analyse`.
+
+    Under a forcing, the constant figures are for its mean. For `three-season` they are for the
+    fifteen states together, with the R0 and elasticities of the season that decides.
+    """
+
+    seasons: dict[str, "Analysis"] = field(default_factory=dict)
+    forcing: dict[str, Any] | None = None
+    """The forcing's name, the parameter that it acts on, and its own values."""
+    periodic: PeriodicAnalysis | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `denguecast analyse` prints."""
+        document = super().to_dict()
+        if self.seasons:
+            document["whole"] = whole_of(self.seasons)
+            document["seasons"] = {name: found.to_dict() for name, found in self.seasons.items()}
+        if self.periodic:
+            document |= {"forcing": self.forcing, "periodic": self.periodic.to_dict()}
+        return document
+
+
+def analyse(
+    model: str,
+    parameters: Mapping[str, float] | None = None,
+    *,
+    forcing: ForcingChoice = None,
+    weather: pd.DataFrame | None = None,
+) -> Analysis:
+    """R0, equilibria and stability; under a forcing, also the periodic R0 and control thresholds.
+
+    `parameters` replace the study's, and hold the forcing's own values too. `forcing` is a name, or
+    repeating seasons as (days, value) pairs. `weather` has the columns `month`, `rainfall_mm` and
+    perhaps `temperature_c`; its usual year is what is analysed. Bad input raises `InputError`.
+    """
+    given = numbers(parameters)
+    scenario = Scenario.of(model, given, forcing, weather)
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            return _of_seasons(scenario, given) if scenario.by_season else _of_one(scenario)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        raise InputError(
+            "these parameters are too large or too small to compute with: rates are per day, so "
+            "check their units"
+        ) from None
+
+
+def _of_one(scenario: Scenario) -> Analysis:
+    model, parameters, schedule = scenario.model, scenario.parameters, scenario.schedule()
+    if schedule is None:
+        return Analysis(**vars(analyse_constant(model, parameters)))
+    # Most forcings average 1, and then the parameters should come back as they were given.
+    mean = 1.0 if math.isclose(schedule.mean, 1, rel_tol=1e-12) else schedule.mean
+    periodic = PeriodicAnalysis(model, parameters, schedule)
+    periodic.to_dict()  # its figures are lazy, and any overflow has to be met here
+    constant = analyse_constant(model, model.under_forcing(parameters, mean))
+    return Analysis(**vars(constant), forcing=scenario.describe_forcing(), periodic=periodic)
+
+
+def _of_seasons(scenario: Scenario, given: Mapping[str, float]) -> Analysis:
+    model = scenario.model
+    seasons = {
+        name: Analysis(**vars(analyse_constant(model, parameters)))
+        for name, parameters in scenario.by_season.items()
+    }
+    # As the user gives them: each season's own, and the two death rates not yet added together.
+    defaults = model.study_parameters._asdict() | {DISEASE_MORTALITY: 0.0}
+    shared = {n: given.get(n, v) for n, v in defaults.items() if n not in SEASONAL_PARAMETERS}
+    own = {
+        f"{season}_{name}": found.parameters[name]
+        for season, found in seasons.items()
+        for name in SEASONAL_PARAMETERS
+    }
+    deciding = seasons[whole_of(seasons)["season"]]
+    return Analysis(
+        model=model.name,
+        parameters=shared | own,
+        r0=deciding.r0,
+        equilibria=joint_equilibria(seasons),
+        elasticities=deciding.elasticities,
+        seasons=seasons,
+    )

@@ -1,0 +1,93 @@
+"""`denguecast.simulate`: the course of a model under parameters that a user gives."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from denguecast.analysis.scenario import (
+    ForcingChoice,
+    Scenario,
+    check_names,
+    in_season,
+    number,
+    numbers,
+)
+from denguecast.errors import InputError
+from denguecast.models.drivers import Array
+from denguecast.models.model import Model
+from denguecast.models.schedule import Schedule
+from denguecast.models.sirvg import SIRVG
+from denguecast.models.solve import forcing_on, solve
+
+_MOST_DAYS = _MOST_ROWS = 1_000_000
+_FIRST_INFECTED = 1e-4  # share of people, when no starting state is given
+_HUMAN_STATES = 3
+
+
+def simulate(
+    model: str,
+    parameters: Mapping[str, float] | None = None,
+    *,
+    days: float = 365,
+    every: float = 1,
+    start: Mapping[str, float] | None = None,
+    forcing: ForcingChoice = None,
+    weather: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """A row for `every` so many days from 0 to `days`: the states, and `infections` so far.
+
+    `parameters`, `forcing` and `weather` are as for `analyse`, with `imported` as one more
+    parameter. Day 0 is 1 January, or the start of the weather's first month. States left out of
+    `start` are disease-free; with no `start`, one person in 10,000 is infectious.
+    """
+    given, first = numbers(parameters), numbers(start)
+    imported = given.pop("imported", 0.0)
+    for name, value in (("imported", imported), *first.items()):
+        if value < 0:
+            raise InputError(f"{name} is {value:g}: it must not be negative")
+    scenario = Scenario.of(model, given, forcing, weather)
+    times = _output_days(number("days", days), number("every", every))
+    states, schedule = scenario.model.states, scenario.schedule(times[-1])
+    own = [f"{season}_{name}" for season in scenario.by_season for name in states]
+    check_names(first, [*states, *own], model, "state")
+    shared = {name: value for name, value in first.items() if name in states}
+
+    columns: dict[str, Array] = {"day": times}
+    for season, rates in (scenario.by_season or {"": scenario.parameters}).items():
+        state = _starting_state(scenario.model, rates, schedule, shared | in_season(season, first))
+        path = solve(scenario.model, rates, state, times, schedule, imported)
+        names = (f"{season}_{name}".removeprefix("_") for name in (*states, "infections"))
+        columns |= zip(names, path.T, strict=True)
+    if schedule is not None:
+        forced = scenario.model.under_forcing(scenario.parameters, forcing_on(schedule, times))
+        columns[scenario.model.forced] = getattr(forced, scenario.model.forced)
+    table = pd.DataFrame(columns)
+    table.attrs["forcing"] = scenario.describe_forcing()
+    return table
+
+
+def _output_days(days: float, every: float) -> Array:
+    if not 0 < days <= _MOST_DAYS:
+        raise InputError(f"days is {days:g}: keep it above 0 and at most {_MOST_DAYS:,}")
+    if every <= 0 or days / every > _MOST_ROWS:
+        raise InputError(f"every is {every:g}: keep it above 0, for at most {_MOST_ROWS:,} rows")
+    return np.r_[np.arange(0, days * (1 - 1e-12), every), days]
+
+
+def _starting_state(
+    model: Model, parameters: Any, schedule: Schedule | None, given: Mapping[str, float]
+) -> list[float]:
+    usual = model.disease_free(model.under_forcing(parameters, schedule.mean if schedule else 1))
+    given = given or {model.states[model.infected_humans[-1]]: _FIRST_INFECTED * usual[0]}
+    state = [given.get(name, value) for name, value in zip(model.states, usual, strict=True)]
+    if model.states[0] not in given:
+        state[0] = max(usual[0] - sum(state[1:_HUMAN_STATES]), 0.0)
+    for part in (slice(_HUMAN_STATES), slice(_HUMAN_STATES, None)):
+        if model is not SIRVG and sum(state[part]) > 1 + 1e-12:
+            raise InputError(
+                f"{' + '.join(model.states[part])} starts at {sum(state[part]):g}: they are shares "
+                "of a population, so keep their sum at most 1"
+            )
+    return state

@@ -1,0 +1,91 @@
+"""The options with which `analyse` and `simulate` name a model, its parameters and its forcing."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from denguecast.cli.inputs import print_notes
+from denguecast.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from denguecast.analysis.scenario import ForcingChoice
+    from denguecast.ingest.options import InputOptions
+
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="sirvg, seir or three-season.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="A parameter of the model or the forcing, such as recovery=1/6. Repeatable.",
+    ),
+]
+ForcingName = Annotated[
+    str | None,
+    typer.Option(
+        "--forcing",
+        metavar="NAME",
+        help="constant, two-season, three-season, sine, sine-free-period, cosine, two-harmonics; "
+        "or, with --rainfall, rainfall or rainfall-temperature.",
+    ),
+]
+SeasonSteps = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--season",
+        metavar="DAYS=VALUE",
+        help="In place of --forcing: the forced parameter holds this value for so many days. "
+        "Give each season of the cycle in turn.",
+    ),
+]
+
+
+def named_numbers(flag: str, settings: list[str] | None) -> dict[str, float]:
+    """NAME=VALUE settings, of which the last for a name counts."""
+    pairs = (_halves(flag, setting, "NAME=VALUE") for setting in settings or ())
+    return {name: _number(f"{flag} {name!r}", value) for name, value in pairs}
+
+
+def forcing_choice(name: str | None, seasons: list[str] | None) -> "ForcingChoice":
+    if not seasons:
+        return name
+    if name is not None:
+        raise InputError("--season and --forcing are two ways to give a forcing: choose one")
+    pairs = (_halves("--season", season, "DAYS=VALUE") for season in seasons)
+    return [(_number("--season", days), _number("--season", value)) for days, value in pairs]
+
+
+def read_weather(options: "InputOptions") -> "pd.DataFrame | None":
+    """The one site's table in the --rainfall file, if there is such a file."""
+    if options.rainfall is None:
+        if options.model_fields_set:
+            raise InputError("the input options say how to read --rainfall FILE: give that file")
+        return None
+    from denguecast.ingest.read import read_sites
+
+    sites = read_sites(options.rainfall, options.model_copy(update={"rainfall": None}))
+    if len(sites) > 1:
+        raise InputError(
+            f"{options.rainfall.name} holds {len(sites)} sites: choose one, as in "
+            f"--site {sites[0].site!r}"
+        )
+    print_notes(sites)
+    return sites[0].table
+
+
+def _halves(flag: str, setting: str, form: str) -> tuple[str, str]:
+    left, equals, right = (part.strip() for part in setting.partition("="))
+    if not (left and equals):
+        raise InputError(f"{flag}: write {setting!r} as {form}")
+    return left, right
+
+
+def _number(place: str, text: str) -> float:
+    """Rates are often known as one over a number of days, so 1/14 is a number too."""
+    above, slash, below = text.partition("/")
+    try:
+        return float(above) / (float(below) if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{place}: {text!r} is not a number; write it as 0.05 or 1/20") from None

@@ -1,0 +1,139 @@
+"""Integrate a model with SciPy, for parameters of a user's own, which may be stiff."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import count, cycle, pairwise
+from typing import Any
+
+import numpy as np
+from scipy.integrate import ODEintWarning, odeint, solve_ivp
+from scipy.interpolate import CubicSpline
+
+from denguecast.errors import InputError
+from denguecast.models.drivers import Array
+from denguecast.models.model import Model
+from denguecast.models.schedule import Schedule
+
+_RELATIVE_ERROR = 1e-10
+# Between outbreaks the infected fall by tens of orders of magnitude, and how far sets the date of
+# the next one. So error is held relative to each state, however small it is.
+_ABSOLUTE_ERROR = 1e-280
+_STEP_FROM_ZERO = 1e-150  # days; LSODA's own first guess overflows where a state rises from zero
+_CALLS_TO_BEGIN, _CALLS_A_DAY = 100_000, 500
+_MOST_JUMPS = 100_000
+
+Level = Callable[[float], float]
+Change = Callable[[float, Array], list[float]]
+
+
+def solve(
+    model: Model,
+    parameters: Any,
+    start: Sequence[float],
+    days: Array,
+    schedule: Schedule | None = None,
+    imported: float = 0.0,
+) -> Array:
+    """The five states and the human infections since day 0, on ascending `days`: (days, 6).
+
+    LSODA changes to a stiff method by itself. It is restarted wherever the forcing jumps.
+    """
+    result = np.empty((len(days), len(start) + 1))
+    result[:] = state = np.array([*start, 0.0])
+    for begin, end, level in _stretches(schedule, float(days[-1])):
+        inside = slice(*np.searchsorted(days, (begin, end), side="right"))
+
+        def change(day: float, y: Array, level: Level = level, begin: float = begin) -> list[float]:
+            forced, now = model.under_forcing(parameters, level(begin + day)), y.tolist()[:-1]
+            infections = model.new_infections(now, forced, imported)
+            return [*model.derivatives(now, forced, imported), infections]
+
+        path = _integrate(change, state, np.r_[begin, days[inside], end] - begin)
+        result[inside], state = path[1:-1], path[-1]
+    return result
+
+
+def forcing_on(schedule: Schedule, days: Array) -> Array:
+    """The forcing that `solve` applies on each of these days."""
+    if schedule.smooth:
+        return np.asarray(_curve(schedule)(days))
+    step = np.searchsorted(schedule.edges[1:-1], days % schedule.period, side="right")
+    return schedule.levels[step]
+
+
+def _stretches(schedule: Schedule | None, last_day: float) -> Iterator[tuple[float, float, Level]]:
+    """Spans of days in which the forcing has no jump, with its level as a function of the day."""
+    if schedule is None:
+        yield 0.0, last_day, _held_at(1.0)
+    elif schedule.smooth:
+        curve = _curve(schedule)
+        yield 0.0, last_day, lambda day: max(float(curve(day)), 0.0)
+    else:
+        steps = schedule.merged()
+        if last_day / steps.period * len(steps.levels) > _MOST_JUMPS:
+            raise InputError(f"the forcing jumps over {_MOST_JUMPS:,} times: simulate fewer days")
+        begins = (np.arange(0, last_day, steps.period)[:, None] + steps.edges[:-1]).ravel()
+        edges = [*begins[begins < last_day].tolist(), last_day]
+        for (begin, end), level in zip(pairwise(edges), cycle(steps.levels.tolist())):
+            yield begin, end, _held_at(level)
+
+
+def _held_at(level: float) -> Level:
+    return lambda day: level
+
+
+def _curve(schedule: Schedule) -> CubicSpline:
+    days = np.r_[schedule.middles, schedule.middles[0] + schedule.period]
+    return CubicSpline(days, np.r_[schedule.levels, schedule.levels[0]], bc_type="periodic")
+
+
+def _integrate(change: Change, start: Array, days: Array) -> Array:
+    # LSODA can miss stiffness that is there from its first step, and then crawls. Radau's method
+    # is slower on most problems, but does not have to notice.
+    for method in (_lsoda, _radau):
+        with warnings.catch_warnings(), suppress(ODEintWarning, ArithmeticError, ValueError):
+            warnings.simplefilter("ignore", RuntimeWarning)
+            warnings.simplefilter("error", ODEintWarning)
+            path = method(_giving_up(change), start, days)
+            if np.isfinite(path).all():
+                return np.asarray(np.maximum(path, 0))
+    raise InputError(
+        "the equations cannot be integrated with values so extreme: rates are per day, so check "
+        "their units and the starting state"
+    )
+
+
+def _lsoda(change: Change, start: Array, days: Array) -> Array:
+    rising = (start < _STEP_FROM_ZERO) & (np.abs(change(0.0, start)) > _STEP_FROM_ZERO)
+    path = odeint(
+        change,
+        start,
+        days,
+        rtol=_RELATIVE_ERROR,
+        atol=_ABSOLUTE_ERROR,
+        h0=_STEP_FROM_ZERO if rising.any() else 0.0,
+        mxstep=2**31 - 1,
+        tfirst=True,
+    )
+    return np.asarray(path)
+
+
+def _radau(change: Change, start: Array, days: Array) -> Array:
+    distinct, places = np.unique(days, return_inverse=True)
+    found = solve_ivp(change, (0, days[-1]), start, "Radau", distinct, rtol=1e-8, atol=1e-40)
+    if not found.success:
+        raise FloatingPointError(found.message)
+    return np.asarray(found.y.T[places])
+
+
+def _giving_up(change: Change) -> Change:
+    """The same function, which raises once the method is plainly getting nowhere."""
+    calls = count()
+
+    def counted(day: float, state: Array) -> list[float]:
+        if next(calls) > _CALLS_TO_BEGIN + _CALLS_A_DAY * day:
+            raise FloatingPointError("too many steps")
+        return change(day, state)
+
+    return counted
