@@ -42,7 +42,7 @@ def launch(
 
         # Working inside the results folder keeps its name out of Snakemake's path patterns.
         arguments.directory = run.folder.root
-        arguments.config, arguments.configfile = [f"{BEGUN}=1"], None
+        arguments.config, arguments.configfile = [f"{BEGUN}=1"], []
         arguments.no_hooks = True
         if arguments.report:
             arguments.report = home / arguments.report

@@ -102,4 +102,5 @@ def archive_forecast(forecast: bytes, reference_date: str, archive: Path) -> Non
 
 
 def _file_names(folder: Path) -> set[str]:
-    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix() for path in files} - {_RECEIPT}

@@ -12,9 +12,6 @@ from denguecast.workflow.reading import FoundSite, find_sites
 from denguecast.workflow.records import Plan, Request, Table
 from denguecast.workflow.tasks import Task, assign, encode_series
 
-# The forecast fits its own members, so these have no bearing on it.
-_FOR_THE_FIT_STAGE_ONLY = ("candidates", "methods")
-
 
 def perform(results: ResultsFolder) -> None:
     request = Request.read(results.request)
@@ -41,17 +38,12 @@ def _assign_tasks(
     # No model reads the notes, or the weather after the last count.
     last_count = series.table["cases"].dropna().index[-1]
     modelled = {"series": encode_series(replace(series.until(last_count), notes=()))}
-    seeded = modelled | {"seed": settings["seed"]}
-    outlook = table.forecast["outlook"]
+    fitted = modelled | {"seed": settings["seed"], "fit": settings["fit"]}
+    outlook = {"outlook_sha256": table.checksums.get(table.forecast["outlook"])}
     tasks: dict[str, Task] = {
-        "fit": seeded | {"fit": settings["fit"]},
+        "fit": fitted,
         "analysis": modelled | {"analysis": settings["analysis"]},
-        "forecast": seeded
-        | {
-            "fit": {k: v for k, v in settings["fit"].items() if k not in _FOR_THE_FIT_STAGE_ONLY},
-            "forecast": table.forecast,
-            "outlook_sha256": table.checksums[outlook] if outlook else None,
-        },
+        "forecast": fitted | outlook | {"forecast": table.forecast},
         "report": {"series": encode_series(series)},
     }
     dependants = {"fit": ["report", "analysis"], "analysis": ["report"], "forecast": ["report"]}

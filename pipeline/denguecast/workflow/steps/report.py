@@ -8,17 +8,15 @@ from denguecast.workflow.layout import STAGES, ResultsFolder, Stage
 from denguecast.workflow.publish import ARCHIVE, archive_forecast, claim, publish
 from denguecast.workflow.tasks import Task, decode_series, output_of
 
+_SNAKEMAKES_OWN = shutil.ignore_patterns(".snakemake_timestamp")
+
 
 def perform(task: Task, stage: Stage) -> None:
     series = decode_series(task["series"])
     published = ResultsFolder.holding(stage.output).root / stage.output.parent.name
     files = stage.draft / "files"
-    files.mkdir()
-    for name in STAGES[:-1]:
-        for source in output_of(stage.sibling(name)).rglob("[!.]*"):
-            if source.is_file():
-                inside = source.relative_to(stage.sibling(name).output)
-                write_atomically(files / inside, source.read_bytes())
+    for earlier in map(stage.sibling, STAGES[:-1]):
+        shutil.copytree(output_of(earlier), files, ignore=_SNAKEMAKES_OWN, dirs_exist_ok=True)
     write_atomically(files / "series.csv", csv_text(series.to_frame()))
     write_track_record(series, published / ARCHIVE, files)
     write_site_report(series, files)
