@@ -1,0 +1,1 @@
+"""Figures and pages. They show what the other stages wrote, and compute no science."""

@@ -1,0 +1,103 @@
+"""The one look of every figure: narrow enough for a phone, and safe for colour-blind readers."""
+
+from functools import cache
+from io import BytesIO
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from PIL import Image
+
+from denguecast.report.chart import Chart
+
+# Okabe and Ito's palette.
+BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
+SKY, PURPLE = "#56b4e9", "#cc79a7"
+INK, GREY, LIGHT_GREY = "#1b2733", "#66727e", "#c3cad1"
+
+WIDTH_INCHES = 4.4
+"""On a phone 390 px wide, this makes 10-point text about 11 px high."""
+_DPI = 220
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.labelcolor": INK,
+    "axes.prop_cycle": cycler(color=[BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE]),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "axes.titley": 1.0,  # spares Matplotlib a slow search for a free place
+    "font.size": 10,
+    "grid.color": "#e6eaee",
+    "legend.borderaxespad": 0.2,
+    "legend.columnspacing": 1.0,
+    "legend.fontsize": 9.5,
+    "legend.frameon": False,
+    "legend.handlelength": 1.5,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.25,
+    "lines.linewidth": 1.6,
+    "text.color": INK,
+    "xtick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.color": GREY,
+    "ytick.labelcolor": INK,
+}
+
+
+def new_figure(height: float = 3.0, width: float = WIDTH_INCHES, **options: Any) -> Figure:
+    """An empty figure in our style, sized in inches. `layout="constrained"` is slow but easy."""
+    _use_style()
+    return Figure(figsize=(width, height), dpi=_DPI, **options)
+
+
+def new_axes(
+    height: float = 3.0,
+    *,
+    left: float = 0.75,
+    right: float = 0.15,
+    top: float = 0.35,
+    bottom: float = 0.5,
+) -> Axes:
+    """One panel with fixed margins in inches, so that it is drawn only once."""
+    across, up = WIDTH_INCHES - left - right, height - top - bottom
+    box = (left / WIDTH_INCHES, bottom / height, across / WIDTH_INCHES, up / height)
+    return new_figure(height).add_axes(box)
+
+
+def legend_above(axes: Axes, columns: int = 3, **options: Any) -> None:
+    """A legend in the top margin, where it hides no data. A row needs 0.2 inches."""
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 1),
+        bbox_transform=figure.transFigure,
+        ncols=columns,
+        **options,
+    )
+
+
+def finish(drawing: Axes | Figure, name: str, title: str, alt: str, caption: str = "") -> Chart:
+    """Draw it. Users' text belongs in `title`, `alt` and `caption`, where any script shows."""
+    figure = drawing.get_figure(root=True)
+    assert figure is not None
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    width, height = canvas.get_width_height()
+    pixels = Image.frombytes("RGBA", (width, height), bytes(canvas.buffer_rgba()))
+    png = BytesIO()
+    pixels.convert("RGB").save(png, "png", dpi=(_DPI, _DPI), compress_level=3)
+    return Chart(name, title, alt, caption, png.getvalue(), width, height)
+
+
+@cache
+def _use_style() -> None:
+    matplotlib.rcdefaults()  # a user's matplotlibrc must not change the pages
+    matplotlib.rcParams.update(_STYLE)

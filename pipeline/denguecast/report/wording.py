@@ -1,0 +1,85 @@
+"""Numbers and dates as a reader sees them. What is not known reads "unknown", never a number."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, TypeGuard
+
+UNKNOWN = "unknown"
+# Not the calendar module's, which change with the locale.
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July"),
+    *("August", "September", "October", "November", "December"),
+)
+
+
+def is_known(value: float | None) -> TypeGuard[float]:
+    return value is not None and math.isfinite(value)
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To so many significant digits, with an exponent only for the very large and very small."""
+    if not is_known(value):
+        return UNKNOWN
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{digits}g}")
+    power = math.floor(math.log10(abs(rounded)))
+    plain = -5 < power < 9
+    text = f"{rounded:,.{max(digits - 1 - power, 0)}f}" if plain else f"{rounded:.{digits - 1}e}"
+    return text.replace("-", "−")
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "−") if is_known(value) else UNKNOWN
+
+
+def count(value: float | None) -> str:
+    """An observed number of cases, in full."""
+    return fixed(value, 0)
+
+
+def about(value: float | None) -> str:
+    """A forecast number of cases, to the two digits that mean something."""
+    return count(float(f"{value:.2g}")) if is_known(value) else UNKNOWN
+
+
+def percent(share: float | None) -> str:
+    return f"{fixed(100 * share, 0)}%" if is_known(share) else UNKNOWN
+
+
+def chance(probability: float | None) -> str:
+    """A simulation cannot show that something is impossible or certain."""
+    if is_known(probability) and not 0.01 <= probability <= 0.99:
+        return "under 1%" if probability < 0.5 else "over 99%"
+    return percent(probability)
+
+
+def month(when: object) -> str:
+    """From YYYY-MM, or a date that starts so."""
+    return UNKNOWN if when is None else f"{month_name(int(str(when)[5:7]))} {str(when)[:4]}"
+
+
+def short_month(when: object) -> str:
+    return UNKNOWN if when is None else f"{month(when)[:3]} {str(when)[:4]}"
+
+
+def month_name(calendar_month: int) -> str:
+    return MONTHS[calendar_month - 1]
+
+
+def listing(items: Iterable[str]) -> str:
+    *most, last = list(items) or ["none"]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def plural(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    function.__name__: function
+    for function in (
+        *(number, fixed, count, about, percent, chance),
+        *(month, short_month, month_name, listing, plural),
+    )
+}
