@@ -14,7 +14,6 @@ from denguecast.models.integrator import steps_per_month
 
 _STARTS = 12
 _REBOUND_MONTHS = 12
-_FEWEST_CASES = 1.0
 
 
 @dataclass(frozen=True)
@@ -26,9 +25,7 @@ class CampaignStart:
     """From now to the end of the season."""
     share_averted: float | None
     averted_with_next_season: float
-    """From now to the end of the season after."""
-    lasting: float
-    """The lesser of the two: no credit for cases that are only put off."""
+    """From now to the end of the season after, which shows how many cases are only put off."""
 
 
 @dataclass(frozen=True)
@@ -60,12 +57,13 @@ def plan_campaign(fit: Fit, settings: AnalysisSettings) -> Campaign:
             averted=soon,
             share_averted=soon / without if without > 0 else None,
             averted_with_next_season=later,
-            lasting=min(soon, later),
         )
         for offset, (soon, later) in enumerate(averted[[counted - 1, -1]].T.tolist())
     )
-    best = max(starts, key=lambda start: start.lasting)
-    reason = _why_no_month(starts)
+    # The count ends at the seasonal low, where few cases can slip over the edge. Ranking by the
+    # longer count would favour late starts, whose rebound has not yet come when that count ends.
+    best = max(starts, key=lambda start: start.averted)
+    reason = None if best.averted >= 1 else "no start averts as much as one case"
     length = f"{settings.campaign_months} month{'s' * (settings.campaign_months > 1)}"
     return Campaign(
         candidate=fit.candidate.id,
@@ -139,14 +137,6 @@ def _weather_of_month(weather: Array | None, month: int, months: int) -> Array |
     return None if weather is None else weather[month : len(weather) - (months - 1 - month)]
 
 
-def _why_no_month(starts: tuple[CampaignStart, ...]) -> str | None:
-    if not max(start.averted for start in starts) >= _FEWEST_CASES:
-        return "no start averts as much as one case"
-    if not max(start.lasting for start in starts) >= _FEWEST_CASES:
-        return "every start only puts cases off until the following season"
-    return None
-
-
 def _assumptions(fit: Fit, settings: AnalysisSettings, end: pd.Period) -> tuple[str, ...]:
     source = "filtered" if fit.candidate.method == "filtered" else "free-running (uncorrected)"
     numbers = (
@@ -161,7 +151,7 @@ def _assumptions(fit: Fit, settings: AnalysisSettings, end: pd.Period) -> tuple[
         "The campaign reaches the whole site at full strength from its first day to its last.",
         *([] if settings.campaign == "biting" else [numbers]),
         "Infections from outside go on as before, and the same share of infections is reported.",
-        f"Cases are counted to the end of {end}. People who are spared stay susceptible, so some "
-        f"cases come later: the best month is chosen after taking off any that return by "
-        f"{end + _REBOUND_MONTHS}.",
+        f"The best month is the one that averts most cases by the end of {end}. People who are "
+        "spared stay susceptible, so one campaign puts some cases off to later seasons: the count "
+        f"to the end of {end + _REBOUND_MONTHS} shows the first of that rebound.",
     )

@@ -1,6 +1,6 @@
 """The cycle that a forced population settles into when nobody is infected."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
 
@@ -37,6 +37,12 @@ class DiseaseFreeCycle:
         for row in np.flatnonzero(turnover):
             gaps[row] = _periodic_gaps(targets[row], turnover[row], schedule)
         return cls(schedule, targets, gaps, turnover[:, None])
+
+    def starting_from(self, state: Array) -> "DiseaseFreeCycle":
+        """The course on which the states that move join the cycle from `state`: (states, 1)."""
+        offset = np.where(self.turnover > 0, state - self.states(0)[:, :1], 0.0)
+        fading = np.exp(-self.turnover * self.schedule.edges[:-1])
+        return replace(self, gaps=self.gaps + offset * fading)
 
     def states(self, share_of_step: float) -> Array:
         """The states that far through each step."""

@@ -54,7 +54,8 @@ def _within_months(fit: Fit, schedule: Schedule, month_ends: Array) -> Array:
     Mosquito numbers turn too fast for a straight line, but follow their disease-free course. Only
     the distance from that course, which changes slowly, is interpolated.
     """
-    course = DiseaseFreeCycle.of(fit.system.model, fit.system.parameters, schedule)
+    cycle = DiseaseFreeCycle.of(fit.system.model, fit.system.parameters, schedule)
+    course = cycle.starting_from(month_ends[:, :1])
     steps = len(schedule.levels) // len(fit.data)
     at_ends = np.hstack([course.states(0)[:, ::steps], course.states(1)[:, -1:]])
     distance = [

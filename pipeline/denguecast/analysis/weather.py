@@ -41,7 +41,7 @@ def weather_drivers(forcing: Forcing, weather: pd.DataFrame | None, months: int 
 
 def _record(weather: pd.DataFrame) -> Observations:
     try:
-        months = pd.PeriodIndex(weather.get("month", weather.index), freq="M")
+        months = pd.PeriodIndex(weather.get("month", weather.index).astype(str), freq="M")
         table = weather.reindex(columns=list(WEATHER)).astype(float).set_axis(months)
     except (AttributeError, TypeError, ValueError):
         raise InputError(

@@ -1,0 +1,170 @@
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import denguecast
+from denguecast import InputError, analyse
+from denguecast.analysis.linearisation import reproduction_number
+from denguecast.models.catalogue import MODELS
+
+
+@st.composite
+def any_parameters(draw):
+    """A model with each parameter within a factor of ten of the study's, and R0 around 1."""
+    model = MODELS[draw(st.sampled_from(["sirvg", "seir"]))]
+    usual = model.study_parameters._asdict() | {"waning": draw(st.sampled_from([0, 1e-3]))}
+    if "other_hosts" in usual:
+        usual["other_hosts"] = 1e4
+    drawn = {name: value * 10 ** draw(st.floats(-1, 1)) for name, value in usual.items()}
+    r0 = 10 ** draw(st.floats(-1, 1.5))
+    return model, model.with_r0(model.study_parameters._replace(**drawn), r0)
+
+
+def test_every_constant_reference_value(reference):
+    assert len(reference["constant"]) == 7
+    for entry in reference["constant"].values():
+        ours = analyse(entry["model"], entry["parameters"]).to_dict()
+        assert ours["parameters"] == entry["parameters"]
+        assert ours["r0"] == pytest.approx(entry["r0"], rel=1e-9)
+        for found, known in zip(ours["equilibria"], entry["equilibria"], strict=True):
+            assert (found["kind"], found["stable"]) == (known["kind"], known["stable"])
+            assert found["state"] == pytest.approx(known["state"], rel=1e-9, abs=0)
+            np.testing.assert_allclose(found["eigenvalues"], known["eigenvalues"], rtol=1e-8)
+
+
+def test_the_two_season_reference_values(reference):
+    known = reference["laos_two_seasons"]
+    found = analyse("sirvg", forcing=known["seasons_days_and_Q"])
+    assert found.r0 == pytest.approx(known["r0_at_mean_Q"], rel=1e-9)
+    assert found.periodic.periodic_r0 == pytest.approx(known["periodic_r0"], rel=1e-7)
+    multiplier = known["disease_free_floquet_multiplier"]
+    assert found.periodic.dominant_floquet_multiplier == pytest.approx(multiplier, rel=1e-7)
+    assert found.periodic.r0_range == pytest.approx((0.394273, 1.971366), rel=1e-5)
+
+
+@given(any_parameters())
+def test_equilibria_zero_the_equations(drawn):
+    model, parameters = drawn
+    for found in analyse(model.name, parameters._asdict()).equilibria:
+        state = np.array(list(found.state.values()))
+        flows = np.abs(found.jacobian) @ state
+        assert (state >= 0).all()
+        assert (np.abs(model.derivatives(state, parameters)) <= 1e-9 * flows).all()
+
+
+@given(any_parameters())
+def test_routh_hurwitz_eigenvalues_and_r0_agree(drawn):
+    model, parameters = drawn
+    found = analyse(model.name, parameters._asdict())
+    assume(abs(found.r0 - 1) > 1e-6)
+    assert [e.stable for e in found.equilibria] == ([False, True] if found.r0 > 1 else [True])
+    for each in found.equilibria:
+        assert each.routh.roots_on_right == sum(value.real > 0 for value in each.eigenvalues)
+    next_generation = reproduction_number(model, parameters, model.disease_free(parameters))
+    assert next_generation == pytest.approx(found.r0)
+
+
+@given(any_parameters())
+def test_periodic_r0_is_r0_under_constant_forcing(drawn):
+    model, parameters = drawn
+    found = analyse(model.name, parameters._asdict(), forcing="constant")
+    assert found.periodic.periodic_r0 == pytest.approx(found.r0, rel=1e-7)
+    assert found.periodic.verdict == found.verdict or abs(found.r0 - 1) < 1e-7
+
+
+@given(any_parameters())
+def test_at_r0_of_one_the_answer_is_marginal(drawn):
+    model, parameters = drawn
+    found = analyse(model.name, model.with_r0(parameters, 1.0)._asdict(), forcing="constant")
+    (only,) = found.equilibria
+    assert (found.verdict, only.stable, only.routh.zero_rows) == ("marginal", False, (0,))
+    assert found.periodic.verdict == "marginal"
+    assert "not needed" in found.periodic.control["biting"].reason
+
+
+@given(any_parameters())
+def test_elasticities_match_finite_differences(drawn):
+    model, parameters = drawn
+    for name, elasticity in analyse(model.name, parameters._asdict()).elasticities.items():
+        up, down = (
+            model.r0(parameters._replace(**{name: getattr(parameters, name) * math.exp(step)}))
+            for step in (1e-4, -1e-4)
+        )
+        assert elasticity == pytest.approx(math.log(up / down) / 2e-4, abs=1e-6)
+
+
+@pytest.mark.parametrize("model", ["sirvg", "seir"])
+def test_no_transmission(model):
+    found = analyse(model, {"vector_to_human": 0}, forcing="sine")
+    assert (found.r0, found.periodic.periodic_r0, found.verdict) == (0, 0, "stable")
+    assert set(found.elasticities.values()) == {None}
+
+
+def test_three_seasons_and_their_whole():
+    shared = {"other_hosts": 5000, "vector_to_human": 0.6}
+    found = analyse(
+        "three-season", shared | {"rainy_vector_recruitment": 4e4, "disease_mortality": 1e-4}
+    )
+    shared["human_mortality"] = 1 / (70 * 365) + 1e-4
+    rainy, other = analyse("seir", shared | {"vector_recruitment": 4e4}), analyse("seir", shared)
+    assert [season.r0 for season in found.seasons.values()] == [rainy.r0, other.r0, other.r0]
+    assert other.r0 < 1 < rainy.r0 == found.r0
+    free, endemic = found.equilibria
+    assert (free.verdict, endemic.verdict, len(endemic.eigenvalues)) == ("unstable", "stable", 15)
+    assert endemic.state["rainy_I_h"] > 0 == endemic.state["winter_I_h"]
+    assert analyse("three-season", found.parameters).to_dict() == found.to_dict()
+
+
+def test_three_seasons_all_at_the_threshold():
+    found = analyse("three-season", {"multiplier": analyse("seir").r0 ** -0.5})
+    assert (found.verdict, found.equilibria[0].routh.roots_on_axis) == ("marginal", 3)
+
+
+def test_rain_is_analysed_as_its_usual_year():
+    months = pd.period_range("2001-04", periods=24, freq="M")
+    wet = np.isin(months.month, range(5, 12))
+    weather = pd.DataFrame({"month": months.astype(str), "rainfall_mm": 200.0 * wet})
+    by_rain = analyse("sirvg", {"amplitude": 0.7}, forcing="rainfall", weather=weather)
+    by_calendar = analyse("sirvg", {"amplitude": 0.7}, forcing="two-season")
+    assert by_rain.periodic.periodic_r0 == pytest.approx(by_calendar.periodic.periodic_r0, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "words"),
+    [
+        (("sir",), {}, "unknown model"),
+        (("sirvg", {"biting": 1}), {}, "no parameter 'biting'"),
+        (("sirvg", {"amplitude": 0.5}), {}, "no parameter 'amplitude'"),
+        (("sirvg", {"recovery": -1}), {}, "recovery is -1"),
+        (("sirvg", {"recovery": "fast"}), {}, "finite number"),
+        (("sirvg", {"recovery": math.nan}), {}, "finite number"),
+        (("seir", {"vector_mortality": 0}), {}, "above zero"),
+        (("seir", {"biting": 1e300}), {}, "too large"),
+        (("three-season", {"winter_humans": -5}), {}, "winter_humans is -5"),
+        (("three-season", {"winter_humans": 5}), {"forcing": "sine"}, "uncoupled"),
+        (("sirvg", {"amplitude": 1.5}), {"forcing": "sine"}, "from 0 to 1"),
+        (("sirvg",), {"forcing": "monsoon"}, "unknown forcing"),
+        (("sirvg",), {"forcing": "rainfall"}, "needs monthly rain"),
+        (("sirvg",), {"forcing": [(0, 1)]}, "more than 0 days"),
+        (("sirvg",), {"forcing": [1, 2]}, "pairs"),
+        (("sirvg", {"vector_recruitment": 1}), {"forcing": [(9, 1)]}, "do not also set"),
+        (("sirvg",), {"weather": pd.DataFrame()}, "would not be used"),
+        (("sirvg",), {"forcing": "rainfall", "weather": pd.DataFrame({"a": [1]})}, "must be a"),
+    ],
+)
+def test_bad_input_is_named(arguments, options, words):
+    with pytest.raises(InputError, match=words):
+        analyse(*arguments, **options)
+
+
+def test_the_public_names_load_lazily():
+    assert all(hasattr(denguecast, name) for name in denguecast.__all__)
+    assert not hasattr(denguecast, "analyze")
+    script = "import sys, denguecast; print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

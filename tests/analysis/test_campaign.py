@@ -1,0 +1,68 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from denguecast import simulate
+from denguecast.analysis.campaign import cases_by_start, months_to_season_end, plan_campaign
+from denguecast.analysis.settings import AnalysisSettings
+
+MONTH = 365 / 12
+
+
+def test_a_campaign_matches_an_independent_run(made_fit):
+    fit = made_fit("sirvg/constant")
+    cases = cases_by_start(fit, AnalysisSettings(campaign_strength=0.5, campaign_months=3), 12)
+    given = fit.system.parameters._asdict() | {"imported": fit.values["imported"]}
+    usual = given.pop("vector_recruitment")
+    start = dict(zip("SIRVG", fit.run.states[-1, :, 0], strict=False))
+
+    def infections(level):
+        seasons = [(2 * MONTH, usual), (3 * MONTH, usual * level), (7 * MONTH, usual)]
+        run = simulate("sirvg", given, forcing=seasons, start=start, every=MONTH)
+        return np.diff(run["infections"])
+
+    assert cases[:, 2] / cases[:, -1] == pytest.approx(infections(0.5) / infections(1), rel=1e-3)
+
+
+def test_with_no_campaign_the_run_goes_on_from_the_last_rain(made_fit):
+    fit = made_fit("sirvg/rainfall", months=68)
+    unknown = np.full(10, np.nan)
+    fields = ("cases", "population", "rainfall_mm", "temperature_c")
+    longer = replace(fit.data, **{n: np.r_[getattr(fit.data, n), unknown] for n in fields})
+    whole = fit.site.follow(fit.values, longer)
+    without = cases_by_start(fit, AnalysisSettings(), 10)[:, -1]
+    assert without == pytest.approx(np.expm1(whole.expected[-10:, 0]), rel=1e-9)
+
+
+@pytest.mark.parametrize("measure", ["recruitment", "biting", "mortality"])
+@pytest.mark.parametrize("name", ["sirvg/sine", "seir/sine"])
+def test_stronger_campaigns_avert_more_and_start_before_the_peak(made_fit, name, measure):
+    fit = made_fit(name, imported=5e-5)
+    weak, strong = (
+        plan_campaign(fit, AnalysisSettings(campaign=measure, campaign_strength=strength))
+        for strength in (0.2, 1.0)
+    )
+    assert 0 < weak.starts[3].averted < strong.starts[3].averted < strong.cases_without
+    peak = fit.data.cases.reshape(-1, 12).mean(axis=0).argmax() + 1
+    assert int(weak.best_month[-2:]) <= peak
+
+
+def test_rebound_is_shown_and_does_not_pick_a_late_start(made_fit):
+    plan = plan_campaign(made_fit(imported=5e-5, r0=4), AnalysisSettings())
+    best = next(start for start in plan.starts if start.month == plan.best_month)
+    assert best.averted_with_next_season < best.averted / 2
+    assert plan.best_month < max(plan.starts, key=lambda s: s.averted_with_next_season).month
+
+
+def test_no_month_is_named_where_there_is_nothing_to_avert(made_fit):
+    plan = plan_campaign(made_fit(r0=0.5, imported=1e-9), AnalysisSettings())
+    assert (plan.best_month, plan.reason) == (None, "no start averts as much as one case")
+
+
+@pytest.mark.parametrize(("last_month", "expected"), [(12, 13), (5, 8), (6, 19), (9, 16)])
+def test_the_season_is_the_first_whose_peak_can_be_changed(made_fit, last_month, expected):
+    data = made_fit(months=24 + last_month).data
+    low_in_february_peak_in_july = np.array([3, 1, 2, 4, 6, 8, 9, 8, 7, 6, 5, 4.0])
+    data = replace(data, cases=low_in_february_peak_in_july[data.calendar])
+    assert months_to_season_end(data) == expected
