@@ -14,10 +14,10 @@ from denguecast.ingest.header import (
     Row,
     column_paths,
     could_be_header,
-    is_dated,
     is_sure_header,
     split_header,
 )
+from denguecast.ingest.headings import is_dated
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.numbers import is_number
 from denguecast.ingest.table import Column, Table
@@ -121,7 +121,8 @@ def _lines_and_header(
         return above, []
     lines, header = split_header(above[:end])
     below = above[end:]
-    if below and role_of(below[0][0]) and not header[-1][0]:  # The corner cell of a pivot table.
+    corner = header[-1][0]
+    if below and role_of(below[0][0]) and (not corner or role_of(corner)):  # As pivots are saved.
         header[-1] = [below.pop(0)[0], *header[-1][1:]]
     return lines + below, header
 

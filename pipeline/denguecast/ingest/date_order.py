@@ -29,10 +29,11 @@ def find_date_order(written: Collection[Triple]) -> str | None:
     if firsts:
         return firsts[0]
     regularity = {order: _regularity(days) for order, days in readings.items()}
-    best = [order for order, share in regularity.items() if share == max(regularity.values())]
-    if len(best) > 1 and "ymd" in best:
-        best.remove("ymd")
-    return best[0] if len(best) == 1 and regularity[best[0]] >= 0.8 and most > 3 else None
+    if regularity.get("ymd", 1) <= max(regularity.get("dmy", -1), regularity.get("mdy", -1)):
+        regularity.pop("ymd", None)  # The rarest order must be the best to be believed.
+    best = max(regularity, key=regularity.__getitem__)
+    is_clear = list(regularity.values()).count(regularity[best]) == 1 and regularity[best] >= 0.8
+    return best if len(regularity) == 1 or (is_clear and most > 3) else None
 
 
 def _as_dates(written: Collection[Triple], order: str) -> list[datetime.date]:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from itertools import pairwise, zip_longest
 
 from denguecast.ingest import dates
-from denguecast.ingest.headings import is_full_date, is_numeric_date, time_in
+from denguecast.ingest.headings import is_dated, is_full_date, is_numeric_date, time_in
 from denguecast.ingest.numbers import is_missing, is_number
 from denguecast.ingest.quantities import is_about_quantity, meaning_of
 from denguecast.ingest.spelling import fold, tidy
@@ -13,11 +13,6 @@ from denguecast.ingest.vocabulary import TIME_ROLES, is_summary, role_of
 Row = list[str]
 
 _MOST_HEADER_ROWS = 4
-
-
-def is_dated(cell: str) -> bool:
-    """Whether a cell is a date, or the name of a month or week."""
-    return bool(is_full_date(cell) or dates.read_month(cell) or dates.read_week(cell))
 
 
 def could_be_header(row: Row) -> bool:
@@ -75,7 +70,7 @@ def _is_time_run(numbers: Row, cells: Row) -> bool:
         steps = {abs(b - a) for a, b in pairwise(filter(None, years))}
         if steps:
             return min(steps - {0}, default=1) == 1 and max(steps) <= 10
-        return len(cells) == 1 or any(role_of(cell) in TIME_ROLES for cell in cells)
+        return len(cells) == 1 or any(role_of(cell) for cell in cells)
     wholes = [dates.read_whole(cell) or 0 for cell in numbers]
     if len(wholes) >= 3 and min(wholes) == 1 and max(wholes) <= 53:
         return all(b == a + 1 or (b == 1 and a >= 12) for a, b in pairwise(wholes))

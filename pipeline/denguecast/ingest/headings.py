@@ -24,6 +24,11 @@ def is_full_date(text: str) -> bool:
     return stamp.kind == "unordered" or _is_plausible(stamp)
 
 
+def is_dated(cell: str) -> bool:
+    """Whether a cell is a date, or the name of a month or week."""
+    return bool(is_full_date(cell) or dates.read_month(cell) or dates.read_week(cell))
+
+
 def is_numeric_date(text: str) -> bool:
     """Whether a bare number could be a date, such as 202301 or a spreadsheet's serial number."""
     stamp = dates.read_stamp(text)

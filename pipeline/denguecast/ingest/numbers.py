@@ -45,7 +45,7 @@ class Numbers:
 @lru_cache(maxsize=4096)
 def is_missing(text: str) -> bool:
     """Whether a cell is empty or says that there is no value."""
-    return bool(_MISSING.fullmatch(fold(text)))
+    return text != "Nan" and bool(_MISSING.fullmatch(fold(text)))  # Nan is a Thai province.
 
 
 def is_number(text: str) -> bool:

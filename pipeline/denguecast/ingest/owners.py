@@ -71,7 +71,7 @@ def _with_sites_from_origins(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     names = dict(zip(origins, _own_words(origins), strict=True))
     for name in names.values():
         doubtful = _NOT_A_PLACE.search(words(name)) or BREAKDOWN.search(words(name))
-        if doubtful or is_about_quantity(name) or (is_summary(name) and not is_total(name)):
+        if not is_total(name) and (doubtful or is_about_quantity(name) or is_summary(name)):
             return rows
     notes.info("each sheet or section was read as a site; --sheet reads one sheet alone.")
     sites = for_each(rows["origin"].to_numpy(), lambda origin: names.get(origin, SHARED))

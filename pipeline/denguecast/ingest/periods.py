@@ -57,6 +57,7 @@ class _Calendar:
             if half and (stamp := dates.read_stamp(half))
         }
         self._put_in_order(options)
+        self._refuse_days_as_years()
         self._describe()
         self._weeks = {_week(stamp) for stamp in self._stamps.values() if _is_bare_week(stamp)}
         self._weeks = {week for week in self._weeks if _is_possible(week[0])}
@@ -130,6 +131,19 @@ class _Calendar:
             self._notes.info(f"dates were read {ORDER_NAMES[order]}; see --date-order.")
         for text, stamp in unordered.items():
             self._stamps[text] = stamp._replace(kind="day", numbers=in_order(stamp.numbers, order))
+
+    def _refuse_days_as_years(self) -> None:
+        """'Jan-19' is January 2019 in a monthly series, but 19 January in a daily or weekly one."""
+        short = {
+            t: s.numbers
+            for t, s in self._stamps.items()
+            if s.kind == "month" and s.numbers[0] <= 31
+        }
+        months = [12 * year + month for year, month in short.values()]
+        if len(months) < 2 or len(months) < len(self._stamps) / 2:
+            return
+        if len(set(months)) < 0.2 * (max(months) - min(months)) or max(months) > 12 * 31:
+            raise self._error(next(iter(short)), "has no clear year; write the dates in full")
 
     def _describe(self) -> None:
         stamps = self._stamps.values()

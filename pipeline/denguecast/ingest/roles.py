@@ -1,12 +1,13 @@
 """Deciding what each column is for: from the user's word, its heading, or what it holds."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from denguecast.ingest import dates
-from denguecast.ingest.headings import is_full_date, is_numeric_date
+from denguecast.ingest.headings import is_dated, is_full_date, is_numeric_date, time_in
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.quantities import (
     BREAKDOWN,
@@ -42,9 +43,12 @@ def assign_roles(table: Table, options: InputOptions) -> Table:
         given[table.called(name)] = role
     given.pop(None, None)
     overruled = {role for chosen in given.values() for role in _OVERRULES.get(chosen, (chosen,))}
+    wide = sum(any(map(time_in, column.path)) for column in table.columns) > 1
     columns = []
     for column in table.columns:
-        found = _given_role(column, given[column]) if column in given else _evident_role(column)
+        found = (
+            _given_role(column, given[column]) if column in given else _evident_role(column, wide)
+        )
         if column not in given and found in overruled:
             found = "unused"
         columns.append(replace(column, role=found))
@@ -59,12 +63,17 @@ def _given_role(column: Column, role: str) -> str | None:
     return role
 
 
-def _evident_role(column: Column) -> str | None:
+def _evident_role(column: Column, wide: bool) -> str | None:
+    """In a `wide` table, a corner cell like "Month" may name the headings beside it instead."""
     named = next(filter(None, map(role_of, reversed(column.path))), None)
     if named in TIME_ROLES:
         if len(column.path) > 1 and role_of(column.path[-1]) is None and column.is_numeric:
             return None  # 'Month' spans the columns of values below it.
-        return _time_role(column, named) or (named if len(column.path) == 1 else None)
+        if wide and not _mostly(column, lambda cell: is_dated(cell) or re.search(r"\d", cell)):
+            return None
+        if wide and _mostly(column, dates.read_year):
+            return "year"
+        return _time_role(column, named) or named
     if named == "value" and (meaning_of(column.name) or len(column.path) > 1):
         return None
     if named == "site" and len(column.path) > 1 and role_of(column.path[-1]) is None:
@@ -75,10 +84,10 @@ def _evident_role(column: Column) -> str | None:
         return "value"
     if named:
         return named
+    if _names_months(column):
+        return "month"
     if _mostly(column, is_full_date):
         return "other date"
-    if _mostly(column, dates.read_month):
-        return "month"
     if _mostly(column, dates.read_week):
         return "week"
     return "index" if not column.path and _counts_rows(column) else None
@@ -86,12 +95,12 @@ def _evident_role(column: Column) -> str | None:
 
 def _time_role(column: Column, named: str) -> str | None:
     """What a column with a heading about time holds: 'month' may be 3, March or 2020-03-01."""
+    if _names_months(column):
+        return "month"
     if _mostly(column, lambda cell: is_full_date(cell) or is_numeric_date(cell)):
         if named == "year" and all(map(_is_split_year, column.sample)):
             return "year"
         return {"end": "end", "week": "week date"}.get(named, "date")
-    if _mostly(column, dates.read_month):
-        return "month"
     if _mostly(column, dates.read_week):
         return "week"
     if named == "date" and _mostly(column, lambda cell: 0 < (dates.read_whole(cell) or 0) <= 31):
@@ -99,7 +108,7 @@ def _time_role(column: Column, named: str) -> str | None:
     if named == "day" and _mostly(column, dates.read_whole):
         largest = max(dates.read_whole(cell) or 0 for cell in column.sample)
         return "day of year" if largest > 32 else "day"
-    return named if named == "year" or _mostly(column, _is_small_number) else None
+    return None
 
 
 def _with_unnamed_roles(table: Table) -> Table:
@@ -137,9 +146,10 @@ def _mostly(column: Column, test: Callable[[str], object]) -> bool:
     return 0 < len(cells) <= 2 * sum(bool(test(cell)) for cell in cells)
 
 
-def _is_small_number(cell: str) -> bool:
-    number = dates.read_whole(cell)
-    return number is not None and number <= 366
+def _names_months(column: Column) -> bool:
+    """Among months' names, '03 Mar' is March; among dates like '03 Jan', it is not."""
+    others = (cell for cell in column.sample if not dates.read_month(cell))
+    return _mostly(column, dates.read_month) and not any(map(is_full_date, others))
 
 
 def _is_split_year(cell: str) -> bool:

@@ -19,7 +19,9 @@ def periods_of(dates: np.ndarray, are_ends: bool, notes: Notes) -> tuple[np.ndar
     start, end = start_of(months), start_of(months + 1)
     monthly = _stand_for_months(days, months)
     if monthly.all():
-        spacing = int(np.gcd.reduce(np.diff(months))) if len(months) > 2 else 1
+        spacing = int(np.gcd.reduce(np.diff(months)))
+        if spacing % 3 or not spacing or (len(months) == 2 and spacing != 12):
+            spacing = 1
         if spacing == 1:
             notes.info("each date was read as standing for its whole month.")
         return start[back], start_of(months + spacing)[back]

@@ -112,9 +112,10 @@ def _dates_in_parts(table: Table, notes: Notes) -> list[Timing]:
     year = _years(table, notes)
     context = words(f"{year.name} {table.title} {table.sheet}")
     thai_fiscal = bool(THAI_FISCAL_YEAR.search(context))
-    if FISCAL_YEAR.search(words(year.name)) or (thai_fiscal and not month):
+    split = any(re.fullmatch(r"\d{4} ?[-/] ?\d{2,4}", cell) for cell in year.sample)
+    if split or FISCAL_YEAR.search(words(year.name)) or (thai_fiscal and not month):
         raise InputError(
-            f"{table.place()}: the years are fiscal years, whose first month is not given; "
+            f"{table.place()}: the years are fiscal years or seasons, of unknown first month; "
             "add the calendar year and name it with --column year=NAME"
         )
     ways = []
@@ -172,7 +173,7 @@ def _joined(write: Callable[..., str], *columns: Column) -> Timing:
 def _year(cell: str) -> str:
     number = dates.read_year(cell) or dates.read_whole(cell)
     if number is None:
-        return cell or "?"
+        return quoted(cell)
     return str(dates.common_year(number) if number < 100 else number)
 
 

@@ -108,6 +108,9 @@ def settle_rain_unit(
         ]
         units.sort(key=lambda unit: abs(np.log(yearly(unit) / _USUAL_YEAR_MM)))
         rivals = list(filter(believable, units)) if whole_year else units
+        if not whole_year and np.allclose(values, values.round(2), rtol=0, atol=1e-9):
+            # A few dry months look like a rate. Gauges' totals are round, and models' rates not.
+            rivals = ["mm", *(unit for unit in filter(believable, rivals) if unit != "mm")]
         unit = rivals[0] if rivals else "mm"
     told = f"rain was read as {_RAIN[unit][2]}"
     if whole_year and not believable(unit):
