@@ -1,6 +1,8 @@
+import doctest
 import math
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -168,3 +170,9 @@ def test_the_public_names_load_lazily():
     assert not hasattr(denguecast, "analyze")
     script = "import sys, denguecast; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+def test_the_documented_examples_hold():
+    page = Path(__file__).parents[2] / "docs" / "api.md"
+    failed, attempted = doctest.testfile(str(page), module_relative=False)
+    assert attempted > 0 == failed

@@ -66,3 +66,4 @@ def test_the_season_is_the_first_whose_peak_can_be_changed(made_fit, last_month,
     low_in_february_peak_in_july = np.array([3, 1, 2, 4, 6, 8, 9, 8, 7, 6, 5, 4.0])
     data = replace(data, cases=low_in_february_peak_in_july[data.calendar])
     assert months_to_season_end(data) == expected
+    assert months_to_season_end(data, season_start=4) == expected + 2

@@ -9,6 +9,7 @@ from denguecast.analysis.control import MEASURES, under_control
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.fit.observations import Observations, monthly_means
 from denguecast.fit.result import Fit
+from denguecast.forecast.seasons import usual_low_month
 from denguecast.models.drivers import Array
 from denguecast.models.integrator import steps_per_month
 
@@ -45,9 +46,11 @@ class Campaign:
     assumptions: tuple[str, ...]
 
 
-def plan_campaign(fit: Fit, settings: AnalysisSettings) -> Campaign:
+def plan_campaign(
+    fit: Fit, settings: AnalysisSettings, season_start: int | None = None
+) -> Campaign:
     """Try a start in each of the twelve months after the last count."""
-    first, counted = fit.data.last + 1, months_to_season_end(fit.data)
+    first, counted = fit.data.last + 1, months_to_season_end(fit.data, season_start)
     cases = cases_by_start(fit, settings, counted + _REBOUND_MONTHS)
     without = float(cases[:counted, -1].sum())
     averted = np.cumsum(cases[:, -1:] - cases[:, :-1], axis=0)
@@ -82,13 +85,13 @@ def plan_campaign(fit: Fit, settings: AnalysisSettings) -> Campaign:
     )
 
 
-def months_to_season_end(data: Observations) -> int:
+def months_to_season_end(data: Observations, season_start: int | None = None) -> int:
     """From the last count to the end of the first season whose usual peak can still be changed.
 
-    A season ends before the usual low month. A peak in the very next month is past changing.
+    Seasons are the forecast's. A peak in the very next month is past changing.
     """
-    usual = monthly_means(data.log_cases, data.calendar)
-    low, peak = int(np.nanargmin(usual)), int(np.nanargmax(usual))
+    low = (season_start or usual_low_month(data)) - 1
+    peak = int(np.nanargmax(monthly_means(data.log_cases, data.calendar)))
     to_peak = (peak - data.calendar[-1] - 2) % 12 + 2
     return int(to_peak + (low - peak - 1) % 12)
 

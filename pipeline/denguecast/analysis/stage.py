@@ -39,8 +39,10 @@ _ASSUMPTIONS = (
 )
 
 
-def write_analysis(fits: SiteFits, settings: AnalysisSettings, folder: Path) -> None:
-    """Write `folder`/analysis.json."""
+def write_analysis(
+    fits: SiteFits, settings: AnalysisSettings, folder: Path, season_start: int | None = None
+) -> None:
+    """Write `folder`/analysis.json. `season_start` is the forecast's setting of that name."""
     best = fits.best
     corrected = next((fit for fit in fits.fits if fit.candidate.method == "filtered"), best)
     plausible = [_periodic(best, values) for values in fits.plausible]
@@ -49,7 +51,7 @@ def write_analysis(fits: SiteFits, settings: AnalysisSettings, folder: Path) -> 
         "settings": settings.model_dump(mode="json"),
         "assumptions": _ASSUMPTIONS,
         "best": _full_entry(best, plausible),
-        "campaign": asdict(plan_campaign(corrected, settings)),
+        "campaign": asdict(plan_campaign(corrected, settings, season_start)),
         "others": [_entry(fit, _periodic(fit, fit.values)) for fit in fits.fits[1:]],
     }
     write_atomically(folder / "analysis.json", json_text(document))

@@ -15,6 +15,7 @@ from denguecast.cli.analyse import analyse
 from denguecast.cli.fetch import fetch
 from denguecast.cli.forecast import backtest, forecast
 from denguecast.cli.ingest import ingest
+from denguecast.cli.reproduce import reproduce
 from denguecast.cli.run import RunCommand, run
 from denguecast.cli.simulate import simulate
 from denguecast.errors import InputError
@@ -31,6 +32,7 @@ app.command()(forecast)
 app.command()(backtest)
 app.command()(analyse)
 app.command()(simulate)
+app.command()(reproduce)
 app.command()(fetch)
 
 
