@@ -1,14 +1,90 @@
-"""One site's report.html."""
+"""One site's report.html, figures/ and card.json."""
 
+from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from denguecast.files import write_atomically
-from denguecast.forecast.summary import load_summary
+from denguecast.report import answers, glossary, tables
+from denguecast.report.card import Card, Figures, Outline
+from denguecast.report.figures.catalogue import draw_all
 from denguecast.report.pages import render
+from denguecast.report.results import SiteResults
+from denguecast.report.wording import is_known
 from denguecast.series import SiteSeries
+
+_OUTLINE_MONTHS = 24
 
 
 def write_site_report(series: SiteSeries, folder: Path) -> None:
-    """Add the page to the stages' files in `folder`."""
-    page = render("site.html", {"series": series, "forecast": load_summary(folder)})
+    """Add the page, its figures and the index's card to the stages' files in `folder`."""
+    site = SiteResults.read(series, folder)
+    charts = draw_all(site)
+    context = {
+        "site": site,
+        "simulated": series.simulated,
+        "charts": charts,
+        "lead": answers.lead_sentence(site),
+        "answers": answers.answers(site),
+        "in_progress": answers.season_in_progress(site.forecast),
+        "coming_months": tables.coming_months(site),
+        "ranking": tables.ranking(site),
+        "skills": tables.skills(site),
+        "peak_skills": tables.peak_skills(site),
+        "published": tables.published(site),
+        "coverage": tables.data_coverage(site),
+    }
+    filters = {
+        "term": glossary.term,
+        "fit_name": glossary.fit_name,
+        "forecaster_name": partial(glossary.forecaster_name, fits=site.fits.ranked),
+        "has_peak": answers.has_peak,
+    }
+    page = render("site.html", context, filters)
+    for chart in charts.values():
+        chart.save(folder / "figures")
+    Card(simulated=series.simulated, figures=_figures(site), outline=_outline(site)).write(folder)
     write_atomically(folder / "report.html", page)
+
+
+def _figures(site: SiteResults) -> Figures:
+    forecast, season, skill = site.forecast, site.forecast.headline, site.skill()
+    last, limit = site.cases.get(site.last_month), site.thresholds.get(site.last_month)
+    passed, judged = answers.past_outbreaks(forecast)
+    peaks = answers.has_peak(season)
+    lost = any(verdict.level == "warning" for verdict in site.backtest.verdicts)
+    return Figures(
+        last_month=str(site.last_month),
+        last_cases=last,
+        last_over_threshold=bool(last > limit) if is_known(last) and is_known(limit) else None,
+        season=season.first_month,
+        outbreak_chance=season.outbreak_chance,
+        months_over_threshold=len(season.months_over_threshold),
+        current_months_over_threshold=len(forecast.seasons[0].months_over_threshold),
+        past_outbreak_seasons=passed,
+        past_seasons_judged=judged,
+        peak_month=season.likeliest_peak if peaks else None,
+        peak_month_chance=season.likeliest_peak_chance if peaks else None,
+        peak_cases=season.peak_cases.median,
+        peak_cases_lower_90=season.peak_cases.lower_90,
+        peak_cases_upper_90=season.peak_cases.upper_90,
+        usual_peak_cases=forecast.usual_peak_cases,
+        season_total=season.total.median,
+        best_fit=site.fits.best["candidate"],
+        r2=site.fits.best["r2"],
+        backtest_score=skill.score if skill else None,
+        backtest_coverage_90=skill.coverage_90 if skill else None,
+        lost_to_baseline=lost if skill else None,
+        warnings=len(site.warnings),
+    )
+
+
+def _outline(site: SiteResults) -> Outline:
+    recent = pd.period_range(end=site.last_month, periods=_OUTLINE_MONTHS)
+    return Outline(
+        observed=tuple(site.cases.reindex(recent)),
+        median=tuple(site.ahead["median"]),
+        lower_50=tuple(site.ahead["lower_50"]),
+        upper_50=tuple(site.ahead["upper_50"]),
+    )

@@ -92,9 +92,17 @@ def finish(drawing: Axes | Figure, name: str, title: str, alt: str, caption: str
     canvas.draw()
     width, height = canvas.get_width_height()
     pixels = Image.frombytes("RGBA", (width, height), bytes(canvas.buffer_rgba()))
+    return Chart(name, title, alt, caption, _small_png(pixels), width, height)
+
+
+def _small_png(pixels: Image.Image) -> bytes:
+    """With 256 colours the file is a quarter of the size, so that a page can be emailed."""
+    indexed = pixels.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    # Averaging with its neighbours leaves the background just short of white.
+    indexed.putpalette([255 if level > 252 else level for level in indexed.getpalette() or ()])
     png = BytesIO()
-    pixels.convert("RGB").save(png, "png", dpi=(_DPI, _DPI), compress_level=3)
-    return Chart(name, title, alt, caption, png.getvalue(), width, height)
+    indexed.save(png, "png", dpi=(_DPI, _DPI))
+    return png.getvalue()
 
 
 @cache

@@ -1,7 +1,7 @@
 """Numbers and dates as a reader sees them. What is not known reads "unknown", never a number."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeGuard
 
 UNKNOWN = "unknown"
@@ -63,6 +63,35 @@ def short_month(when: object) -> str:
     return UNKNOWN if when is None else f"{month(when)[:3]} {str(when)[:4]}"
 
 
+def span(first: object, last: object) -> str:
+    """A run of months, with the year said once if it can be."""
+    start, end = month(first), month(last)
+    if start == end:
+        return end
+    return f"{start.split()[0] if start[-4:] == end[-4:] else start} to {end}"
+
+
+def season(first_month: str) -> str:
+    """The twelve months from YYYY-MM."""
+    year, before = divmod(int(first_month[:4]) * 12 + int(first_month[5:7]) + 10, 12)
+    return span(first_month, f"{year}-{before + 1:02}")
+
+
+def month_runs(calendar_months: Iterable[int]) -> str:
+    """Such as "May to August and November". A run can pass the year's end."""
+    chosen = set(calendar_months)
+    if len(chosen) == 12:
+        return "every month"
+    runs = []
+    for first in sorted(chosen):
+        if (first - 2) % 12 + 1 not in chosen:
+            last = first
+            while last % 12 + 1 in chosen:
+                last = last % 12 + 1
+            runs.append(" to ".join(map(month_name, dict.fromkeys((first, last)))))
+    return listing(runs) if runs else "no month"
+
+
 def month_name(calendar_month: int) -> str:
     return MONTHS[calendar_month - 1]
 
@@ -72,14 +101,30 @@ def listing(items: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def plural(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+def plural(amount: float, noun: str) -> str:
+    return f"{count(amount)} {noun}{'' if amount == 1 else 's'}"
+
+
+def about_cases(value: float) -> str:
+    return f"about {about(value)} case{'' if value == 1 else 's'}"
+
+
+def capital(text: str) -> str:
+    """Unlike str.capitalize, this leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
+
+
+def complex_number(pair: Sequence[float]) -> str:
+    real, imaginary = pair
+    if imaginary == 0:
+        return number(real)
+    return f"{number(real)} {'+' if imaginary > 0 else '−'} {number(abs(imaginary))}i"
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
-        *(number, fixed, count, about, percent, chance),
-        *(month, short_month, month_name, listing, plural),
+        *(number, fixed, count, about, about_cases, percent, chance, complex_number),
+        *(month, short_month, month_name, month_runs, span, season, listing, plural, capital),
     )
 }

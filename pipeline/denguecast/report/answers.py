@@ -1,0 +1,159 @@
+"""The first screen in words: when, how high, against the past, outbreak, and how trustworthy."""
+
+from dataclasses import dataclass
+
+from denguecast.forecast.summary import ForecastSummary, SeasonOutlook
+from denguecast.report import wording as say
+from denguecast.report.results import SiteResults
+from denguecast.series import Note
+
+_CLEAR_CHANCE = 2 / 3
+_WIDE_WINDOW_MONTHS = 6
+USUAL_SEASONS = 10
+"""How many past seasons the forecast stage takes "usual" from."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    short: str
+    detail: str
+    alarming: bool = False
+
+
+def lead_sentence(site: SiteResults) -> str:
+    season = site.forecast.headline
+    size, likeliest = say.about_cases(season.peak_cases.median), say.month(season.likeliest_peak)
+    if not has_peak(season):
+        return "No clear peak is expected: the season will probably pass with no reported cases."
+    if season.peak_passed_chance > 0.5:
+        return (
+            f"The season may already have peaked, in {likeliest}, but there is a "
+            f"{say.chance(1 - season.peak_passed_chance)} chance that a higher month is to come."
+        )
+    window = say.span(season.peak_from, season.peak_to)
+    width = site.peak_chances[season.peak_from : season.peak_to].size  # type: ignore[misc]
+    if width > _WIDE_WINDOW_MONTHS:
+        return f"The peak could reach {size} in a month, but its timing is very uncertain."
+    when = f"in {window}" if width == 1 else f"between {window.replace(' to ', ' and ')}"
+    return f"Dengue is likely to peak {when}, at {size} in the month."
+
+
+def answers(site: SiteResults) -> list[Answer]:
+    forecast = site.forecast
+    return [
+        _when(forecast.headline),
+        _how_high(forecast.headline),
+        _against_the_past(forecast),
+        _outbreak(forecast),
+        _record(site),
+    ]
+
+
+def has_peak(season: SeasonOutlook) -> bool:
+    """With no cases, the likeliest peak month would be a tie broken at random."""
+    return season.peak_cases.median > 0
+
+
+def past_outbreaks(forecast: ForecastSummary) -> tuple[int, int]:
+    """How many past seasons passed their threshold, and how many had one."""
+    known = [past.outbreak for past in forecast.past_seasons if past.outbreak is not None]
+    return sum(known), len(known)
+
+
+def season_in_progress(forecast: ForecastSummary) -> Note | None:
+    """What is left to say of this season, when the page leads with the next."""
+    if forecast.headline_index == 0:
+        return None
+    season = forecast.seasons[0]
+    text = f"The season in progress, {say.season(season.first_month)}, "
+    if has_peak(season):
+        text += (
+            f"has probably peaked ({say.month(season.likeliest_peak)}, "
+            f"{say.plural(season.peak_cases.median, 'case')})."
+        )
+    else:
+        text += "has had no clear peak."
+    if over := season.months_over_threshold:
+        text += f" It passed the outbreak threshold in {say.listing(map(say.short_month, over))}."
+    chance = say.chance(season.outbreak_ahead_chance)
+    text += f" The chance that one of its remaining months passes the threshold is {chance}."
+    return Note("warning" if over else "info", text)
+
+
+def _when(season: SeasonOutlook) -> Answer:
+    if not has_peak(season):
+        return Answer("When", "No clear peak", "Too few cases are expected to name a month.")
+    detail = f"The likeliest month ({say.chance(season.likeliest_peak_chance)} chance)."
+    if season.peak_from != season.peak_to:
+        window = say.span(season.peak_from, season.peak_to)
+        detail += f" {window}: {say.chance(season.peak_window_chance)}."
+    return Answer("When", say.month(season.likeliest_peak), detail)
+
+
+def _how_high(season: SeasonOutlook) -> Answer:
+    size = season.peak_cases
+    short = say.capital(say.about_cases(size.median)) if has_peak(season) else "Probably no cases"
+    detail = (
+        f"In the highest month. The 90% range, with 9 chances in 10 of being right, is "
+        f"{say.about(size.lower_90)} to {say.about(size.upper_90)}."
+    )
+    return Answer("How high", short, detail)
+
+
+def _against_the_past(forecast: ForecastSummary) -> Answer:
+    question, higher = "Against past years", forecast.headline.above_usual_peak_chance
+    if higher is None:
+        return Answer(question, "Unknown", "No past season has a count for every month.")
+    if higher >= _CLEAR_CHANCE:
+        short = "Probably higher"
+    else:
+        short = "Could go either way" if higher > 1 - _CLEAR_CHANCE else "Probably no higher"
+    seasons = min(len(forecast.past_seasons), USUAL_SEASONS)
+    basis = f"median of {seasons} seasons" if seasons > 1 else "the one full season"
+    detail = (
+        f"{say.capital(say.chance(higher))} chance of topping the usual peak of "
+        f"{say.count(forecast.usual_peak_cases)} ({basis})."
+    )
+    return Answer(question, short, detail)
+
+
+def _outbreak(forecast: ForecastSummary) -> Answer:
+    question, season = "Outbreak chance", forecast.headline
+    threshold = (
+        f"its threshold (that month's {forecast.outbreak_years}-year mean plus "
+        f"{forecast.outbreak_sd:g} standard deviations)"
+    )
+    passed, seasons = past_outbreaks(forecast)
+    history = f" This happened in {passed} of {say.plural(seasons, 'past season')}." * bool(seasons)
+    if over := season.months_over_threshold:
+        detail = (
+            f"{say.listing(map(say.short_month, over))}{' each' * (len(over) > 1)} passed "
+            f"{threshold}.{history} Chance of another such month: "
+            f"{say.chance(season.outbreak_ahead_chance)}."
+        )
+        return Answer(question, "Already passed", detail, alarming=True)
+    if season.outbreak_chance is None:
+        detail = (
+            "A threshold needs counts for the same month in most of the "
+            f"{forecast.outbreak_years} years before."
+        )
+        return Answer(question, "Unknown", detail)
+    short = say.capital(say.chance(season.outbreak_chance))
+    detail = f"That any month passes {threshold}.{history}"
+    return Answer(question, short, detail, alarming=season.outbreak_chance >= _CLEAR_CHANCE)
+
+
+def _record(site: SiteResults) -> Answer:
+    question, monthly, peak = "Right before?", site.skill(), site.peak_skill()
+    if monthly is None:
+        return Answer(question, "Not tested", "The record is too short to replay past forecasts.")
+    held = f"90% ranges held {say.percent(monthly.coverage_90)} of monthly counts"
+    if peak is None:
+        short, detail = "Peak month not tested", f"In replayed forecasts, {held}."
+    else:
+        short = f"{peak.within_one_month} of {say.plural(peak.seasons, 'season')}"
+        detail = f"Early-season forecasts put the peak within a month. {held}."
+    if lost := any(verdict.level == "warning" for verdict in site.backtest.verdicts):
+        detail += " A simpler method did better: see the warnings."
+    return Answer(question, short, detail, alarming=lost)

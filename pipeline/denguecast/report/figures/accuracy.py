@@ -1,0 +1,84 @@
+"""The backtest: what was forecast beside what happened, and skill by months ahead."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from denguecast.report import wording as say
+from denguecast.report.figures.sketch import (
+    Sketch,
+    floats,
+    in_years,
+    log_count_axis,
+    mark_level,
+    year_axis,
+)
+from denguecast.report.glossary import forecaster_name
+from denguecast.report.results import SiteResults, months_of
+from denguecast.report.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, legend_above, new_axes
+from denguecast.report.tables import COMPARED, skills
+
+_LEAD = 3
+_LOOKS = dict(
+    zip(COMPARED, ((BLUE, "o-"), (GREEN, "^-"), (ORANGE, "s--"), (GREY, "x:")), strict=True)
+)
+
+
+def replay(site: SiteResults) -> Sketch | None:
+    rows = site.replayed[site.replayed["horizon"] == _LEAD]
+    if rows.empty:
+        return None
+    months = months_of(rows["target_end_date"])
+    years, observed = in_years(months), site.cases.loc[months[0] - _LEAD :]
+    held = rows["observed"].between(rows["lower_90"], rows["upper_90"]).sum()
+    axes = new_axes(2.8, top=0.3)
+    axes.plot(in_years(observed.index), np.log1p(observed), color=INK, lw=1, label="Reported")
+    axes.plot(years, np.log1p(rows["median"]), "o", color=BLUE, markersize=3, label="Forecast")
+    edges = np.log1p(rows["lower_90"]), np.log1p(rows["upper_90"])
+    axes.vlines(years, *edges, color=SKY, alpha=0.6, linewidth=2.5, label="90% range", zorder=1)
+    year_axis(axes, in_years(observed.index))
+    log_count_axis(axes)
+    legend_above(axes)
+    tally = f"The count fell inside the 90% range {held} times out of {len(rows)}."
+    alt = f"Past forecasts for {_LEAD} months ahead, beside the counts then reported. {tally}"
+    return Sketch(axes, "backtest", f"Past forecasts, {_LEAD} months ahead", alt, tally)
+
+
+def score_by_lead(site: SiteResults) -> Sketch | None:
+    if (ours := site.skill()) is None:
+        return None
+    axes = _by_lead(site, "score")
+    axes.set(ylabel="Score (lower is better)", ylim=(0, 1.08 * axes.dataLim.y1 or 1))
+    alt = f"The score of each method by months ahead. This forecast averages {ours.score:.3f}."
+    caption = "Solid lines are ours; broken lines are the baselines. Lower is better."
+    return Sketch(axes, "score-by-lead", "Error by months ahead", alt, caption)
+
+
+def coverage_by_lead(site: SiteResults) -> Sketch | None:
+    if (ours := site.skill()) is None:
+        return None
+    axes = _by_lead(site, "coverage_90")
+    mark_level(axes, 0.9)
+    axes.set(ylabel="Counts inside the 90% range", ylim=(min(0.6, axes.dataLim.y0 - 0.03), 1.015))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    alt = (
+        "How often each method's 90% range held the count, by months ahead. This forecast's did "
+        f"{say.percent(ours.coverage_90)} of the time."
+    )
+    caption = "An honest range is near the line at 90%. Below it, the range was too narrow."
+    return Sketch(axes, "coverage-by-lead", "How often the range held the count", alt, caption)
+
+
+def _by_lead(site: SiteResults, measure: str) -> Axes:
+    axes, rows = new_axes(2.8, top=0.48), skills(site)
+    for place, row in enumerate(rows):
+        model = row["overall"].model_id
+        values = floats([skill and getattr(skill, measure) for skill in row["by_lead"].values()])
+        colour, line = _LOOKS[model]
+        label = forecaster_name(model, [])
+        axes.plot(
+            list(row["by_lead"]), values, line, color=colour, ms=4.5, label=label, zorder=9 - place
+        )
+    axes.set(xlabel="Months ahead", xticks=list(rows[0]["by_lead"]))
+    legend_above(axes, columns=2)
+    return axes

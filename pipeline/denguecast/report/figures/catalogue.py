@@ -1,0 +1,51 @@
+"""Every figure of a site's report. To add one, list it here and place it in a template."""
+
+from collections.abc import Iterator
+
+from denguecast.report.chart import Chart
+from denguecast.report.figures import accuracy, control, fit, outlook, stability, transmission
+from denguecast.report.figures.sketch import Sketch
+from denguecast.report.results import SiteResults
+from denguecast.report.style import GREY, finish
+
+_FIGURES = (
+    outlook.fan,
+    outlook.peak_month,
+    outlook.past_peaks,
+    accuracy.replay,
+    accuracy.score_by_lead,
+    accuracy.coverage_by_lead,
+    fit.filtered,
+    fit.trajectory,
+    fit.residuals,
+    fit.autocorrelation,
+    transmission.cases_and_rain,
+    transmission.forcing,
+    transmission.r0_through_the_year,
+    transmission.r0_against_rain,
+    transmission.effective,
+    control.campaign,
+    control.elasticities,
+    stability.eigenvalues,
+)
+
+
+def draw_all(site: SiteResults) -> dict[str, Chart]:
+    """By name, without those that this site has nothing for."""
+    charts = {}
+    for sketch in _sketches(site):
+        if site.series.simulated:
+            _stamp_simulated(sketch)
+        charts[sketch.name] = finish(*sketch)
+    return charts
+
+
+def _sketches(site: SiteResults) -> Iterator[Sketch]:
+    yield from filter(None, (sketch(site) for sketch in _FIGURES))
+    yield from fit.profiles(site)
+
+
+def _stamp_simulated(sketch: Sketch) -> None:
+    """A figure's file may be passed on without its page."""
+    place = {"transform": sketch.axes.transAxes, "ha": "center", "va": "center"}
+    sketch.axes.text(0.5, 0.8, "SIMULATED", color=GREY, alpha=0.4, size=16, weight="bold", **place)

@@ -1,0 +1,61 @@
+"""What a campaign would avert, and what R0 responds to."""
+
+from denguecast.report import wording as say
+from denguecast.report.figures.sketch import Sketch, count_axis, month_axis
+from denguecast.report.glossary import term
+from denguecast.report.results import SiteResults, months_of
+from denguecast.report.style import BLUE, GREY, INK, LIGHT_GREY, VERMILION, legend_above, new_axes
+
+_NO_EFFECT = 0.005
+
+
+def campaign(site: SiteResults) -> Sketch | None:
+    plan = site.analysis["campaign"]
+    if plan["best_month"] is None:
+        return None
+    starts, axes = plan["starts"], new_axes(3.0, right=0.05, top=0.48, bottom=0.62)
+    averted, until = [start["averted"] for start in starts], say.short_month(plan["last_month"])
+    best = [start["month"] for start in starts].index(plan["best_month"])
+    axes.bar(range(len(starts)), averted, color=LIGHT_GREY, label=f"To {until}")
+    axes.bar(best, averted[best], color=BLUE, label="Best start")
+    later = [start["averted_with_next_season"] for start in starts]
+    axes.plot(later, "D", color=INK, markersize=4, label="With the season after")
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    month_axis(axes, months_of([start["month"] for start in starts]), every=1)
+    axes.set_xlabel("Month in which the campaign starts")
+    count_axis(axes, "Reported cases averted")
+    legend_above(axes, columns=2)
+    alt = (
+        f"Cases averted for each starting month. {say.month(plan['best_month'])} is best, with "
+        f"{say.about_cases(averted[best])}."
+    )
+    caption = "Where a diamond is below the top of its bar, some cases are only put off."
+    return Sketch(axes, "campaign", "Cases averted, by starting month", alt, caption)
+
+
+def elasticities(site: SiteResults) -> Sketch | None:
+    found = site.analysis["best"]["constant"]["elasticities"] or {}
+    known = {term(name): value for name, value in found.items() if value is not None}
+    shown = sorted((n for n in known if abs(known[n]) >= _NO_EFFECT), key=known.__getitem__)
+    if not shown:
+        return None
+    values, axes = [known[name] for name in shown], new_axes(3.0, left=2.1, top=0.1)
+    bars = axes.barh(
+        range(len(shown)), values, color=[VERMILION if v > 0 else BLUE for v in values]
+    )
+    for bar, value in zip(bars, values, strict=True):
+        # On the empty side of the axis, where a label always has room.
+        at, side = (-0.08, "right") if value > 0 else (0.08, "left")
+        text = f"{'+' * (value > 0)}{say.fixed(value)}"
+        axes.text(at, bar.get_center()[1], text, ha=side, va="center", fontsize=9)
+    axes.set_yticks(range(len(shown)), map(say.capital, shown), fontsize=9.5)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.grid(False)
+    axes.set(xlabel="Change in R0 (%)", xlim=(min(*values, -1) - 0.1, max(*values, 1) + 0.1))
+    caption = "The change in R0 when each rises by 1% (its elasticity)."
+    if idle := [name for name in known if name not in shown]:
+        caption += f" Next to no effect: {say.listing(idle)}."
+    alt = f"Elasticities of R0: {say.listing(f'{n} {say.fixed(known[n])}' for n in shown)}."
+    return Sketch(axes, "elasticities", "What R0 responds to", alt, caption)

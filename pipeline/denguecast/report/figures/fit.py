@@ -1,0 +1,117 @@
+"""How closely the fits follow the counts, and how firmly the counts fix their parameters."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from denguecast.report import wording as say
+from denguecast.report.figures.sketch import Sketch, in_years, log_count_axis, year_axis
+from denguecast.report.glossary import fit_name, term
+from denguecast.report.results import Row, SiteResults, part_for
+from denguecast.report.style import BLUE, GREY, INK, LIGHT_GREY, SKY, legend_above, new_axes
+
+_PROFILED = ("r0", "amplitude", "delay")
+_PROFILE_TOP = 8
+
+
+def filtered(site: SiteResults) -> Sketch | None:
+    if (fit := site.fits.best_with("method", "filtered")) is None:
+        return None
+    caption = f"{fit_name(fit)}, corrected after each month's count. R² is {say.fixed(fit['r2'])}."
+    alt = f"Reported cases in {site.series.label}, and those expected a month before. {caption}"
+    axes = _against_observed(site, fit, "Expected a month before")
+    return Sketch(axes, "fitted", "Reported against fitted", alt, caption)
+
+
+def trajectory(site: SiteResults) -> Sketch | None:
+    if (fit := site.fits.best_with("method", "trajectory")) is None:
+        return None
+    caption = (
+        f"{fit_name(fit)}, the best of the fits that are never corrected. R² is "
+        f"{say.fixed(fit['r2'])}; each calendar month's mean gives "
+        f"{say.fixed(fit['r2_monthly_means'])}."
+    )
+    alt = f"Reported cases in {site.series.label}, and a model running free. {caption}"
+    axes = _against_observed(site, fit, "Model running free")
+    return Sketch(axes, "trajectory", "The model left to itself", alt, caption)
+
+
+def _against_observed(site: SiteResults, fit: Row, label: str) -> Axes:
+    rows, axes = part_for(fit, site.fits.fitted), new_axes(2.8, top=0.3)
+    years, size = in_years(rows["month"]), 2 if len(rows) > 100 else 3.5
+    axes.plot(years, np.log1p(rows["observed"]), "o", color=INK, ms=size, mew=0, label="Reported")
+    axes.plot(years, np.log1p(rows["expected"]), color=BLUE, lw=1.1, label=label, zorder=1.9)
+    year_axis(axes, years)
+    log_count_axis(axes)
+    legend_above(axes)
+    return axes
+
+
+def residuals(site: SiteResults) -> Sketch:
+    best = site.fits.best
+    rows, axes = part_for(best, site.fits.fitted), new_axes(2.4, top=0.1)
+    years = in_years(rows["month"])
+    axes.vlines(years, 0, rows["log_error"], color=BLUE, linewidth=min(200 / len(rows), 4))
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    axes.set_ylabel("Error in log(1 + cases)")
+    year_axis(axes, years)
+    caption = (
+        "Above zero, there were more cases than the best fit expected; 0.7 is about twice as many. "
+        f"A typical error is {say.fixed(best['rmse'])}."
+    )
+    alt = f"The best fit's error in each month, with a typical size of {say.fixed(best['rmse'])}."
+    return Sketch(axes, "residuals", "What the fit misses (residuals)", alt, caption)
+
+
+def autocorrelation(site: SiteResults) -> Sketch | None:
+    best = site.fits.best
+    rows = part_for(best, site.fits.autocorrelation).dropna()
+    if rows.empty:
+        return None
+    noise = 1.96 / np.sqrt(best["months"])
+    outside = int((rows["autocorrelation"].abs() > noise).sum())
+    axes = new_axes(2.4, top=0.1)
+    axes.axhspan(-noise, noise, color=LIGHT_GREY, alpha=0.45, linewidth=0)
+    axes.vlines(rows["lag_months"], 0, rows["autocorrelation"], color=BLUE, linewidth=6)
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    reach = max(0.4, 1.1 * noise, 1.1 * rows["autocorrelation"].abs().max())
+    axes.set(xlabel="Months apart", ylabel="Correlation of errors", ylim=(-reach, reach))
+    axes.set_xticks([1, *range(3, len(rows) + 1, 3)])
+    tally = f"Outside it here: {outside} of {len(rows)}."
+    caption = f"If no pattern is left, about 1 bar in 20 leaves the grey band. {tally}"
+    alt = f"The correlation between errors some months apart, over the band of chance. {tally}"
+    return Sketch(axes, "autocorrelation", "Pattern left over (autocorrelation)", alt, caption)
+
+
+def profiles(site: SiteResults) -> list[Sketch]:
+    """Those of the best fit, and the delay after rain if the best fit has none."""
+    best, rain = site.fits.best, site.fits.best_with("forcing", "rainfall")
+    sketches = [_profile(site, best, name, f"profile-{name}") for name in _PROFILED]
+    if rain and "rainfall" not in best["forcing"]:
+        sketches.append(_profile(site, rain, "delay", "profile-rain-delay"))
+    return [sketch for sketch in sketches if sketch]
+
+
+def _profile(site: SiteResults, fit: Row, parameter: str, name: str) -> Sketch | None:
+    rows = part_for(fit, site.fits.profiles)
+    rows = rows[rows["parameter"] == parameter]
+    if rows.empty:
+        return None
+    found, axes = site.fits.estimates(fit)[parameter], new_axes(2.3, left=0.55, top=0.3)
+    interval = found["lower_90"], found["upper_90"]
+    axes.axvspan(*interval, color=SKY, alpha=0.25, linewidth=0, label="90% interval")
+    axes.axvline(found["value"], color=INK, linewidth=1, linestyle="--", label="Best fit")
+    axes.plot(rows["value"], rows["cost_above_best"], "o-", color=BLUE, markersize=4)
+    label = say.capital(term(parameter))
+    axes.set_xlabel(f"{label} ({found['unit']})" if found["unit"] else label)
+    axes.set(ylabel="Misfit above the best", ylim=(-0.3, _PROFILE_TOP))
+    axes.use_sticky_edges = False
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    legend_above(axes)
+    caption = (
+        f"{say.capital(found['meaning'])}: {say.number(found['value'])} (90% interval "
+        f"{' to '.join(map(say.number, interval))}), in {fit_name(fit)}."
+    )
+    subject = label if fit is site.fits.best else f"{label} after rain"
+    alt = f"How the misfit rises as {term(parameter)} leaves its best value. {caption}"
+    return Sketch(axes, name, f"{subject}: {found['verdict']}", alt, caption)

@@ -1,0 +1,127 @@
+"""The forecast: the fan, the peak's month, and its height beside past seasons."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from denguecast.report import wording as say
+from denguecast.report.answers import has_peak
+from denguecast.report.figures.sketch import Sketch, count_axis, month_axis
+from denguecast.report.results import SiteResults
+from denguecast.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    LIGHT_GREY,
+    SKY,
+    VERMILION,
+    legend_above,
+    new_axes,
+)
+
+_MONTHS_BEHIND = 12
+_EARLIER_YEARS = 5
+# One freak year or one long tail must not flatten what the reader came to see.
+_HEADROOM = 3
+
+
+def fan(site: SiteResults) -> Sketch:
+    months = pd.period_range(site.last_month - (_MONTHS_BEHIND - 1), site.ahead.index[-1])
+    observed, ahead = site.cases.reindex(months), site.ahead.reindex(months)
+    ahead.loc[site.last_month] = observed[site.last_month]  # the fan opens from the last count
+    axes, x = new_axes(3.2, top=0.48, bottom=0.45), np.arange(len(months))
+    axes.plot(x, observed, "o-", color=INK, markersize=3, label="Reported", zorder=5, clip_on=False)
+    axes.plot(x, ahead["median"], color=BLUE, linewidth=2.2, label="Forecast", zorder=4)
+    for level, alpha in ((50, 0.55), (90, 0.25)):
+        edges = ahead[f"lower_{level}"], ahead[f"upper_{level}"]
+        axes.fill_between(x, *edges, color=SKY, alpha=alpha, linewidth=0, label=f"{level}% range")
+    years = _earlier_years(axes, site, months)
+    if (limits := site.thresholds.reindex(months)).notna().any():
+        axes.plot(x, limits, "--", color=VERMILION, linewidth=1.3, label="Outbreak threshold")
+
+    season = site.forecast.headline
+    essential = max(observed.max(), ahead["upper_50"].max(), season.peak_cases.median, 1)
+    top = min(axes.dataLim.y1, _HEADROOM * essential)
+    caption = f"Grey lines are the same months up to {say.plural(years, 'year')} earlier."
+    if top < axes.dataLim.y1:
+        caption += " The highest values run off the chart."
+    if has_peak(season) and season.peak_cases.median > 1.1 * max(ahead["median"].max(), 1):
+        caption += (
+            " The blue line tops out below the expected peak, which could fall in any of several"
+            " months."
+        )
+    month_axis(axes, months, every=3)
+    count_axis(axes, "Cases a month", 1.04 * top)
+    legend_above(axes)
+    highest = site.ahead["median"].idxmax()
+    alt = (
+        f"Monthly cases in {site.series.label} to {say.month(site.last_month)}, and the forecast "
+        f"for the next year, whose middle value is highest in {say.month(highest)} at "
+        f"{say.about_cases(site.ahead['median'].max())}."
+    )
+    return Sketch(axes, "forecast", "Reported cases and the next twelve months", alt, caption)
+
+
+def _earlier_years(axes: Axes, site: SiteResults, months: pd.PeriodIndex) -> int:
+    shifted = (site.cases.reindex(months - 12 * back) for back in range(1, _EARLIER_YEARS + 1))
+    years = [counts.to_numpy() for counts in shifted if counts.notna().any()]
+    for back, counts in enumerate(years):
+        label = None if back else "Earlier years"
+        axes.plot(counts, color=GREY, alpha=0.45, linewidth=0.8, label=label, zorder=1.8)
+    return len(years)
+
+
+def peak_month(site: SiteResults) -> Sketch | None:
+    season, chances = site.forecast.headline, site.peak_chances
+    if not has_peak(season):
+        return None
+    months = pd.PeriodIndex(chances.index)
+    likely = (months >= season.peak_from) & (months <= season.peak_to)
+    axes = new_axes(2.8, left=0.65, right=0.05, top=0.15, bottom=0.45)
+    bars = axes.bar(range(12), chances, color=[BLUE if inside else LIGHT_GREY for inside in likely])
+    labels = [say.percent(chance) if chance >= 0.05 else "" for chance in chances]
+    axes.bar_label(bars, labels, fontsize=8.5, padding=2)
+    axes.set(ylabel="Chance of being the peak", ylim=(0, 1.1 * chances.max()))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    month_axis(axes, months, every=1)
+    alt = (
+        f"The chance that each month is the season's peak. {say.month(season.likeliest_peak)} "
+        f"leads, with {say.chance(season.likeliest_peak_chance)}."
+    )
+    caption = (
+        f"The chance that the peak falls in blue ({say.span(season.peak_from, season.peak_to)}) "
+        f"is {say.chance(season.peak_window_chance)}."
+    )
+    return Sketch(axes, "peak-month", "Which month will be the peak", alt, caption)
+
+
+def past_peaks(site: SiteResults) -> Sketch | None:
+    past, season = site.forecast.past_seasons, site.forecast.headline
+    if not past:
+        return None
+    axes = new_axes(2.8, top=0.48)
+    for outbreak, label, look in (
+        (True, "Outbreak season", {"color": VERMILION}),
+        (False, "No outbreak", {"color": LIGHT_GREY}),
+        (None, "No threshold", {"color": "white", "edgecolor": GREY, "linewidth": 0.7}),
+    ):
+        if kind := {int(p.first_month[:4]): p.peak_cases for p in past if p.outbreak is outbreak}:
+            axes.bar(list(kind), list(kind.values()), label=label, **look)  # type: ignore[arg-type]
+    for coming in site.forecast.seasons[: site.forecast.headline_index + 1]:
+        year, size = int(coming.first_month[:4]), coming.peak_cases
+        label = "Forecast, 90% range" if coming is season else ""
+        axes.plot([year, year], [size.lower_90, size.upper_90], color=BLUE)
+        axes.plot(year, size.median, "o", color=BLUE, label=label, clip_on=False)
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 4, 5, 10]))
+    axes.set_xlabel("Year in which the season starts")
+    count_axis(axes, "Cases in the peak month")
+    legend_above(axes, columns=2)
+    record = max(past, key=lambda earlier: earlier.peak_cases)
+    caption = "Only seasons with a count for every month are shown."
+    if record.peak_month:
+        highest = f"{say.plural(record.peak_cases, 'case')}, in {say.month(record.peak_month)}"
+        caption += f" The highest of them peaked at {highest}."
+    alt = f"Each past season's peak, beside a forecast of {say.about_cases(season.peak_cases.median)}."
+    return Sketch(axes, "past-peaks", "The peak beside past seasons", alt, caption)

@@ -1,0 +1,96 @@
+"""A figure before it is drawn, and the axes that the figures share."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import NDArray
+
+from denguecast.report import wording as say
+from denguecast.report.style import GREY
+
+CALENDAR = np.arange(1, 13)
+
+
+class Sketch(NamedTuple):
+    """`name` is that of the file. Users' text goes in the last three, never on the axes."""
+
+    axes: Axes
+    name: str
+    title: str
+    alt: str
+    caption: str
+
+
+def floats(values: Any) -> NDArray[np.float64]:
+    """None becomes NaN, which a line steps over."""
+    return np.array(values, dtype=float)
+
+
+def in_years(months: Any) -> NDArray[np.float64]:
+    """The middle of each month, for `year_axis`."""
+    index = pd.PeriodIndex(months, freq="M")
+    return floats(index.year + (index.month - 0.5) / 12)
+
+
+def year_axis(axes: Axes, years: NDArray[np.float64]) -> None:
+    axes.set_xlim(np.floor(years.min()), np.ceil(years.max()))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 4, 5, 10]))
+    axes.set_xlabel("Year")
+
+
+def month_axis(axes: Axes, months: Sequence[pd.Period] | pd.PeriodIndex, every: int) -> None:
+    """For positions 0, 1, 2 and so on. A year is named under its first labelled month."""
+    labels: dict[int, str] = {}
+    year = None
+    for position, month in enumerate(months):
+        if (month.month - 1) % every == 0:
+            name = say.month_name(month.month)[:3]
+            labels[position] = name if month.year == year else f"{name}\n{month.year}"
+            year = month.year
+    axes.set_xticks(list(labels), list(labels.values()), fontsize=9 if every == 1 else 10)
+    axes.set_xlim(-0.6, len(months) - 0.4)
+
+
+def calendar_axis(axes: Axes) -> None:
+    axes.set_xticks(CALENDAR, [name[0] for name in say.MONTHS])
+    axes.set_xlim(0.5, 12.5)
+    axes.set_xlabel("Month")
+
+
+def count_axis(axes: Axes, label: str, top: float | None = None) -> None:
+    """Whole cases, from zero unless something is below it."""
+    low, high = axes.get_ylim()
+    axes.set_ylim(low if axes.dataLim.y0 < 0 else 0, max(top or high, 1))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _brief(value, axes)))
+    axes.set_ylabel(label)
+
+
+def log_count_axis(axes: Axes) -> None:
+    """For values plotted as log(1 + cases), the scale of the fit, which has room for zero."""
+    low, high = max(axes.get_ylim()[0], -0.1), max(axes.get_ylim()[1], 1.2)
+    for steps in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7)):
+        ticks = [0, *(int(step * 10**power) for power in range(10) for step in steps)]
+        ticks = sorted({tick for tick in ticks if low <= np.log1p(tick) <= high})
+        if len(ticks) >= 3:
+            break
+    axes.set_yticks(np.log1p(ticks), [say.count(t) if t < 1e5 else _thousands(t) for t in ticks])
+    axes.set_ylim(low, high)
+    axes.set_ylabel("Cases a month (log scale)")
+
+
+def mark_level(axes: Axes, level: float) -> None:
+    axes.axhline(level, color=GREY, linewidth=1, linestyle="--", zorder=1.5)
+
+
+def _brief(value: float, axes: Axes) -> str:
+    large = max(map(abs, axes.get_ylim())) >= 1e5
+    return _thousands(value) if large and value else say.count(value)
+
+
+def _thousands(value: float) -> str:
+    return f"{value / 1e6:g}M" if abs(value) >= 1e6 else f"{value / 1e3:g}k"

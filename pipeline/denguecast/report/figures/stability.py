@@ -1,0 +1,54 @@
+"""The eigenvalues of the equilibria."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axis import Axis
+
+from denguecast.report import wording as say
+from denguecast.report.figures.sketch import Sketch, floats
+from denguecast.report.results import SiteResults
+from denguecast.report.style import BLUE, GREY, VERMILION, legend_above, new_axes
+
+_LOOKS: dict[str, dict[str, Any]] = {
+    "disease-free": {"marker": "o", "color": BLUE, "fillstyle": "none", "ms": 9, "mew": 1.5},
+    "endemic": {"marker": "x", "color": VERMILION, "ms": 6, "mew": 1.8},
+}
+_NEAR_ZERO = 1e-5  # per day: slower than a human lifetime
+
+
+def eigenvalues(site: SiteResults) -> Sketch:
+    equilibria = site.analysis["best"]["constant"]["equilibria"]
+    axes = new_axes(2.8, left=0.85, top=0.3)
+    for found in equilibria:
+        real, imaginary = _signed_log(floats(found["eigenvalues"])).T
+        label = f"{say.capital(found['kind'])}: {found['verdict']}"
+        axes.plot(real, imaginary, linestyle="none", label=label, **_LOOKS[found["kind"]])
+    wide = max(abs(axes.dataLim.x0), abs(axes.dataLim.x1), 4) + 0.6
+    tall = max(abs(axes.dataLim.y1), 2) + 0.6
+    axes.axvspan(0, wide, color=VERMILION, alpha=0.07, linewidth=0)
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.text(0.98, 0.96, "Growth", transform=axes.transAxes, ha="right", va="top")
+    axes.text(0.02, 0.96, "Decay", transform=axes.transAxes, va="top")
+    for axis in (axes.xaxis, axes.yaxis):
+        _label_decades(axis)
+    axes.set(xlim=(-wide, wide), ylim=(-tall, tall))
+    axes.set(xlabel="Real part (per day)", ylabel="Imaginary part (per day)")
+    legend_above(axes, columns=2)
+    verdicts = say.listing(f"the {e['kind']} state is {e['verdict']}" for e in equilibria)
+    caption = (
+        "A state is stable if all its points are in the left half. A pair above and below the "
+        "middle means waves. Both axes are logarithmic away from zero."
+    )
+    alt = f"The eigenvalues in the complex plane: {verdicts}."
+    return Sketch(axes, "eigenvalues", "Eigenvalues", alt, caption)
+
+
+def _signed_log(rates: Any) -> Any:
+    """Mosquitoes live for days and people for decades, so a linear axis would show one dot."""
+    return np.sign(rates) * np.log10(1 + np.abs(rates) / _NEAR_ZERO)
+
+
+def _label_decades(axis: Axis) -> None:
+    ticks = floats([-10, -0.1, -0.001, 0, 0.001, 0.1, 10])
+    axis.set_ticks(_signed_log(ticks), [say.number(tick, 1) for tick in ticks])

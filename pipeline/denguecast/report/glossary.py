@@ -1,0 +1,71 @@
+"""Plain names for the ids in the result files. An id that is not listed is shown as it is."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from denguecast.forecast import names
+
+_MODELS = {"sirvg": "SIR", "seir": "SEIR", "three-season": "Three-season"}
+_FORCINGS = {
+    "constant": "no seasons",
+    "two-season": "wet and dry seasons",
+    "three-season": "three seasons",
+    "sine": "sine wave",
+    "sine-free-period": "sine wave of free length",
+    "cosine": "cosine wave",
+    "two-harmonics": "two waves",
+    "rainfall": "rain",
+    "rainfall-temperature": "rain and temperature",
+}
+_FORECASTERS = {
+    names.model_id(names.ENSEMBLE): "This forecast",
+    names.model_id(names.MECHANISTIC): "Transmission models alone",
+    names.model_id("state_space"): "Statistical: trend and season",
+    names.model_id("seasonal_ar"): "Statistical: autoregression",
+    names.SEASONAL_AR: "Seasonal regression",
+    names.CLIMATOLOGY: "Month's past average",
+    names.PAST_PEAKS: "Past peak months",
+}
+_TERMS = {
+    "r0": "R0",
+    "biting": "biting rate",
+    "vector_recruitment": "mosquito recruitment",
+    "vector_mortality": "mosquito deaths",
+    "vector_incubation": "incubation rate in mosquitoes",
+    "vector_to_human": "transmission to people",
+    "human_to_vector": "transmission to mosquitoes",
+    "human_recruitment": "human births",
+    "human_mortality": "human deaths",
+    "human_incubation": "incubation rate in people",
+    "humans": "number of people",
+    "multiplier": "transmission multiplier",
+    "waning": "waning immunity",
+    "S": "susceptible people",
+    "S_h": "susceptible people",
+    "E_h": "incubating people",
+    "I": "infectious people",
+    "I_h": "infectious people",
+    "R": "immune people",
+    "V": "uninfected mosquitoes",
+    "E_v": "incubating mosquitoes",
+    "G": "infectious mosquitoes",
+    "I_v": "infectious mosquitoes",
+}
+
+
+def fit_name(fit: Mapping[str, Any]) -> str:
+    """From a row of fits.csv or an entry of analysis.json."""
+    model, forcing = fit["model"], fit["forcing"]
+    if model == forcing:
+        return f"{_MODELS.get(model, model)} model"
+    return f"{_MODELS.get(model, model)} with {_FORCINGS.get(forcing, forcing)}"
+
+
+def forecaster_name(model_id: str, fits: list[dict[str, Any]]) -> str:
+    of_fits = {names.model_id(fit["candidate"]): fit_name(fit) for fit in fits}
+    return (of_fits | _FORECASTERS).get(model_id, model_id)
+
+
+def term(name: str) -> str:
+    """For a parameter or a state."""
+    return _TERMS.get(name, name.replace("_", " "))

@@ -1,0 +1,86 @@
+"""The rows of the page's tables that draw on more than one file."""
+
+from typing import Any
+
+from denguecast.forecast.names import CLIMATOLOGY, MECHANISTIC, PAST_PEAKS, SEASONAL_AR, model_id
+from denguecast.forecast.summary import PeakSkill
+from denguecast.report.results import OURS, Row, SiteResults, rows_of
+
+COMPARED = (OURS, model_id(MECHANISTIC), SEASONAL_AR, CLIMATOLOGY)
+"""The forecast, and what it is set beside."""
+
+_QUANTITIES = {
+    "cases": "Cases",
+    "rainfall_mm": "Rain",
+    "temperature_c": "Temperature",
+    "population": "Population",
+}
+_PUBLISHED_SHOWN = 12
+
+
+def coming_months(site: SiteResults) -> list[Row]:
+    outlooks = {outlook.month: outlook for outlook in site.forecast.months}
+    rows = rows_of(site.ahead.assign(month=site.ahead.index.astype(str)))
+    return [row | {"outlook": outlooks[row["month"]]} for row in rows]
+
+
+def ranking(site: SiteResults) -> list[Row]:
+    """The rows of fits.csv, with the backtest's score and rank for those that have one."""
+    skills = {fit["candidate"]: site.skill(model_id(fit["candidate"])) for fit in site.fits.ranked}
+    scores = {name: skill.score for name, skill in skills.items() if skill}
+    places = {name: 1 + sum(s < score for s in scores.values()) for name, score in scores.items()}
+    return [
+        fit | {"score": scores.get(fit["candidate"]), "score_rank": places.get(fit["candidate"])}
+        for fit in site.fits.ranked
+    ]
+
+
+def skills(site: SiteResults) -> list[Row]:
+    """Each of COMPARED that was scored: over all leads, and at each."""
+    leads = sorted({skill.horizon for skill in site.backtest.monthly if skill.horizon})
+    return [
+        {"overall": overall, "by_lead": {lead: site.skill(model, lead) for lead in leads}}
+        for model in COMPARED
+        if (overall := site.skill(model))
+    ]
+
+
+def peak_skills(site: SiteResults) -> list[PeakSkill]:
+    return [skill for model in (*COMPARED, PAST_PEAKS) if (skill := site.peak_skill(model))]
+
+
+def published(site: SiteResults) -> dict[str, Any] | None:
+    """The earlier published forecasts: the tally of all, and the latest of them in full."""
+    rows = site.track_record
+    if rows.empty:
+        return None
+    rows = rows.assign(held=rows["observed"].between(rows["lower_90"], rows["upper_90"]))
+    forecasts = [
+        {
+            "made": made,
+            "held": part["held"].sum(),
+            "score": part["score"].mean(),
+            "months": rows_of(part),
+        }
+        for made, part in rows.groupby("reference_date")
+    ]
+    return {
+        "forecasts": len(forecasts),
+        "months": len(rows),
+        "held": rows["held"].sum(),
+        "latest": forecasts[::-1][:_PUBLISHED_SHOWN],
+    }
+
+
+def data_coverage(site: SiteResults) -> list[Row]:
+    table = site.series.table
+    return [
+        {
+            "quantity": name,
+            "known": table[column].count(),
+            "missing": table[column].isna().sum(),
+            "first": table[column].first_valid_index(),
+            "last": table[column].last_valid_index(),
+        }
+        for column, name in _QUANTITIES.items()
+    ]
