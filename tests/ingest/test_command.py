@@ -78,5 +78,7 @@ def test_options_survive_json_and_refuse_unknown_keys():
 
 
 def test_options_load_without_pandas():
-    code = "import sys, denguecast.cli.inputs, denguecast.ingest.options; sys.exit('pandas' in sys.modules)"
+    code = (
+        "import sys, denguecast.cli, denguecast.ingest.options; sys.exit('pandas' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

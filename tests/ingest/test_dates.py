@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from denguecast.ingest import clock, weeks
-from denguecast.ingest.monthly import to_months
+from denguecast.ingest.measures import clock, weeks
+from denguecast.ingest.months.monthly import to_months
 
 
 def table(dates, count=7, heading="date", of="cases"):

@@ -35,14 +35,41 @@ ONE_SITE_LAYOUTS = {
     "row names of R": '"month","cases"\n"1","2020-01",11\n"2","2020-02",22\n"3","2020-03",33',
     "total in the index": "No.,Month,Cases\n1,2020-01,11\n2,2020-02,22\n3,2020-03,33\nTotal,,66",
     "merged year": "Year,Month,Cases\n2020,January,11\n,February,22\n,March,33\n,Total,66",
-    "year in the title": "Dengue cases in 2020\nPrinted 5 May 2024\nMonth,Cases\n1,11\n2,22\n3,33",
-    "Thai": "ปี พ.ศ.,เดือน,จำนวนผู้ป่วย (ราย),จำนวนตาย,อัตราป่วย\n๒๕๖๓,มกราคม,๑๑,0,1.5\n2563,ก.พ.,22,0,2.5\n2563,3,33,1,3.5",
+    "year in the title": """
+        Dengue cases in 2020
+        Printed 5 May 2024
+        Month,Cases
+        1,11
+        2,22
+        3,33
+        """,
+    "Thai": """
+        ปี พ.ศ.,เดือน,จำนวนผู้ป่วย (ราย),จำนวนตาย,อัตราป่วย
+        ๒๕๖๓,มกราคม,๑๑,0,1.5
+        2563,ก.พ.,22,0,2.5
+        2563,3,33,1,3.5
+        """,
     "Lao": "ປີ,ເດືອນ,ຄົນເຈັບ\n໒໐໒໐,ມັງກອນ,໑໑\n2020,ກຸມພາ,22\n2020,ມີນາ,33",
-    "Indonesian": "Tahun;Bulan;Jumlah Kasus DBD;Meninggal\n2020;Januari;11;0\n2020;Februari;22;0\n2020;Maret;33;0",
+    "Indonesian": """
+        Tahun;Bulan;Jumlah Kasus DBD;Meninggal
+        2020;Januari;11;0
+        2020;Februari;22;0
+        2020;Maret;33;0
+        """,
     "Vietnamese": "Năm,Tháng,Số ca mắc\n2020,Tháng 1,11\n2020,Tháng 2,22\n2020,Tháng 3,33",
     "forms and total": "month,DF,DHF,total\n2020-01,10,1,11\n2020-02,20,2,22\n2020-03,30,3,33",
-    "sexes and total": "month,male,female,total\n2020-01,10,1,11\n2020-02,20,2,22\n2020-03,30,3,33",
-    "other diseases": "month,malaria,dengue,total\n2020-01,1,11,12\n2020-02,2,22,24\n2020-03,3,33,36",
+    "sexes and total": """
+        month,male,female,total
+        2020-01,10,1,11
+        2020-02,20,2,22
+        2020-03,30,3,33
+        """,
+    "other diseases": """
+        month,malaria,dengue,total
+        2020-01,1,11,12
+        2020-02,2,22,24
+        2020-03,3,33,36
+        """,
     "new and running": "month,total_cases,new_cases\n2020-01,11,11\n2020-02,33,22\n2020-03,66,33",
     "lags": "month,cases_lag1,cases\n2020-01,,11\n2020-02,11,22\n2020-03,22,33",
     "diseases in two header rows": """
@@ -52,13 +79,34 @@ ONE_SITE_LAYOUTS = {
         2020-02,2,0,22,1
         2020-03,3,0,33,0
         """,
-    "stacked diseases": "month,disease,n\n2020-01,Dengue,11\n2020-01,Zika,1\n2020-02,Dengue,22\n2020-03,Dengue,33",
-    "diseases in rows, months across": "Disease,Jan-20,Feb-20,Mar-20\nDengue,11,22,33\nMalaria,1,2,3",
-    "date of report": "year,month,cases,updated\n2020,1,11,2024-01-05\n2020,2,22,2024-02-05\n2020,3,33,2024-03-05",
+    "stacked diseases": """
+        month,disease,n
+        2020-01,Dengue,11
+        2020-01,Zika,1
+        2020-02,Dengue,22
+        2020-03,Dengue,33
+        """,
+    "diseases in rows, months across": """
+        Disease,Jan-20,Feb-20,Mar-20
+        Dengue,11,22,33
+        Malaria,1,2,3
+        """,
+    "date of report": """
+        year,month,cases,updated
+        2020,1,11,2024-01-05
+        2020,2,22,2024-02-05
+        2020,3,33,2024-03-05
+        """,
     "transposed": "Month,2020-01,2020-02,2020-03\nCases,11,22,33\nDeaths,0,1,0",
     "one year as a column": "Month,2020\nJan,11\nFeb,22\nMar,33",
     "repeated header": "month,cases\n2020-01,11\n2020-02,22\nmonth,cases\n2020-03,33",
-    "markdown": "| month | cases |\n|---|---|\n| 2020-01 | 11 |\n| 2020-02 | 22 |\n| 2020-03 | 33 |",
+    "markdown": """
+        | month | cases |
+        |---|---|
+        | 2020-01 | 11 |
+        | 2020-02 | 22 |
+        | 2020-03 | 33 |
+        """,
     "spaces": "year  month  cases\n2020      1     11\n2020      2     22\n2020      3     33",
     "summary below": "month,cases\n2020-01,11\n2020-02,22\n2020-03,33\n\nyear,cases\n2020,66",
     "deaths below": """
@@ -73,12 +121,33 @@ ONE_SITE_LAYOUTS = {
 }
 
 TWO_YEAR_LAYOUTS = {
-    "months across": "Year,Jan,Feb,Mar,Total\n2020,11,22,33,66\n2021,44,55,66,165\nMean,27.5,38.5,49.5,115.5",
+    "months across": """
+        Year,Jan,Feb,Mar,Total
+        2020,11,22,33,66
+        2021,44,55,66,165
+        Mean,27.5,38.5,49.5,115.5
+        """,
     "numbered months": "Monthly dengue cases\nYear,1,2,3\n2020,11,22,33\n2021,44,55,66",
-    "years across": "Month,2020,2021,Average\nJan,11,44,27.5\nFeb,22,55,38.5\nMar,33,66,49.5\nTotal,66,165,",
-    "Buddhist years across": "เดือน,ปี 2563,ปี 2564,มัธยฐาน 5 ปี\nม.ค.,11,44,9\nก.พ.,22,55,9\nมี.ค.,33,66,9",
+    "years across": """
+        Month,2020,2021,Average
+        Jan,11,44,27.5
+        Feb,22,55,38.5
+        Mar,33,66,49.5
+        Total,66,165,
+        """,
+    "Buddhist years across": """
+        เดือน,ปี 2563,ปี 2564,มัธยฐาน 5 ปี
+        ม.ค.,11,44,9
+        ก.พ.,22,55,9
+        มี.ค.,33,66,9
+        """,
     "no corner": ",2020,2021\nJan,11,44\nFeb,22,55\nMar,33,66",
-    "years in names": "month,cases_2020,deaths_2020,cases_2021,deaths_2021\n1,11,0,44,0\n2,22,0,55,0\n3,33,0,66,0",
+    "years in names": """
+        month,cases_2020,deaths_2020,cases_2021,deaths_2021
+        1,11,0,44,0
+        2,22,0,55,0
+        3,33,0,66,0
+        """,
     "years over cases and deaths": """
         Month,2020,,2021,
         ,Cases,Deaths,Cases,Deaths
@@ -86,7 +155,11 @@ TWO_YEAR_LAYOUTS = {
         Feb,22,0,55,0
         Mar,33,0,66,0
         """,
-    "years over months": ",2020,,,,2021,,,\n,Jan,Feb,Mar,Total,Jan,Feb,Mar,Total\nCases,11,22,33,66,44,55,66,165",
+    "years over months": """
+        ,2020,,,,2021,,,
+        ,Jan,Feb,Mar,Total,Jan,Feb,Mar,Total
+        Cases,11,22,33,66,44,55,66,165
+        """,
     "pivot table": """
         Sum of cases,Column Labels,,,
         Row Labels,Jan,Feb,Mar,Grand Total
@@ -95,8 +168,30 @@ TWO_YEAR_LAYOUTS = {
         Grand Total,55,77,99,231
         """,
     "pandas pivot": "month,Jan,Feb,Mar\nyear,,,\n2020,11,22,33\n2021,44,55,66",
-    "a line for each year": "Month,Cases\n2020,\nJan,11\nFeb,22\nMar,33\n2021,\nJan,44\nFeb,55\nMar,66",
-    "a table for each year": "Year 2020\nMonth,Cases\nJan,11\nFeb,22\nMar,33\n\nYear 2021\nMonth,Cases\nJan,44\nFeb,55\nMar,66",
+    "a line for each year": """
+        Month,Cases
+        2020,
+        Jan,11
+        Feb,22
+        Mar,33
+        2021,
+        Jan,44
+        Feb,55
+        Mar,66
+        """,
+    "a table for each year": """
+        Year 2020
+        Month,Cases
+        Jan,11
+        Feb,22
+        Mar,33
+
+        Year 2021
+        Month,Cases
+        Jan,44
+        Feb,55
+        Mar,66
+        """,
     "a sheet for each year": {
         "Read me": [["Counts are provisional"]],
         "2563": [["Month", "Cases"], ["Jan", 11], ["Feb", 22], ["Mar", 33]],
@@ -105,14 +200,62 @@ TWO_YEAR_LAYOUTS = {
 }
 
 TWO_SITE_LAYOUTS = {
-    "long": "province,month,cases\nNan,2020-01,11\nTak,2020-01,44\nNan,2020-02,22\nTak,2020-02,55\nNAN,2020-03,33\nTak,2020-03,66\nTotal,2020-03,99",
-    "unknown heading": "muang,month,cases\nNan,2020-01,11\nNan,2020-02,22\nNan,2020-03,33\nTak,2020-01,44\nTak,2020-02,55\nTak,2020-03,66",
-    "merged site": "site,month,cases\nNan,2020-01,11\n,2020-02,22\n,2020-03,33\n,Total,66\nTak,2020-01,44\n,2020-02,55\n,2020-03,66",
+    "long": """
+        province,month,cases
+        Nan,2020-01,11
+        Tak,2020-01,44
+        Nan,2020-02,22
+        Tak,2020-02,55
+        NAN,2020-03,33
+        Tak,2020-03,66
+        Total,2020-03,99
+        """,
+    "unknown heading": """
+        muang,month,cases
+        Nan,2020-01,11
+        Nan,2020-02,22
+        Nan,2020-03,33
+        Tak,2020-01,44
+        Tak,2020-02,55
+        Tak,2020-03,66
+        """,
+    "merged site": """
+        site,month,cases
+        Nan,2020-01,11
+        ,2020-02,22
+        ,2020-03,33
+        ,Total,66
+        Tak,2020-01,44
+        ,2020-02,55
+        ,2020-03,66
+        """,
     "sites across": "Month,Nan,Tak,Total\n2020-01,11,44,55\n2020-02,22,55,77\n2020-03,33,66,99",
-    "sites under a heading": "Month,Province,\n,Nan,Tak\n2020-01,11,44\n2020-02,22,55\n2020-03,33,66",
-    "sites in names": "month,cases_Nan,cases_Tak,total_cases\n2020-01,11,44,55\n2020-02,22,55,77\n2020-03,33,66,99",
-    "sites over cases and deaths": ",Nan,,Tak,\nMonth,Cases,Deaths,Cases,Deaths\n2020-01,11,0,44,0\n2020-02,22,0,55,0\n2020-03,33,0,66,0",
-    "dates across": "No.,Province,2020-01,2020-02,2020-03,Total\n1,Nan,11,22,33,66\n2,Tak,44,55,66,165\nTotal,,55,77,99,231",
+    "sites under a heading": """
+        Month,Province,
+        ,Nan,Tak
+        2020-01,11,44
+        2020-02,22,55
+        2020-03,33,66
+        """,
+    "sites in names": """
+        month,cases_Nan,cases_Tak,total_cases
+        2020-01,11,44,55
+        2020-02,22,55,77
+        2020-03,33,66,99
+        """,
+    "sites over cases and deaths": """
+        ,Nan,,Tak,
+        Month,Cases,Deaths,Cases,Deaths
+        2020-01,11,0,44,0
+        2020-02,22,0,55,0
+        2020-03,33,0,66,0
+        """,
+    "dates across": """
+        No.,Province,2020-01,2020-02,2020-03,Total
+        1,Nan,11,22,33,66
+        2,Tak,44,55,66,165
+        Total,,55,77,99,231
+        """,
     "compact dates across": "Province,202001,202002,202003\nNan,11,22,33\nTak,44,55,66",
     "regions with subtotals": """
         Dengue cases 2020
@@ -132,7 +275,7 @@ TWO_SITE_LAYOUTS = {
         Tak,44,0,55,1,66,0,165,1
         """,
     "DHIS2 pivot by period": """
-        organisationunitname,Dengue cases January 2020,Dengue cases February 2020,Dengue cases March 2020
+        organisationunitname,Dengue January 2020,Dengue February 2020,Dengue March 2020
         Nan,11,22,33
         Tak,44,55,66
         """,
@@ -147,7 +290,17 @@ TWO_SITE_LAYOUTS = {
     + "".join(
         f"Dengue cases,{key[4:8]}{key[9:]},{key[:3]},{n}.0,\n" for key, n in TWO_SITES.items()
     ),
-    "a line for each site": "Month,Cases\nNan,\n2020-01,11\n2020-02,22\n2020-03,33\nTak,\n2020-01,44\n2020-02,55\n2020-03,66",
+    "a line for each site": """
+        Month,Cases
+        Nan,
+        2020-01,11
+        2020-02,22
+        2020-03,33
+        Tak,
+        2020-01,44
+        2020-02,55
+        2020-03,66
+        """,
     "a sheet for each site": {
         "Nan": [["month", "cases"], ["2020-01", 11], ["2020-02", 22], ["2020-03", 33]],
         "Tak": [["month", "cases"], ["2020-01", 44], ["2020-02", 55], ["2020-03", 66]],
@@ -186,15 +339,39 @@ TWO_SITE_LAYOUTS = {
 CASES_AND_RAIN_LAYOUTS = {
     "stacked": "month,variable,value,unit\n"
     + "".join(f"{m},cases,{ONE[m]},\n{m},rain,{RAIN[m] / 10},cm\n" for m in ONE),
-    "row of units": "month,cases,rain\n,persons,cm\n2020-01,11,10.05\n2020-02,22,20\n2020-03,33,30",
-    "group names above": "When,What,\nmonth,cases,rain (mm)\n2020-01,11,100.5\n2020-02,22,200\n2020-03,33,300",
-    "count beside rain": "month,count,rain_mm,rainy_days\n2020-01,11,100.5,3\n2020-02,22,200,9\n2020-03,33,300,12",
+    "row of units": """
+        month,cases,rain
+        ,persons,cm
+        2020-01,11,10.05
+        2020-02,22,20
+        2020-03,33,30
+        """,
+    "group names above": """
+        When,What,
+        month,cases,rain (mm)
+        2020-01,11,100.5
+        2020-02,22,200
+        2020-03,33,300
+        """,
+    "count beside rain": """
+        month,count,rain_mm,rainy_days
+        2020-01,11,100.5,3
+        2020-02,22,200,9
+        2020-03,33,300,12
+        """,
     "variables in rows": "Year,,Jan,Feb,Mar\n2020,Cases,11,22,33\n,Rainfall (mm),100.5,200,300",
     "a sheet for each": {
         "cases": [["month", "value"], *map(list, ONE.items())],
         "rainfall (mm)": [["Year", "Jan", "Feb", "Mar"], [2020, *RAIN.values()]],
     },
-    "a section for each": "Dengue cases\nYear,Jan,Feb,Mar\n2020,11,22,33\nRainfall (mm)\nYear,Jan,Feb,Mar\n2020,100.5,200,300",
+    "a section for each": """
+        Dengue cases
+        Year,Jan,Feb,Mar
+        2020,11,22,33
+        Rainfall (mm)
+        Year,Jan,Feb,Mar
+        2020,100.5,200,300
+        """,
 }
 
 
@@ -228,7 +405,8 @@ def test_weeks_across(values, heading):
 
 def test_days_across(values):
     days = ",".join(map(str, range(1, 32)))
-    text = f"Daily rainfall (mm)\nYear,Month,{days},Total\n2021,1,{'2,' * 31}62\n2021,2,{'1,' * 28}-,0,,28"
+    text = f"Daily rainfall (mm)\nYear,Month,{days},Total\n"
+    text += f"2021,1,{'2,' * 31}62\n2021,2,{'1,' * 28}-,0,,28"
     assert values(text, "rainfall_mm") == {"2021-01": 62, "2021-02": 28}
 
 
@@ -244,7 +422,12 @@ def test_thai_fiscal_year_begins_the_october_before(values):
 
 
 def test_districts_of_one_name_stay_apart(values):
-    text = "province,district,month,cases\nNan,Mueang,2020-01,1\nTak,Mueang,2020-01,2\nTak,Mae Sot,2020-01,3"
+    text = """
+        province,district,month,cases
+        Nan,Mueang,2020-01,1
+        Tak,Mueang,2020-01,2
+        Tak,Mae Sot,2020-01,3
+        """
     assert values(text) == {
         "Mueang, Nan 2020-01": 1,
         "Mueang, Tak 2020-01": 2,

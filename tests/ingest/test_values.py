@@ -115,7 +115,8 @@ def test_a_station_of_noaa_in_inches(values):
 
 def test_elements_of_ghcn_stacked_in_tenths(values):
     rows = "".join(
-        f"X1,{day:%Y%m%d},PRCP,{50 * (day.day % 2)},,S\nX1,{day:%Y%m%d},TAVG,{250 + day.day % 2 * 40},,S\n"
+        f"X1,{day:%Y%m%d},PRCP,{50 * (day.day % 2)},,S\n"
+        f"X1,{day:%Y%m%d},TAVG,{250 + day.day % 2 * 40},,S\n"
         for day in pd.date_range("2021-01-01", "2021-12-31")
     )
     text = "ID,DATE,ELEMENT,DATA_VALUE,M_FLAG,S_FLAG\n" + rows

@@ -1,30 +1,29 @@
 """From a user's file to one clean monthly table for each site.
 
-The steps, each in the module named:
+Each step is a package that uses only those before it:
 
-1. `formats` opens the file as grids of text, and `blocks` finds the tables in them.
-2. `readings` makes one long list of all their cells: `roles` says what each column is for, `rows`
-   and `unpivot` reshape, and `timing`, `places` and `choice` find each cell's date, site and quantity.
-3. `periods` reads the dates, and `values` the numbers and their units.
-4. `assemble` makes calendar months of them.
-5. `weather` joins a second file, `combine` adds sites up, and `checks` looks over the result.
+1. `cells` reads one cell's text: a number, a date, a heading.
+2. `opening` makes grids of text out of a file of any kind.
+3. `layout` finds the tables in them, and each cell's site, date and quantity.
+4. `measures` gives those readings their periods, values and units.
+5. `months` makes calendar months of them, joins files and sites, and checks the result.
 """
 
 from dataclasses import replace
 from pathlib import Path
 
 from denguecast.errors import InputError
-from denguecast.ingest.checks import check_series
-from denguecast.ingest.combine import combine
+from denguecast.ingest.cells.quantities import QUANTITIES
+from denguecast.ingest.cells.spelling import tidy
+from denguecast.ingest.layout.places import choose_sites
+from denguecast.ingest.layout.rows import EVERY
+from denguecast.ingest.layout.table import Table, names_in, same_name
 from denguecast.ingest.messages import Notes, listed, quoted
+from denguecast.ingest.months.checks import check_series
+from denguecast.ingest.months.combine import combine
+from denguecast.ingest.months.weather import match_stations, with_weather
 from denguecast.ingest.options import InputOptions
-from denguecast.ingest.places import choose_sites
-from denguecast.ingest.quantities import QUANTITIES
-from denguecast.ingest.rows import EVERY
 from denguecast.ingest.source_file import OpenedFile, SourceFile
-from denguecast.ingest.spelling import tidy
-from denguecast.ingest.table import Table, names_in, same_name
-from denguecast.ingest.weather import match_stations, with_weather
 from denguecast.series import SiteSeries
 
 

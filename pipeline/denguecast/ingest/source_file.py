@@ -6,22 +6,22 @@ from pathlib import Path
 import pandas as pd
 
 from denguecast.errors import InputError
-from denguecast.ingest.assemble import Assembler
-from denguecast.ingest.blocks import find_tables
-from denguecast.ingest.formats import read_grids
-from denguecast.ingest.messages import Notes
-from denguecast.ingest.options import InputOptions
-from denguecast.ingest.owners import SHARED, settle_sites
-from denguecast.ingest.periods import with_periods
-from denguecast.ingest.readings import gather
-from denguecast.ingest.spelling import fold, for_each, tidy
-from denguecast.ingest.table import Table, same_name
-from denguecast.ingest.values import (
+from denguecast.ingest.cells.spelling import fold, for_each, tidy
+from denguecast.ingest.layout.blocks import find_tables
+from denguecast.ingest.layout.owners import SHARED, settle_sites
+from denguecast.ingest.layout.readings import gather
+from denguecast.ingest.layout.table import Table, same_name
+from denguecast.ingest.measures.bad_dates import refuse_stray_dates
+from denguecast.ingest.measures.periods import with_periods
+from denguecast.ingest.measures.values import (
     refuse_bad_cells,
-    refuse_stray_dates,
     with_values,
     within_window,
 )
+from denguecast.ingest.messages import Notes
+from denguecast.ingest.months.assemble import Assembler
+from denguecast.ingest.opening.formats import read_grids
+from denguecast.ingest.options import InputOptions
 from denguecast.series import SiteSeries
 
 

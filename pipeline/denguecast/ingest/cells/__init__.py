@@ -1,0 +1,1 @@
+"""Reading the text of one cell: a number, a date, or a heading."""

@@ -1,0 +1,186 @@
+"""The spellings of one date, week or month. What needs the whole column is left to `periods`."""
+
+import datetime
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from denguecast.ingest.cells.spelling import fold
+
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+BUDDHIST_ERA = 543
+RANGE = " .. "
+"""Joins a period's first and last day when they come from separate columns."""
+
+# English, Thai, Lao, then Indonesian, Malay, Spanish, Portuguese and French where they differ.
+_MONTH_NAMES = (
+    "january jan มกราคม มกรา มค ມັງກອນ ມກ januari enero ene janeiro janvier janv",
+    "february feb กุมภาพันธ์ กุมภา กพ ກຸມພາ ກພ februari febrero fevereiro fev fevrier fevr",
+    "march mar มีนาคม มีนา มีค ມີນາ ມນ maret mac marzo marco mars",
+    "april apr เมษายน เมษา เมย ເມສາ ມສ abril abr avril avr",
+    "may พฤษภาคม พฤษภา พค ພຶດສະພາ ພພ mei mayo maio mai",
+    "june jun มิถุนายน มิถุนา มิย ມິຖຸນາ ມິຖ juni junio junho juin",
+    "july jul กรกฎาคม กรกฏาคม กรกฎา กค ກໍລະກົດ ກລ juli julai julio julho juillet juil",
+    "august aug สิงหาคม สิงหา สค ສິງຫາ ສຫ agustus agu agt ags ogos agosto ago aout",
+    "september sep sept กันยายน กันยา กย ກັນຍາ ກຍ septiembre setembro set septembre",
+    "october oct ตุลาคม ตุลา ตค ຕຸລາ ຕລ oktober okt octubre outubro out octobre",
+    "november nov พฤศจิกายน พฤศจิกา พย ພະຈິກ ພຈ nopember noviembre novembro novembre",
+    "december dec ธันวาคม ธันวา ธค ທັນວາ ທວ desember des disember dis diciembre dic dezembro dez "
+    "decembre",
+)
+_MONTHS = {
+    name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in fold(names).split()
+}
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_DAY_NAME = "|".join(rf"{day}(?:day|sday|nesday|rsday|urday)?" for day in _WEEKDAYS)
+_IDLE_WORD = re.compile(rf"{_DAY_NAME}|st|nd|rd|th|of|de|be|ad|พศ|คศ|ปี|เดือน|วันที่|ປີ|ເດືອນ")
+_MONTH_WORD = "month|m|thang|t|bulan|เดือน|ເດືອນ"
+_WEEK_WORD = "(?:epi ?)?week|wk|ew|se|w|minggu|tuan|semana|สัปดาห์(?:ที่)?|ອາທິດ(?:ທີ)?"
+_WEEKDAY = f"(?P<weekday>{'|'.join(_WEEKDAYS)})?"
+_WEEKS = (
+    re.compile(rf"(?P<year>\d{{4}})\W*_?{_WEEKDAY}-?(?P<w>{_WEEK_WORD}|s)\W*(?P<week>\d\d?)"),
+    re.compile(
+        rf"(?P<w>{_WEEK_WORD})\W*(?P<week>\d\d?)\W+(?P<year>\d{{4}}) ?{_WEEKDAY}(?: \d{{4}})?"
+    ),
+)
+_TIME = re.compile(
+    r"(?:t|,? )(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$"
+)
+_ISO_DAY = r"\d{4}-\d\d-\d\d"
+_ISO_RANGE = re.compile(rf"({_ISO_DAY})(?: ?[-/_] ?| to | )({_ISO_DAY})\)?$")
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
+
+
+class Stamp(NamedTuple):
+    """A date as written: its year may be Buddhist or of two digits, and nothing is yet checked.
+
+    `numbers` are (year, month, day), (year, month), (year, week), (year, quarter) or (year,); for
+    "unordered", the three numbers of a date such as 01/02/2024 as they stand.
+    """
+
+    kind: Literal["day", "month", "week", "quarter", "year", "unordered"]
+    numbers: tuple[int, ...]
+    minute: int = 0
+    first_weekday: int | None = None
+    """0 for Monday, where a week's label says on which day it starts."""
+    serial: bool = False
+    utc: bool = False
+
+
+def common_year(year: int) -> int:
+    """The common-era year; of two digits, 40 to 74 are Buddhist (2540 is 1997)."""
+    if year < 100:
+        year += 2000 if year < 40 else 2500 if year < 75 else 1900
+    return year - BUDDHIST_ERA if year > LAST_YEAR else year
+
+
+def read_year(text: str) -> int | None:
+    """The year, as written, of a cell that holds a plausible four-digit year and nothing else."""
+    found = re.fullmatch(r"(?:year|[xy]|ปี)? ?(?:[พค]\.? ?ศ\.?)? ?(\d{4})(?:\.0)? ?\*?", fold(text))
+    return int(found[1]) if found and 1900 <= common_year(int(found[1])) <= 2100 else None
+
+
+def read_month(text: str) -> int | None:
+    """The number of a month that is named, or marked as in 'M03'; a bare number is not enough."""
+    name = re.sub(r"^\d\d?[-. _]+(?=\D)|[. *]", "", fold(text))
+    found = re.fullmatch(rf"(?:{_MONTH_WORD})(0?[1-9]|1[0-2])", name)
+    if found:
+        return int(found[1])
+    month = _MONTHS.get(name.removeprefix("เดือน").removeprefix("ເດືອນ"))
+    leading = re.match(r"\d+", fold(text))  # '01 Jan' and '02 Feb' sort the months; '19-Jan' not.
+    return month if leading is None or int(leading[0]) == month else None
+
+
+def read_week(text: str) -> int | None:
+    """The number of a week marked as in 'W05' or 'Week 5'."""
+    found = re.fullmatch(rf"(?:{_WEEK_WORD})[-_. ]*(\d\d?)", fold(text))
+    return int(found[1]) if found else None
+
+
+def read_whole(text: str) -> int | None:
+    """A small whole number, as parts of dates are."""
+    found = re.fullmatch(r"(\d{1,4})(?:\.0+)?", fold(text))
+    return int(found[1]) if found else None
+
+
+def split_range(text: str) -> tuple[str, str]:
+    """The first and last day of a range; a single date is the first, and the last is empty."""
+    if RANGE in text:
+        first, _, last = text.partition(RANGE)
+        return first, last
+    if len(text) > 16:
+        folded = fold(text)
+        if found := _ISO_RANGE.search(folded):
+            return found[1], found[2]
+        halves = re.split(r" - | to | ถึง |(?<=\d{4})-(?=\d\d?[/.])", folded)
+        if len(halves) == 2:
+            return halves[0], halves[1]
+    return text, ""
+
+
+@lru_cache(maxsize=65_536)
+def read_stamp(text: str) -> Stamp | None:
+    """What one cell says of the date, or None if it is no date."""
+    if len(text) > 80:
+        return None
+    text = fold(text).strip("'* ")
+    time = _TIME.search(text)
+    if time is None:
+        return _read_date(text)
+    stamp = _read_date(text[: time.start()])
+    hour = int(time[1]) % 12 + 12 * (time[3] == "pm") if time[3] else int(time[1])
+    utc = time[4] in ("z", "utc", "gmt", "+00", "+00:00")
+    return stamp and stamp._replace(minute=60 * hour + int(time[2]), utc=utc)
+
+
+def _read_date(text: str) -> Stamp | None:
+    if found := re.fullmatch(r"(\d{1,4})([-/. _])(\d\d?)\2(\d{1,4})", text):
+        numbers = int(found[1]), int(found[3]), int(found[4])
+        if len(found[1]) == 4:
+            return Stamp("day", numbers)
+        return Stamp("unordered", numbers) if len(found[1]) < 3 != len(found[4]) else None
+    if found := re.fullmatch(r"(\d{4}) ?(?:[-/._ ]m?|m) ?(\d\d?)", text):
+        return Stamp("month", (int(found[1]), int(found[2])))
+    if found := re.fullmatch(rf"(?:{_MONTH_WORD})? ?(\d\d?)[-/._ ](\d{{4}})", text):
+        return Stamp("month", (int(found[2]), int(found[1])))
+    if re.fullmatch(r"\d+(?:\.\d+)?", text):
+        return _read_digits(text)
+    for pattern in _WEEKS:
+        if found := pattern.fullmatch(text):
+            weekday = "sun" if found["w"] == "s" else found["weekday"]
+            first = _WEEKDAYS.index(weekday) if weekday else None
+            return Stamp("week", (int(found["year"]), int(found["week"])), first_weekday=first)
+    if found := re.fullmatch(r"(\d{4})\W?q([1-4])", text):
+        return Stamp("quarter", (int(found[1]), int(found[2])))
+    return _read_named_month(text)
+
+
+def _read_digits(text: str) -> Stamp | None:
+    digits = text.partition(".")[0]
+    number, fraction = int(digits), float(text) % 1
+    if len(digits) == 5 or 230_000 <= number < 250_000:  # The latter were typed as Buddhist years.
+        day = _SERIAL_ZERO + datetime.timedelta(number)
+        return Stamp("day", (day.year, day.month, day.day), round(1440 * fraction), serial=True)
+    if fraction:
+        return None
+    if len(digits) == 8:
+        return Stamp("day", (number // 10_000, number // 100 % 100, number % 100))
+    if len(digits) == 6:
+        return Stamp("month", divmod(number, 100))
+    return Stamp("year", (number,)) if len(digits) == 4 else None
+
+
+def _read_named_month(text: str) -> Stamp | None:
+    undotted = re.sub("(?<=[\u0e01-\u0eff])\\. ?(?=[\u0e01-\u0eff]\\.)", "", text)
+    tokens = re.findall("\\d+|[a-z]+|[\u0e01-\u0eff]+", undotted)
+    digits = [token for token in tokens if token.isdigit()]
+    names = [token for token in tokens if not (token.isdigit() or _IDLE_WORD.fullmatch(token))]
+    month = read_month(names[0]) if len(names) == 1 else None
+    if month is None or not 1 <= len(digits) <= 2:
+        return None
+    if len(digits[0]) == 4:
+        digits.reverse()
+    *day, year = digits
+    if len(year) not in (2, 4):
+        return None
+    return Stamp("day" if day else "month", (int(year), month, *map(int, day)))

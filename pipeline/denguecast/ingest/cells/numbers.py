@@ -1,0 +1,147 @@
+"""Numbers as people type them, and the many ways of writing that there is none."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from denguecast.ingest.cells.spelling import fold
+
+_MISSING = re.compile(
+    r"[-._?*/ ]*|#?n[./]? ?a\.?|<na>|nan|null|none|missing|unknown|n[./]?[dr]\.?|no data|\\n|"
+    r"not (?:available|reported)|ไม่มีข้อมูล|ບໍ່ມີຂໍ້ມູນ"
+)
+_MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
+_MISSING_WEATHER_CODES = (999.9, 8888, 9999, 9999.9, 99999, 32766)
+_TRACE = ("t", "tr", "trace")
+_SUFFIXES = {
+    "cases": re.compile(r" ?(?:\*+|cases?|ราย)$"),
+    "rainfall": re.compile(r" ?(?:\*+|mm|มม\.?)$"),
+    "temperature": re.compile(r" ?(?:\*+|°? ?c)$"),
+    "population": re.compile(r" ?(?:\*+|คน)$"),
+}
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_FORMS = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:[ '’]\d{3})+)(?:\.\d*)?"),
+    ",": re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d+)?|\d*,\d+(?:e[-+]?\d+)?)"),
+}
+_OTHER_MARK = {".": ",", ",": "."}
+_LARGEST = 1e11
+_ROUNDING_BELOW_ZERO = 1e-4  # Reanalyses store rain packed, which leaves such values for none.
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values, NaN where unknown, and what is wrong with each cell, if anything."""
+
+    values: np.ndarray
+    problems: np.ndarray
+    remarks: tuple[str, ...]
+
+
+@lru_cache(maxsize=4096)
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty or says that there is no value."""
+    return text != "Nan" and bool(_MISSING.fullmatch(fold(text)))  # Nan is a Thai province.
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell is a number in any notation."""
+    text = fold(text)
+    return any(form.fullmatch(text) for form in (_PLAIN, *_FORMS.values()))
+
+
+def is_above_zero(text: str) -> bool:
+    """Whether a cell holds anything other than nothing, zero or a negative code."""
+    return not is_missing(text) and not text.startswith("-") and bool(fold(text).strip("0.,"))
+
+
+def evident_decimal_mark(cells: np.ndarray) -> str | None:
+    """The decimal mark, if some of the cells can be read only one way and they all agree."""
+    marks = set()
+    for text in map(fold, pd.unique(cells)[:5000]):
+        if ("." in text or "," in text) and not _EITHER_WAY.fullmatch(text):
+            marks.add(_only_reading(text)[1])
+    marks.discard(None)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_numbers(cells: np.ndarray, quantity: str, mark: str | None, nearby: str | None) -> Numbers:
+    """Read one quantity's cells.
+
+    `mark` is the decimal mark given by the user or evident in these cells, and `nearby` the one
+    evident in the file's other columns. They matter only for numbers like 1,234 and 1.234.
+    """
+    codes, distinct = pd.factorize(cells)
+    values = np.full(len(distinct), np.nan)
+    problems = np.full(len(distinct), "", dtype=object)
+    remarks: dict[str, None] = {}
+    for index, cell in enumerate(distinct):
+        if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":
+            values[index] = float(cell)
+        else:
+            values[index], problems[index], remark = _read(cell, quantity, mark, nearby)
+            remarks[remark] = None
+    weather = quantity in ("rainfall", "temperature")
+    coded = np.isin(values, _MISSING_CODES + (_MISSING_WEATHER_CODES if weather else ()))
+    for code in np.unique(values[coded]):
+        remarks[f"{code:g} was read as a missing value"] = None
+    values[coded] = np.nan
+    if quantity == "rainfall":
+        values[(values < 0) & (values > -_ROUNDING_BELOW_ZERO)] = 0
+    if quantity != "temperature":
+        problems[values < 0] = "is negative; correct it, or empty the cell if it is unknown"
+    problems[np.abs(values) > _LARGEST] = "is impossibly large; correct it"
+    values[problems != ""] = np.nan
+    if quantity == "population":
+        values[values == 0] = np.nan
+    return Numbers(values[codes] + 0.0, problems[codes], tuple(filter(None, remarks)))
+
+
+def _read(cell: str, quantity: str, mark: str | None, nearby: str | None) -> tuple[float, str, str]:
+    """The value, the problem and the remark for a cell that is not plainly a number."""
+    if is_missing(cell):
+        return np.nan, "", ""
+    text = _SUFFIXES[quantity].sub("", fold(cell).lstrip("'"))
+    if quantity == "rainfall" and text in _TRACE:
+        return 0.0, "", "a trace of rain was read as 0"
+    if found := _EITHER_WAY.fullmatch(text):
+        mark = mark or _likely_mark(found[1], quantity, nearby)
+        if mark is None:
+            remedy = "give the decimal mark with --decimal point or --decimal comma"
+            return np.nan, f"may have a decimal mark or a thousands separator; {remedy}", ""
+        value = _with_mark(text, mark)
+    else:
+        value, mark = _only_reading(text)
+    if np.isnan(value):
+        return value, "is not a number; correct it, or empty the cell if it is unknown", ""
+    if mark == "," and "," in text:
+        return value, "", "commas in numbers were read as decimal marks"
+    if mark and _OTHER_MARK[mark] in text:
+        separators = "commas" if mark == "." else "points"
+        return value, "", f"{separators} in numbers were read as separating thousands"
+    return value, "", ""
+
+
+def _only_reading(text: str) -> tuple[float, str | None]:
+    if _PLAIN.fullmatch(text):
+        return float(text), "."
+    for mark, form in _FORMS.items():
+        if form.fullmatch(text):
+            return _with_mark(text, mark), mark
+    return np.nan, None
+
+
+def _with_mark(text: str, mark: str) -> float:
+    return float(re.sub(f"[{_OTHER_MARK[mark]} '’]", "", text).replace(",", "."))
+
+
+def _likely_mark(seen: str, quantity: str, nearby: str | None) -> str | None:
+    if quantity in ("cases", "population"):
+        # People are whole, so this separates thousands, unless the file uses it for decimals.
+        usual = nearby or "."
+        return usual if seen != usual else None
+    return nearby or ("." if seen == "." else None)

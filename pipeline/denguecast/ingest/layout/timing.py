@@ -1,0 +1,219 @@
+"""Putting each row's date together from one column or several, as text that `dates` can read."""
+
+import calendar
+import datetime
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from denguecast.errors import InputError
+from denguecast.ingest.cells import dates
+from denguecast.ingest.cells.spelling import fold, for_each, words
+from denguecast.ingest.cells.vocabulary import FISCAL_YEAR, THAI_FISCAL_YEAR
+from denguecast.ingest.layout.roles import WHOLE_DATES
+from denguecast.ingest.layout.table import Column, Table, filled_down
+from denguecast.ingest.messages import NotDataError, Notes, listed, quoted
+
+_YEAR_IN_TEXT = re.compile(r"(?<![\d/.-])(?:19|20|25)\d\d(?![\d/-])")
+_PRINTED_ON = re.compile(r"\b(?:printed|exported|generated|updated|created|downloaded|as of)\b.*")
+_THAI_FISCAL_START = 10
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Each row's date, and the columns that it came from."""
+
+    when: np.ndarray
+    columns: tuple[Column, ...]
+
+
+def find_timing(table: Table, notes: Notes) -> Timing:
+    """The finest of the ways in which the table gives its dates."""
+    _refuse_tables_side_by_side(table)
+    ways = _whole_dates(table)
+    if not ways or (table.with_role("year") and table.with_role("month", "week", "day of year")):
+        ways += _dates_in_parts(table, notes if not ways else Notes())
+    if not ways:
+        headings = listed(column.name for column in table.columns if column.name)
+        raise NotDataError(
+            f"{table.place()}: no months, weeks or days found among {headings}; "
+            "name their column with --column date=NAME"
+        )
+    # A date under an unknown heading may be that of the report, so it has to be clearly finer.
+    known = [way for way in ways if way.columns[0].role != "other date"]
+    best = max(known or ways, key=_distinct_dates)
+    finest = max(ways, key=_distinct_dates)
+    best = finest if _distinct_dates(finest) > 2 * _distinct_dates(best) else best
+    return best
+
+
+def check_calendar_years(table: Table, timing: Timing, sites: np.ndarray) -> None:
+    """Refuse months that run from, say, October to September under a single year."""
+    if {column.role for column in timing.columns} - {"year"} not in ({"month"}, {"week"}):
+        return
+    seen = pd.unique(timing.when[sites == sites[0]])
+    by_year: dict[str, list[int]] = {}
+    for text in seen:
+        if found := re.fullmatch(r"(\d+)-W?(\d+)", text):
+            by_year.setdefault(found[1], []).append(int(found[2]))
+    for year, parts in by_year.items():
+        wraps = parts.index(1) if 1 in parts else 0
+        rotated = wraps > 1 and sorted(parts) == parts[wraps:] + parts[:wraps]
+        if rotated and parts[wraps - 1] in (12, 52, 53):
+            raise InputError(
+                f"{table.place()}: the dates of {year} run past December into January, as in a "
+                "fiscal year or a season; write the calendar year beside each month or week"
+            )
+
+
+def _distinct_dates(way: Timing) -> int:
+    return len(pd.unique(way.when))
+
+
+def _refuse_tables_side_by_side(table: Table) -> None:
+    dated = [i for i, column in enumerate(table.columns) if column.role in (*WHOLE_DATES, "month")]
+    between = table.columns[dated[0] : dated[-1]] if dated else ()
+    gap = next((i for i, c in enumerate(between) if not c.path and not c.sample), 0)
+    if any(column.role is None and column.is_numeric for column in between[:gap]):
+        raise InputError(
+            f"{table.place()}: two tables stand side by side, each with its own dates; "
+            "move one to another sheet or file"
+        )
+
+
+def _whole_dates(table: Table) -> list[Timing]:
+    ways = []
+    starts, ends = table.with_role("date"), table.with_role("end")
+    days = table.with_role("day")
+    if starts and ends:
+        ways.append(
+            _joined(lambda a, b: f"{a}{dates.RANGE}{b}" if a and b else a, starts[0], ends[0])
+        )
+    elif ends:
+        ways.append(_joined(lambda end: end and dates.RANGE + end, ends[0]))
+    for column in table.with_role("date", "other date"):
+        if days:
+            ways.append(_joined(_day_of, column, days[0]))
+        for hours in table.with_role("hour")[:1]:
+            ways.append(_joined(lambda day, hour: f"{day} {_clock(hour)}", column, hours))
+        ways.append(Timing(column.cells, (column,)))
+    return ways + [_joined(_as_week, column) for column in table.with_role("week date")]
+
+
+def _dates_in_parts(table: Table, notes: Notes) -> list[Timing]:
+    month, week, day, ordinal, hour = (
+        table.with_role(role)[:1] for role in ("month", "week", "day", "day of year", "hour")
+    )
+    if not (month or week or ordinal):
+        return [Timing(column.cells, (column,)) for column in table.with_role("year")[:1]]
+    year = _years(table, notes)
+    context = words(f"{year.name} {table.title} {table.sheet}")
+    thai_fiscal = bool(THAI_FISCAL_YEAR.search(context))
+    split = any(re.fullmatch(r"\d{4} ?[-/] ?\d{2,4}", cell) for cell in year.sample)
+    if split or FISCAL_YEAR.search(words(year.name)) or (thai_fiscal and not month):
+        raise InputError(
+            f"{table.place()}: the years are fiscal years or seasons, of unknown first month; "
+            "add the calendar year and name it with --column year=NAME"
+        )
+    ways = []
+    if month:
+        if thai_fiscal:
+            notes.info("years were read as Thai fiscal years, which begin the October before.")
+        write = _in_thai_fiscal_year if thai_fiscal else _in_year
+        if day:
+            ways.append(_joined(write, year, *month, *day, *hour))
+        ways.append(_joined(write, year, *month))
+    if ordinal:
+        ways.append(_joined(_day_of_year, year, *ordinal))
+    if week:
+        ways.append(_joined(lambda y, w: w and f"{_year(y)}-W{_number(w)}", year, *week))
+    return ways
+
+
+def _years(table: Table, notes: Notes) -> Column:
+    """The column of years, or one made from the lines above the rows, the sheet or the file."""
+    if found := table.with_role("year"):
+        return found[0]
+    above = for_each(table.sections, lambda text: _only_year(text.rpartition("\n")[2]))
+    if len(set(above) - {""}) > 1:
+        notes.info("each row's year was taken from the line above its section.")
+        return Column(("year",), filled_down(above, above == ""), "year")
+    sources = {
+        "sheet's name": table.sheet,
+        "title": table.sections[0],
+        "file's name": table.file.replace("-", " "),
+    }
+    for source, text in sources.items():
+        if year := _only_year(text):
+            tell = notes.warn if source == "file's name" else notes.info
+            tell(f"the year was taken from the {source}.")
+            return Column(("year",), np.full(len(table), year, dtype=object), "year")
+    raise InputError(
+        f"{table.place()}: the months or weeks have no year; "
+        "add a column of years, or name it with --column year=NAME"
+    )
+
+
+def _only_year(text: str) -> str:
+    lines = (_PRINTED_ON.sub("", fold(line)) for line in text.splitlines())
+    found = _YEAR_IN_TEXT.findall(" ".join(lines).replace("ศ.", " "))
+    return found[0] if len({dates.common_year(int(year)) for year in found}) == 1 else ""
+
+
+def _joined(write: Callable[..., str], *columns: Column) -> Timing:
+    """Apply `write` once to each distinct combination of the columns' cells."""
+    rows = list(zip(*(column.cells for column in columns), strict=True))
+    written = {row: write(*row) for row in set(rows)}
+    return Timing(np.array([written[row] for row in rows], dtype=object), columns)
+
+
+def _year(cell: str) -> str:
+    number = dates.read_year(cell) or dates.read_whole(cell)
+    if number is None:
+        return quoted(cell)
+    return str(dates.common_year(number) if number < 100 else number)
+
+
+def _number(cell: str) -> str:
+    number = dates.read_whole(cell) or dates.read_month(cell) or dates.read_week(cell)
+    return f"{number:02d}" if number else quoted(cell)
+
+
+def _clock(hour: str) -> str:
+    return hour if ":" in hour else f"{dates.read_whole(hour)}:00"
+
+
+def _in_year(year: str, month: str, day: str | None = None, hour: str | None = None) -> str:
+    if not month:
+        return ""
+    text = "-".join([_year(year), *(_number(part) for part in (month, day) if part is not None)])
+    return text if hour is None else f"{text} {_clock(hour)}"
+
+
+def _in_thai_fiscal_year(year: str, month: str, *rest: str) -> str:
+    if _year(year).isdigit() and _number(month).isdigit():
+        year = str(int(_year(year)) - (int(_number(month)) >= _THAI_FISCAL_START))
+    return _in_year(year, month, *rest)
+
+
+def _day_of(month: str, day: str) -> str:
+    stamp = dates.read_stamp(month)
+    if stamp is None or stamp.kind != "month":
+        return month
+    return _in_year(str(stamp.numbers[0]), str(stamp.numbers[1]), day)
+
+
+def _day_of_year(year: str, ordinal: str) -> str:
+    written, number = dates.read_year(year), dates.read_whole(ordinal)
+    if written and number and number <= 365 + calendar.isleap(dates.common_year(written)):
+        return str(datetime.date(dates.common_year(written), 1, 1) + datetime.timedelta(number - 1))
+    return ordinal and f"day {ordinal} of {year}"
+
+
+def _as_week(cell: str) -> str:
+    """Under the heading "week", 202305 and 2023-05 are the fifth week, not May."""
+    stamp = dates.read_stamp(cell)
+    return "{}-W{}".format(*stamp.numbers) if stamp and stamp.kind == "month" else cell

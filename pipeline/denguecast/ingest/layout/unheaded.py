@@ -1,0 +1,83 @@
+"""Values whose heading does not say what they are: 'Value', 'Total', a site's name, or a date."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from denguecast.ingest.cells.numbers import read_numbers
+from denguecast.ingest.cells.quantities import (
+    BREAKDOWN,
+    is_about_quantity,
+    is_another_measure,
+    subject_of,
+)
+from denguecast.ingest.cells.spelling import words
+from denguecast.ingest.cells.vocabulary import is_summary, is_total
+from denguecast.ingest.layout.fields import Field
+from denguecast.ingest.layout.rows import EVERY
+from denguecast.ingest.layout.table import Table
+from denguecast.ingest.messages import NotDataError, Notes, flag
+
+
+def unheaded_values(fields: list[Field], by_site: bool, trusted: bool) -> list[Field]:
+    """The one field of plain values, or, if `by_site` allows it, a field for each site.
+
+    A single unknown heading is taken for a site only if `trusted`: something else in the file, or
+    the user, has said what the values are.
+    """
+    unknown = [
+        field
+        for field in fields
+        if field.column.role == "value"
+        or (field.column.is_numeric and not (field.meaning or is_another_measure(field.name)))
+    ]
+    plain = [f for f in unknown if f.column.role == "value" or is_about_quantity(f.name)]
+    named = [f for f in unknown if f not in plain and not is_summary(f.name)]
+    are_places = not any(BREAKDOWN.search(words(field.name)) for field in named)
+    if by_site and are_places and len(named) > (0 if trusted and not plain else 1):
+        # The lowest heading, without one like 'Province' or a region's name that spans it.
+        lowest = [field.column.path[-1] for field in named]
+        names = lowest if len(set(lowest)) == len(lowest) else [field.name for field in named]
+        return [replace(field, site=name) for field, name in zip(named, names, strict=True)]
+    plain = [field for field in plain if field.column.role == "value"] or plain
+    return plain if len(plain) == 1 else []
+
+
+def count_beside_weather(fields: list[Field]) -> list[Field]:
+    """The cases of a table such as month, count, rainfall."""
+    counts = [f for f in fields if f.column.role == "value" and _are_whole([f])]
+    return [replace(counts[0], quantity="cases")] if len(counts) == 1 else []
+
+
+def total_of_parts(fields: list[Field]) -> Field | None:
+    """A bare 'Total' after columns such as DF and DHF, unless deaths or malaria may be in it."""
+    totals = [field for field in fields if is_total(field.name) and not field.meaning]
+    if len(totals) != 1:
+        return None
+    parts = fields[: fields.index(totals[0])]
+    return None if any(subject_of(field.name) == "other" for field in parts) else totals[0]
+
+
+def subject_of_table(table: Table) -> str | None:
+    """What the nearest title says that the values are: a quantity, "other", or None."""
+    if table.with_role("disease"):
+        return "cases"
+    titles = (table.sections[0], table.title, table.columns[0].name, table.sheet, table.file)
+    return next(filter(None, map(subject_of, titles)), None)
+
+
+def assume(quantity: str, values: list[Field], table: Table, notes: Notes) -> None:
+    """Say that values were taken for what the file was offered as, or refuse if they cannot be."""
+    name = values[0].name if len(values) == 1 and values[0].name else EVERY
+    remedy = f"{flag('column', 'cases', name)} or {flag('column', 'rainfall', name)}"
+    if quantity == "cases" and not _are_whole(values):
+        raise NotDataError(
+            f"{table.place()}: nothing says what the numbers are, and they are not whole; "
+            f"say which with {remedy}"
+        )
+    notes.warn(f"nothing says what the numbers are; they were read as {quantity}. See {remedy}.")
+
+
+def _are_whole(fields: list[Field]) -> bool:
+    cells = np.array([cell for field in fields for cell in field.column.sample], dtype=object)
+    return not (read_numbers(cells, "cases", None, None).values % 1 > 0).any()

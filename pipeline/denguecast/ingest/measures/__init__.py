@@ -1,0 +1,1 @@
+"""Giving readings their periods, values and units."""

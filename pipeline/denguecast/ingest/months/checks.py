@@ -1,0 +1,138 @@
+"""Patterns in a series of counts that suggest a change in reporting rather than in dengue."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from denguecast.ingest.measures.clock import month_number
+from denguecast.ingest.messages import Notes, month_name
+
+_LASTING_MONTHS = 36
+_FEWEST_MONTHS = 18
+_LASTING_FACTOR = 3.0
+_SUDDEN_FACTOR = 2.5
+_FEWEST_CASES = 20  # Below this, chance alone halves or doubles a month's count.
+_WETTEST_MONTH_MM = 3000
+
+
+def check_series(table: pd.DataFrame, notes: Notes) -> None:
+    """Warn of what a reader of the forecast should know about these months."""
+    months = pd.PeriodIndex(table.index).asi8
+    cases = table["cases"].to_numpy()
+    known = np.flatnonzero(~np.isnan(cases))
+    if len(known):
+        span = slice(known[0], known[-1] + 1)
+        for month, factor in level_shifts(cases[span]):
+            change = f"{'rose' if factor > 1 else 'fell'} about {max(factor, 1 / factor):.0f}-fold"
+            when = month_name(months[span][month])
+            notes.warn(
+                f"The level of cases {change} in {when} and stayed there, as when a case "
+                "definition or reporting system changes; if so, use only the later months with "
+                f"--from {when}."
+            )
+        if not _ends_unreported(cases[span], months[known[-1]], notes):
+            _check_last_month(cases[span], months[known[-1]], notes)
+    if (cases > table["population"].to_numpy()).any():
+        notes.warn("Some months have more cases than people; check both, and see --population.")
+    wettest = np.flatnonzero(table["rainfall_mm"].to_numpy() > _WETTEST_MONTH_MM)
+    if len(wettest):
+        notes.warn(
+            f"Rain passes {_WETTEST_MONTH_MM:,} mm in {month_name(months[wettest[0]])}; "
+            "check for a code that means missing, and see --rainfall-unit."
+        )
+
+
+def looks_cumulative(counts: np.ndarray, years: float) -> bool:
+    """Whether counts in order of time mostly rise, and fall no more than once a year."""
+    steps = np.diff(counts)
+    return (
+        len(steps) >= 10 and (steps > 0).mean() >= 0.5 and (steps < 0).sum() <= np.ceil(years - 0.1)
+    )
+
+
+def level_shifts(cases: np.ndarray) -> list[tuple[int, float]]:
+    """Positions at which monthly counts jump and stay, each with the lasting factor of change.
+
+    Dengue's own good and bad years differ severalfold, but they build and fade over months. So a
+    shift must be both sudden (the three months after against the three before, beyond the usual
+    season) and lasting (three years against three, with hardly a month on the other's side).
+    """
+    if np.count_nonzero(~np.isnan(cases)) < 2 * _FEWEST_MONTHS:
+        return []
+    logs = np.log1p(cases)
+    level = logs - np.cumsum(_usual_steps(logs))
+    padding = np.full(_LASTING_MONTHS, np.nan)
+    windows = sliding_window_view(np.concatenate([padding, level, padding]), _LASTING_MONTHS)
+    before, after = windows[: len(cases)], windows[_LASTING_MONTHS:-1]
+    jumps = after[:, 0] - before[:, -1]
+    shifts: list[tuple[int, float]] = []
+    candidates = np.flatnonzero(np.abs(jumps) >= np.log(_SUDDEN_FACTOR))
+    for month in candidates[np.argsort(-np.abs(jumps[candidates]), kind="stable")]:
+        nearby = cases[max(month - 12, 0) : month + 12]
+        if np.nanmean(nearby) < _FEWEST_CASES or any(abs(month - m) < 12 for m, _ in shifts):
+            continue
+        old, new = (side[~np.isnan(side)] for side in (before[month], after[month]))
+        if min(len(old), len(new)) < _FEWEST_MONTHS:
+            continue
+        sign = np.sign(jumps[month])
+        sudden = sign * (new[:3].mean() - old[-3:].mean())
+        lasting = sign * (new.mean() - old.mean())
+        apart = (sign * np.subtract.outer(new, old) > 0).mean()
+        at_once = min(abs(jumps[month]), sudden) >= max(np.log(_SUDDEN_FACTOR), 0.6 * lasting)
+        if at_once and lasting >= np.log(_LASTING_FACTOR) and apart >= 0.93:
+            shifts.append((int(month), float(np.exp(sign * lasting))))
+    return sorted(shifts)
+
+
+def _usual_steps(logs: np.ndarray) -> np.ndarray:
+    """For each month, the median change into that calendar month; a year of them adds to zero."""
+    steps = np.diff(logs, prepend=np.nan)
+    by_year = np.append(steps, np.full(-len(steps) % 12, np.nan)).reshape(-1, 12)
+    ordered, counts = np.sort(by_year, axis=0), np.count_nonzero(~np.isnan(by_year), axis=0)
+    middle = ordered[np.maximum(counts - 1, 0) // 2, range(12)] + ordered[counts // 2, range(12)]
+    usual = np.nan_to_num(middle / 2)
+    return np.resize(usual - usual.mean(), len(logs))
+
+
+def _ends_unreported(cases: np.ndarray, last: int, notes: Notes) -> bool:
+    """Warn of counts for months that are not over, and of a form's unfilled months shown as 0."""
+    reported = np.trim_zeros(cases, "b")
+    zeros, before = len(cases) - len(reported), reported[-12:]
+    this_month = month_number(f"{datetime.date.today():%Y-%m}")
+    if (
+        zeros > 1
+        and len(before) > 3
+        and np.nanmin(before) > 0
+        and np.nanmean(before) >= _FEWEST_CASES
+    ):
+        notes.warn(
+            f"The last {zeros} months have no cases at all, so they look incomplete; if they are "
+            f"yet to be reported, leave them out with --until {month_name(last - zeros)}."
+        )
+        return True
+    if last >= this_month:
+        notes.warn(
+            f"The last month, {month_name(last)}, is not over, so its count is incomplete or its "
+            f"date is wrong; leave it out with --until {month_name(this_month - 1)}."
+        )
+    return bool(last >= this_month)
+
+
+def _check_last_month(cases: np.ndarray, last: int, notes: Notes) -> None:
+    """Warn if the last count is far below what the month before and the season would suggest."""
+    if len(cases) < 7 or np.isnan(cases[-2]):
+        return
+    logs = np.log1p(cases)
+    usual = _usual_steps(np.append(logs[:-1], np.nan)) if len(cases) > 13 else np.zeros(len(cases))
+    surprises = np.diff(logs) - usual[1:]
+    earlier = np.abs(surprises[:-1][~np.isnan(surprises[:-1])])
+    expected = np.expm1(logs[-2] + usual[-1])
+    bound = max(np.log(2), 3 * 1.48 * np.median(earlier)) if len(earlier) else np.inf
+    if expected >= _FEWEST_CASES and surprises[-1] < -min(bound, np.log(4)):
+        notes.warn(
+            f"The last month, {month_name(last)}, looks incomplete: {cases[-1]:,.0f} cases where "
+            f"about {expected:,.0f} would follow from the month before. If reports are still "
+            f"coming in, leave it out with --until {month_name(last - 1)}."
+        )

@@ -1,0 +1,53 @@
+"""Joining the weather of a second file to the sites of the first."""
+
+import pandas as pd
+
+from denguecast.errors import InputError
+from denguecast.ingest.layout.places import same_site
+from denguecast.ingest.messages import Notes, listed, quoted
+from denguecast.series import SiteSeries
+
+_EARLIER_MONTHS = 12  # Rain acts after a delay, so the first cases need the rain before them.
+
+
+def match_stations(sites: list[SiteSeries], stations: dict[str, str], file: str) -> dict[str, str]:
+    """For each site that has one, its place in the weather file; `stations` maps key to name."""
+    if len(stations) <= 1:
+        return {series.site: station for series in sites for station in stations}
+    matches = {}
+    for series in sites:
+        found = [series.site] if series.site in stations else []
+        found = found or same_site(series.site, stations) or same_site(series.label, stations)
+        if len(found) == 1:
+            matches[series.site] = found[0]
+    if not matches:
+        raise InputError(
+            f"{file}: its places ({listed(stations.values())}) match none of the sites "
+            f"({listed(series.label for series in sites)}); choose one with --select COLUMN=VALUE "
+            "or --column rainfall=NAME"
+        )
+    return matches
+
+
+def with_weather(series: SiteSeries, station: SiteSeries | None, file: str) -> SiteSeries:
+    """The site with the station's rain, and with its temperature if it has any."""
+    notes = Notes(file)
+    notes.extend(series.notes)
+    table = series.table
+    if station is None:
+        notes.warn("there is no weather for this site in these months.")
+        return SiteSeries(series.site, series.label, table, tuple(notes))
+    notes.extend(station.notes)
+    if station.site and not same_site(station.label, {series.site: series.label}):
+        notes.info(f"the weather is that of {quoted(station.label)}.")
+    first, last = table.index[0], table.index[-1]
+    weather = station.table[["rainfall_mm", "temperature_c"]].loc[first - _EARLIER_MONTHS : last]
+    weather = weather.dropna(axis="columns", how="all").dropna(how="all")
+    table = table.reindex(pd.period_range(min([first, *weather.index[:1]]), last, name="month"))
+    table = table.assign(**{name: weather[name] for name in weather.columns})
+    lacking = table["rainfall_mm"].isna() & table["cases"].notna()
+    if lacking.any():
+        share = lacking.sum() / table["cases"].notna().sum()
+        tell = notes.warn if share > 0.2 else notes.info
+        tell(f"rain is unknown in {lacking.sum()} of the months that have cases.")
+    return SiteSeries(series.site, series.label, table, tuple(notes))

@@ -1,0 +1,63 @@
+"""Opening a file by what it holds, whatever its extension says."""
+
+import re
+from pathlib import Path
+
+from denguecast.errors import InputError
+from denguecast.ingest import limits
+from denguecast.ingest.cells.spelling import tidy
+from denguecast.ingest.messages import Notes
+from denguecast.ingest.opening.decode import decode
+from denguecast.ingest.opening.delimited import read_delimited
+from denguecast.ingest.opening.grid import Grid
+from denguecast.ingest.opening.markup import read_markup
+from denguecast.ingest.opening.workbooks import read_xls, read_xlsx
+from denguecast.ingest.options import InputOptions
+
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x89HDF": "NetCDF or HDF",
+    b"CDF\x01": "NetCDF",
+    b"CDF\x02": "NetCDF",
+    b"PAR1": "Parquet",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"version https://git-lfs": "a Git LFS pointer",
+}
+_MARKUP = re.compile(r"\s*<.*?<(?:ss:)?table\b", re.IGNORECASE | re.DOTALL)
+_JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
+
+
+def read_grids(path: Path, options: InputOptions, notes: Notes) -> list[Grid]:
+    """The file's sheets that are not blank; a text file is one sheet without a name."""
+    name = tidy(path.name)
+    content = _content(path, name)
+    for start, kind in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"{name}: this is {kind}, not a table; use a CSV or Excel file")
+    if content.startswith(b"PK\x03\x04"):
+        grids = read_xlsx(content, name, options.sheet)
+    elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        grids = read_xls(content, name, options.sheet)
+    else:
+        text = decode(content, name, options.encoding, notes)
+        if _JSON.match(text):
+            raise InputError(f"{name}: this is JSON, not a table; download or save it as CSV")
+        grids = read_markup(text, name) if _MARKUP.match(text) else [read_delimited(text, name)]
+    grids = [grid for grid in grids if grid.rows]
+    if not grids:
+        raise InputError(f"{name}: the file is empty; export it again")
+    return grids
+
+
+def _content(path: Path, name: str) -> bytes:
+    try:
+        limits.FILE_MB.check(path.stat().st_size / 1e6, name)
+        with path.open("rb") as file:
+            content = file.read(limits.FILE_MB.most * 10**6 + 1)  # A pipe reports no size.
+    except OSError as error:
+        cause = (error.strerror or "cannot be read").lower()
+        raise InputError(f"{tidy(str(path))}: {cause}; give the path of a table") from None
+    limits.FILE_MB.check(len(content) / 1e6, name)
+    return content

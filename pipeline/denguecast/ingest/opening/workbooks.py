@@ -1,0 +1,94 @@
+"""Excel workbooks, old and new, as grids of text."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from denguecast.errors import InputError
+from denguecast.ingest import limits
+from denguecast.ingest.opening.grid import Grid
+
+
+def read_xlsx(content: bytes, name: str, sheet: str | None) -> list[Grid]:
+    """The visible sheets of an .xlsx workbook, and `sheet` even if it is hidden."""
+    import openpyxl
+
+    with _refusing_damage(name):
+        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        limits.UNPACKED_MB.check(sum(member.file_size for member in members) / 1e6, name)
+        if not any(member.filename.endswith("workbook.xml") for member in members):
+            raise InputError(
+                f"{name}: an archive or document, not an Excel workbook; "
+                "unpack it, or save the table as .xlsx or CSV"
+            )
+        grids = []
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        with closing(book):
+            limits.TABLES.check(len(book.worksheets), name)
+            for page in book.worksheets:
+                if page.sheet_state == "visible" or page.title == sheet:
+                    page.reset_dimensions()  # Exporters often declare a wrong size.
+                    grids.append(_grid(name, page.title, page.iter_rows(values_only=True)))
+        return grids
+
+
+def read_xls(content: bytes, name: str, sheet: str | None) -> list[Grid]:
+    """The visible sheets of an Excel 97-2003 workbook, and `sheet` even if it is hidden."""
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    with _refusing_damage(name):
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+        return [
+            _grid(name, page.name, (map(value, row) for row in page.get_rows()))
+            for page in book.sheets()
+            if page.visibility == 0 or page.name == sheet
+        ]
+
+
+@contextmanager
+def _refusing_damage(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They concern styles, which we never read.
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # The readers raise whatever their parsers meet first.
+        raise InputError(
+            f"{name}: the workbook is damaged or has a password; "
+            "open it in a spreadsheet and save it again as .xlsx or CSV"
+        ) from error
+
+
+def _grid(name: str, sheet: str, rows: Iterable[Iterable[Any]]) -> Grid:
+    grid = Grid(name, sheet)
+    visited = 0
+    for number, row in enumerate(rows, start=1):
+        cells = ["" if value is None else _as_text(value) for value in row]
+        visited += len(cells)
+        limits.CELLS.check(visited, grid.place)
+        limits.ROWS.check(number, grid.place)
+        while cells and not cells[-1]:
+            cells.pop()
+        grid.add(number, cells)
+    return grid
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(timespec="minutes").removesuffix("T00:00")
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # A fourth decimal keeps the number 1.234 from being taken for a typed 1,234.
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    return str(value).strip()
