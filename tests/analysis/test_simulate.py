@@ -72,7 +72,7 @@ def test_rain_acts_after_its_delay_and_the_usual_year_follows_the_record():
         ({"start": {"I": 1}}, "no state 'I'"),
         ({"start": {"I_h": -1}}, "negative"),
         ({"start": {"S_h": 1, "I_h": 0.5}}, "shares"),
-        ({"forcing": [(1e-4, 1), (1e-4, 2)]}, "jumps"),
+        ({"forcing": [(0.01, 1), (0.01, 2)], "days": 1e4}, "jumps"),
     ],
 )
 def test_bad_input_is_named(options, words):

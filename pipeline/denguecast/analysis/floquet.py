@@ -24,6 +24,7 @@ _GAUSS_POINTS = 0.5 - 3**0.5 / 6, 0.5 + 3**0.5 / 6
 _WEIGHTS = 0.25 + 3**0.5 / 6 * np.array([[1, -1], [-1, 1]])
 _MOST_STEPS = 4000
 _TAYLOR_TERMS = 10
+_SLOWEST_STAGE = 1e-10  # against the fastest, or against one step
 _RESOLUTION = 1e-12  # of the largest multiplier; below it an eigenvalue is rounding error
 
 
@@ -63,8 +64,14 @@ class Invasion:
         """What transmission must be divided by for a small infection neither to grow nor fade."""
         if self.r0_at_peak == 0:
             return 0.0
-        highest = math.log(self.r0_at_peak)
-        return math.exp(falling_root(lambda x: self.growth_rate(math.exp(-x)), highest - 0.5))
+        stages = -np.diagonal(self._of_infected(1.0).sum(axis=0))
+        if stages.min() < _SLOWEST_STAGE * max(stages.max(), len(self.exponents)):
+            raise FloatingPointError("the slowest stage of infection is lost in rounding")
+        guess = math.log(self.r0_at_peak) - 0.5
+        root = falling_root(lambda x: self.growth_rate(math.exp(-x)), guess)
+        if math.isnan(root):
+            raise FloatingPointError("the growth rate is lost in rounding")
+        return math.exp(root)
 
     def multipliers(self) -> tuple[complex, ...]:
         """Of all the states, largest first. One too small to resolve is given as 0."""
@@ -114,7 +121,7 @@ def _product_of_exponentials(exponents: Array) -> tuple[Array, float]:
     SciPy's `expm` takes the matrices one at a time, and cannot hold the growth or decay of a year
     at a user's own rates within the range of a float.
     """
-    halvings = max(0, math.ceil(math.log2(8 * np.abs(exponents).sum(axis=-1).max())))
+    halvings = math.ceil(math.log2(max(8 * np.abs(exponents).sum(axis=-1).max(), 1)))
     small, identity = exponents / 2.0**halvings, np.eye(exponents.shape[-1])
     factors = identity + small / _TAYLOR_TERMS
     for term in range(_TAYLOR_TERMS - 1, 0, -1):

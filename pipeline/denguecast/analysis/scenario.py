@@ -22,6 +22,7 @@ ForcingChoice = str | Sequence[tuple[float, float]] | None
 """A forcing's name, or repeating seasons as (days, value of the forced parameter)."""
 
 _STEPS_PER_MONTH = 120  # steps of six hours stand in for a smooth wave to better than 1e-6
+_SEASON_DAYS = 0.01, 36_500
 _PERIODS = 7.0, 36500.0  # a fit keeps the period near a year, but a user need not
 
 
@@ -150,6 +151,10 @@ def _steps(seasons: Sequence[tuple[float, float]]) -> Schedule:
     if not len(table):
         raise InputError("forcing must be a name, or seasons as pairs of (days, value)")
     durations, levels = table.T
-    if (durations <= 0).any() or (levels < 0).any():
-        raise InputError("each season must last more than 0 days, and its value not be negative")
+    shortest, longest = _SEASON_DAYS
+    if durations.min() < shortest or durations.max() > longest or levels.min() < 0:
+        raise InputError(
+            f"each season must last from {shortest} to {longest:,} days, and have a value that is "
+            "not negative"
+        )
     return Schedule(durations, levels)
