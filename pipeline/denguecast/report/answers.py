@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from denguecast.forecast.summary import ForecastSummary, SeasonOutlook
 from denguecast.report import wording as say
 from denguecast.report.results import SiteResults
@@ -9,8 +11,7 @@ from denguecast.series import Note
 
 _CLEAR_CHANCE = 2 / 3
 _WIDE_WINDOW_MONTHS = 6
-USUAL_SEASONS = 10
-"""How many past seasons the forecast stage takes "usual" from."""
+_USUAL_SEASONS = 10  # as many as ForecastSummary.usual_peak_cases is taken from
 
 
 @dataclass(frozen=True)
@@ -22,17 +23,22 @@ class Answer:
 
 
 def lead_sentence(site: SiteResults) -> str:
+    now = f"Cases in {say.month(site.last_month)} were above the outbreak threshold. "
+    return now * bool(site.last_over_threshold) + _peak_sentence(site)
+
+
+def _peak_sentence(site: SiteResults) -> str:
     season = site.forecast.headline
     size, likeliest = say.about_cases(season.peak_cases.median), say.month(season.likeliest_peak)
     if not has_peak(season):
-        return "No clear peak is expected: the season will probably pass with no reported cases."
+        return "No clear peak is expected: probably no month will have more than one case."
     if season.peak_passed_chance > 0.5:
         return (
             f"The season may already have peaked, in {likeliest}, but there is a "
             f"{say.chance(1 - season.peak_passed_chance)} chance that a higher month is to come."
         )
     window = say.span(season.peak_from, season.peak_to)
-    width = site.peak_chances[season.peak_from : season.peak_to].size  # type: ignore[misc]
+    width = len(pd.period_range(season.peak_from, season.peak_to, freq="M"))
     if width > _WIDE_WINDOW_MONTHS:
         return f"The peak could reach {size} in a month, but its timing is very uncertain."
     when = f"in {window}" if width == 1 else f"between {window.replace(' to ', ' and ')}"
@@ -51,8 +57,8 @@ def answers(site: SiteResults) -> list[Answer]:
 
 
 def has_peak(season: SeasonOutlook) -> bool:
-    """With no cases, the likeliest peak month would be a tie broken at random."""
-    return season.peak_cases.median > 0
+    """With at most one case a month, the likeliest peak month is a tie broken at random."""
+    return season.peak_cases.median > 1
 
 
 def past_outbreaks(forecast: ForecastSummary) -> tuple[int, int]:
@@ -75,7 +81,7 @@ def season_in_progress(forecast: ForecastSummary) -> Note | None:
     else:
         text += "has had no clear peak."
     if over := season.months_over_threshold:
-        text += f" It passed the outbreak threshold in {say.listing(map(say.short_month, over))}."
+        text += f" It passed the outbreak threshold in {_months(over)}."
     chance = say.chance(season.outbreak_ahead_chance)
     text += f" The chance that one of its remaining months passes the threshold is {chance}."
     return Note("warning" if over else "info", text)
@@ -93,7 +99,7 @@ def _when(season: SeasonOutlook) -> Answer:
 
 def _how_high(season: SeasonOutlook) -> Answer:
     size = season.peak_cases
-    short = say.capital(say.about_cases(size.median)) if has_peak(season) else "Probably no cases"
+    short = say.capital(say.about_cases(size.median)) if size.median else "Probably no cases"
     detail = (
         f"In the highest month. The 90% range, with 9 chances in 10 of being right, is "
         f"{say.about(size.lower_90)} to {say.about(size.upper_90)}."
@@ -109,7 +115,7 @@ def _against_the_past(forecast: ForecastSummary) -> Answer:
         short = "Probably higher"
     else:
         short = "Could go either way" if higher > 1 - _CLEAR_CHANCE else "Probably no higher"
-    seasons = min(len(forecast.past_seasons), USUAL_SEASONS)
+    seasons = min(len(forecast.past_seasons), _USUAL_SEASONS)
     basis = f"median of {seasons} seasons" if seasons > 1 else "the one full season"
     detail = (
         f"{say.capital(say.chance(higher))} chance of topping the usual peak of "
@@ -121,18 +127,17 @@ def _against_the_past(forecast: ForecastSummary) -> Answer:
 def _outbreak(forecast: ForecastSummary) -> Answer:
     question, season = "Outbreak chance", forecast.headline
     threshold = (
-        f"its threshold (that month's {forecast.outbreak_years}-year mean plus "
+        f"the month's threshold (its {forecast.outbreak_years}-year mean plus "
         f"{forecast.outbreak_sd:g} standard deviations)"
     )
     passed, seasons = past_outbreaks(forecast)
     history = f" This happened in {passed} of {say.plural(seasons, 'past season')}." * bool(seasons)
     if over := season.months_over_threshold:
         detail = (
-            f"{say.listing(map(say.short_month, over))}{' each' * (len(over) > 1)} passed "
-            f"{threshold}.{history} Chance of another such month: "
-            f"{say.chance(season.outbreak_ahead_chance)}."
+            f"In {_months(over)}, cases passed {threshold}.{history} "
+            f"Chance of another such month: {say.chance(season.outbreak_ahead_chance)}."
         )
-        return Answer(question, "Already passed", detail, alarming=True)
+        return Answer(question, "Threshold crossed", detail, alarming=True)
     if season.outbreak_chance is None:
         detail = (
             "A threshold needs counts for the same month in most of the "
@@ -140,12 +145,13 @@ def _outbreak(forecast: ForecastSummary) -> Answer:
         )
         return Answer(question, "Unknown", detail)
     short = say.capital(say.chance(season.outbreak_chance))
-    detail = f"That any month passes {threshold}.{history}"
-    return Answer(question, short, detail, alarming=season.outbreak_chance >= _CLEAR_CHANCE)
+    detail = f"That in some month cases pass {threshold}.{history}"
+    unusual = season.outbreak_chance >= max(_CLEAR_CHANCE, passed / max(seasons, 1))
+    return Answer(question, short, detail, alarming=unusual)
 
 
 def _record(site: SiteResults) -> Answer:
-    question, monthly, peak = "Right before?", site.skill(), site.peak_skill()
+    question, monthly, peak = "Past accuracy", site.skill(), site.peak_skill()
     if monthly is None:
         return Answer(question, "Not tested", "The record is too short to replay past forecasts.")
     held = f"90% ranges held {say.percent(monthly.coverage_90)} of monthly counts"
@@ -153,7 +159,13 @@ def _record(site: SiteResults) -> Answer:
         short, detail = "Peak month not tested", f"In replayed forecasts, {held}."
     else:
         short = f"{peak.within_one_month} of {say.plural(peak.seasons, 'season')}"
-        detail = f"Early-season forecasts put the peak within a month. {held}."
-    if lost := any(verdict.level == "warning" for verdict in site.backtest.verdicts):
+        detail = f"Replayed early-season forecasts had the peak right to within a month. {held}."
+        if not site.forecast.headline.months_observed:
+            detail += " This one looks further ahead."
+    if site.lost_to_baseline:
         detail += " A simpler method did better: see the warnings."
-    return Answer(question, short, detail, alarming=lost)
+    return Answer(question, short, detail, alarming=site.lost_to_baseline)
+
+
+def _months(within_a_season: tuple[str, ...]) -> str:
+    return say.month_runs(int(month[5:]) for month in within_a_season)

@@ -23,7 +23,6 @@ def render(
         loader=FileSystemLoader(folders),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters.update({**FILTERS, **(filters or {})})

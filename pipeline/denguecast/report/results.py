@@ -17,6 +17,7 @@ from denguecast.forecast.summary import (
     load_backtest_summary,
     load_summary,
 )
+from denguecast.report.wording import is_known
 from denguecast.series import Note, SiteSeries
 
 OURS = model_id(ENSEMBLE)
@@ -43,12 +44,12 @@ class FitResults:
     @classmethod
     def read(cls, folder: Path) -> "FitResults":
         record = _read_json(folder / "fits.json")
-        table = pd.read_csv(folder / "fits.csv").fillna({"at_bound": ""})
+        table = _read_with_text(folder / "fits.csv", "at_bound")
         best = record["fits"][0]
         return cls(
             ranked=rows_of(table[table["rank"].notna()]),
             skipped=rows_of(table[table["rank"].isna()]),
-            parameters=pd.read_csv(folder / "parameters.csv").fillna({"unit": "", "prior": ""}),
+            parameters=_read_with_text(folder / "parameters.csv", "unit", "prior"),
             profiles=pd.read_csv(folder / "profiles.csv"),
             fitted=pd.read_csv(folder / "fitted.csv"),
             autocorrelation=pd.read_csv(folder / "autocorrelation.csv"),
@@ -66,7 +67,8 @@ class FitResults:
         return next((fit for fit in self.ranked if fit[column] == value), None)
 
     def estimates(self, fit: Row) -> dict[str, Row]:
-        return {row["parameter"]: row for row in rows_of(part_for(fit, self.parameters))}
+        rows = rows_of(part_for(fit, self.parameters))
+        return {row["parameter"]: _without_dust(row) for row in rows}
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +123,17 @@ class SiteResults:
         return pd.Series([month.threshold for month in months], index, dtype=float)
 
     @property
+    def last_over_threshold(self) -> bool | None:
+        """None if the last month has no count or no threshold."""
+        last, limit = self.cases.get(self.last_month), self.thresholds.get(self.last_month)
+        return bool(last > limit) if is_known(last) and is_known(limit) else None
+
+    @property
+    def lost_to_baseline(self) -> bool:
+        warned = any(verdict.level == "warning" for verdict in self.backtest.verdicts)
+        return warned and self.skill() is not None
+
+    @property
     def notes(self) -> tuple[Note, ...]:
         """Those of every stage, each once."""
         return tuple(dict.fromkeys((*self.series.notes, *self.forecast.notes, *self.fits.notes)))
@@ -149,6 +162,19 @@ def part_for(fit: Row, table: pd.DataFrame) -> pd.DataFrame:
 def months_of(dates: Any) -> pd.PeriodIndex:
     """From texts that start YYYY-MM."""
     return pd.PeriodIndex([date[:7] for date in dates], freq="M")
+
+
+def _without_dust(estimate: Row) -> Row:
+    """The optimiser stops a hair short of a bound at zero: a delay of 3e-07 days is 0."""
+    if estimate["prior"].startswith("log-normal"):
+        return estimate
+    dust = 1e-4 * (estimate["upper_90"] - estimate["lower_90"])
+    return estimate | {end: 0.0 for end in ("value", "lower_90") if abs(estimate[end]) < dust}
+
+
+def _read_with_text(path: Path, *columns: str) -> pd.DataFrame:
+    """An empty cell in these columns is an empty text, not an unknown number."""
+    return pd.read_csv(path, converters=dict.fromkeys(columns, str))
 
 
 def _read_json(path: Path) -> Any:

@@ -1,7 +1,9 @@
 """One site's report.html, figures/ and card.json."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -11,7 +13,6 @@ from denguecast.report.card import Card, Figures, Outline
 from denguecast.report.figures.catalogue import draw_all
 from denguecast.report.pages import render
 from denguecast.report.results import SiteResults
-from denguecast.report.wording import is_known
 from denguecast.series import SiteSeries
 
 _OUTLINE_MONTHS = 24
@@ -35,7 +36,7 @@ def write_site_report(series: SiteSeries, folder: Path) -> None:
         "published": tables.published(site),
         "coverage": tables.data_coverage(site),
     }
-    filters = {
+    filters: dict[str, Callable[..., Any]] = {
         "term": glossary.term,
         "fit_name": glossary.fit_name,
         "forecaster_name": partial(glossary.forecaster_name, fits=site.fits.ranked),
@@ -50,14 +51,12 @@ def write_site_report(series: SiteSeries, folder: Path) -> None:
 
 def _figures(site: SiteResults) -> Figures:
     forecast, season, skill = site.forecast, site.forecast.headline, site.skill()
-    last, limit = site.cases.get(site.last_month), site.thresholds.get(site.last_month)
     passed, judged = answers.past_outbreaks(forecast)
     peaks = answers.has_peak(season)
-    lost = any(verdict.level == "warning" for verdict in site.backtest.verdicts)
     return Figures(
         last_month=str(site.last_month),
-        last_cases=last,
-        last_over_threshold=bool(last > limit) if is_known(last) and is_known(limit) else None,
+        last_cases=site.cases.get(site.last_month),
+        last_over_threshold=site.last_over_threshold,
         season=season.first_month,
         outbreak_chance=season.outbreak_chance,
         months_over_threshold=len(season.months_over_threshold),
@@ -75,7 +74,7 @@ def _figures(site: SiteResults) -> Figures:
         r2=site.fits.best["r2"],
         backtest_score=skill.score if skill else None,
         backtest_coverage_90=skill.coverage_90 if skill else None,
-        lost_to_baseline=lost if skill else None,
+        lost_to_baseline=site.lost_to_baseline if skill else None,
         warnings=len(site.warnings),
     )
 

@@ -21,6 +21,7 @@ INK, GREY, LIGHT_GREY = "#1b2733", "#66727e", "#c3cad1"
 WIDTH_INCHES = 4.4
 """On a phone 390 px wide, this makes 10-point text about 11 px high."""
 _DPI = 220
+_EDGE_PIXELS = 4
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": GREY,
@@ -61,7 +62,7 @@ def new_axes(
     height: float = 3.0,
     *,
     left: float = 0.75,
-    right: float = 0.15,
+    right: float = 0.22,
     top: float = 0.35,
     bottom: float = 0.5,
 ) -> Axes:
@@ -89,10 +90,22 @@ def finish(drawing: Axes | Figure, name: str, title: str, alt: str, caption: str
     figure = drawing.get_figure(root=True)
     assert figure is not None
     canvas = FigureCanvasAgg(figure)
+    if isinstance(drawing, Axes) and figure.get_layout_engine() is None:
+        _make_room_for_labels(drawing, figure)
     canvas.draw()
     width, height = canvas.get_width_height()
     pixels = Image.frombytes("RGBA", (width, height), bytes(canvas.buffer_rgba()))
     return Chart(name, title, alt, caption, _small_png(pixels), width, height)
+
+
+def _make_room_for_labels(axes: Axes, figure: Figure) -> None:
+    """Narrow the panel if long numbers would push a vertical axis's label off the figure."""
+    boxes = [box for each in figure.axes if (box := each.yaxis.get_tightbbox())]
+    width = figure.bbox.width
+    left = max([0, *(_EDGE_PIXELS - box.x0 for box in boxes)]) / width
+    right = max([0, *(box.x1 + _EDGE_PIXELS - width for box in boxes)]) / width
+    x, y, across, up = axes.get_position().bounds
+    axes.set_position((x + left, y, across - left - right, up))
 
 
 def _small_png(pixels: Image.Image) -> bytes:

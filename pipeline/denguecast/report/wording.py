@@ -38,6 +38,11 @@ def count(value: float | None) -> str:
     return fixed(value, 0)
 
 
+def level(value: float | None) -> str:
+    """A mean or a threshold of cases, where a small one needs its decimal."""
+    return fixed(value, 1 if is_known(value) and value < 10 else 0)
+
+
 def about(value: float | None) -> str:
     """A forecast number of cases, to the two digits that mean something."""
     return count(float(f"{value:.2g}")) if is_known(value) else UNKNOWN
@@ -124,7 +129,7 @@ def complex_number(pair: Sequence[float]) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
-        *(number, fixed, count, about, about_cases, percent, chance, complex_number),
+        *(number, fixed, count, level, about, about_cases, percent, chance, complex_number),
         *(month, short_month, month_name, month_runs, span, season, listing, plural, capital),
     )
 }

@@ -59,7 +59,7 @@ def coverage_by_lead(site: SiteResults) -> Sketch | None:
         return None
     axes = _by_lead(site, "coverage_90")
     mark_level(axes, 0.9)
-    axes.set(ylabel="Counts inside the 90% range", ylim=(min(0.6, axes.dataLim.y0 - 0.03), 1.015))
+    axes.set(ylabel="Inside the 90% range", ylim=(min(0.6, axes.dataLim.y0 - 0.03), 1.015))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     alt = (
         "How often each method's 90% range held the count, by months ahead. This forecast's did "

@@ -1,6 +1,8 @@
 """Every figure of a site's report. To add one, list it here and place it in a template."""
 
 from collections.abc import Iterator
+from itertools import chain
+from typing import Any
 
 from denguecast.report.chart import Chart
 from denguecast.report.figures import accuracy, control, fit, outlook, stability, transmission
@@ -8,6 +10,7 @@ from denguecast.report.figures.sketch import Sketch
 from denguecast.report.results import SiteResults
 from denguecast.report.style import GREY, finish
 
+_WATERMARK: dict[str, Any] = {"color": GREY, "alpha": 0.3, "size": 16, "weight": "bold"}
 _FIGURES = (
     outlook.fan,
     outlook.peak_month,
@@ -32,20 +35,17 @@ _FIGURES = (
 
 def draw_all(site: SiteResults) -> dict[str, Chart]:
     """By name, without those that this site has nothing for."""
-    charts = {}
-    for sketch in _sketches(site):
+    return {sketch.name: finish(*sketch) for sketch in sketches(site)}
+
+
+def sketches(site: SiteResults) -> Iterator[Sketch]:
+    for sketch in chain(filter(None, (figure(site) for figure in _FIGURES)), fit.profiles(site)):
         if site.series.simulated:
             _stamp_simulated(sketch)
-        charts[sketch.name] = finish(*sketch)
-    return charts
-
-
-def _sketches(site: SiteResults) -> Iterator[Sketch]:
-    yield from filter(None, (sketch(site) for sketch in _FIGURES))
-    yield from fit.profiles(site)
+        yield sketch
 
 
 def _stamp_simulated(sketch: Sketch) -> None:
     """A figure's file may be passed on without its page."""
-    place = {"transform": sketch.axes.transAxes, "ha": "center", "va": "center"}
-    sketch.axes.text(0.5, 0.8, "SIMULATED", color=GREY, alpha=0.4, size=16, weight="bold", **place)
+    axes = sketch.axes
+    axes.text(0.5, 0.8, "SIMULATED", transform=axes.transAxes, ha="center", **_WATERMARK)

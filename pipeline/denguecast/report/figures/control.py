@@ -16,10 +16,10 @@ def campaign(site: SiteResults) -> Sketch | None:
     starts, axes = plan["starts"], new_axes(3.0, right=0.05, top=0.48, bottom=0.62)
     averted, until = [start["averted"] for start in starts], say.short_month(plan["last_month"])
     best = [start["month"] for start in starts].index(plan["best_month"])
-    axes.bar(range(len(starts)), averted, color=LIGHT_GREY, label=f"To {until}")
+    axes.bar(range(len(starts)), averted, color=LIGHT_GREY, label=f"Counted to {until}")
     axes.bar(best, averted[best], color=BLUE, label="Best start")
     later = [start["averted_with_next_season"] for start in starts]
-    axes.plot(later, "D", color=INK, markersize=4, label="With the season after")
+    axes.plot(later, "D", color=INK, markersize=4, label="Counted a year longer")
     axes.axhline(0, color=GREY, linewidth=0.8)
     month_axis(axes, months_of([start["month"] for start in starts]), every=1)
     axes.set_xlabel("Month in which the campaign starts")

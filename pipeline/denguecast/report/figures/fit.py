@@ -97,14 +97,14 @@ def _profile(site: SiteResults, fit: Row, parameter: str, name: str) -> Sketch |
     rows = rows[rows["parameter"] == parameter]
     if rows.empty:
         return None
-    found, axes = site.fits.estimates(fit)[parameter], new_axes(2.3, left=0.55, top=0.3)
+    found, axes = site.fits.estimates(fit)[parameter], new_axes(2.5, left=0.55, top=0.3)
     interval = found["lower_90"], found["upper_90"]
     axes.axvspan(*interval, color=SKY, alpha=0.25, linewidth=0, label="90% interval")
     axes.axvline(found["value"], color=INK, linewidth=1, linestyle="--", label="Best fit")
     axes.plot(rows["value"], rows["cost_above_best"], "o-", color=BLUE, markersize=4)
     label = say.capital(term(parameter))
     axes.set_xlabel(f"{label} ({found['unit']})" if found["unit"] else label)
-    axes.set(ylabel="Misfit above the best", ylim=(-0.3, _PROFILE_TOP))
+    axes.set(ylabel="Extra misfit", ylim=(-0.3, _PROFILE_TOP))
     axes.use_sticky_edges = False
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     legend_above(axes)

@@ -29,7 +29,9 @@ _HEADROOM = 3
 def fan(site: SiteResults) -> Sketch:
     months = pd.period_range(site.last_month - (_MONTHS_BEHIND - 1), site.ahead.index[-1])
     observed, ahead = site.cases.reindex(months), site.ahead.reindex(months)
-    ahead.loc[site.last_month] = observed[site.last_month]  # the fan opens from the last count
+    ahead.loc[site.last_month] = observed.iloc[
+        _MONTHS_BEHIND - 1
+    ]  # the fan opens from the last count
     axes, x = new_axes(3.2, top=0.48, bottom=0.45), np.arange(len(months))
     axes.plot(x, observed, "o-", color=INK, markersize=3, label="Reported", zorder=5, clip_on=False)
     axes.plot(x, ahead["median"], color=BLUE, linewidth=2.2, label="Forecast", zorder=4)
@@ -41,12 +43,17 @@ def fan(site: SiteResults) -> Sketch:
         axes.plot(x, limits, "--", color=VERMILION, linewidth=1.3, label="Outbreak threshold")
 
     season = site.forecast.headline
-    essential = max(observed.max(), ahead["upper_50"].max(), season.peak_cases.median, 1)
+    essential = np.nanmax([observed.max(), ahead["upper_50"].max(), season.peak_cases.median, 1])
     top = min(axes.dataLim.y1, _HEADROOM * essential)
     caption = f"Grey lines are the same months up to {say.plural(years, 'year')} earlier."
     if top < axes.dataLim.y1:
         caption += " The highest values run off the chart."
-    if has_peak(season) and season.peak_cases.median > 1.1 * max(ahead["median"].max(), 1):
+    crest = site.ahead["median"][site.ahead.index >= season.first_month].max()
+    if (
+        has_peak(season)
+        and season.peak_passed_chance < 0.5
+        and season.peak_cases.median > 1.1 * crest + 1
+    ):
         caption += (
             " The blue line tops out below the expected peak, which could fall in any of several"
             " months."
@@ -77,7 +84,7 @@ def peak_month(site: SiteResults) -> Sketch | None:
     if not has_peak(season):
         return None
     months = pd.PeriodIndex(chances.index)
-    likely = (months >= season.peak_from) & (months <= season.peak_to)
+    likely = [season.peak_from <= str(month) <= season.peak_to for month in months]
     axes = new_axes(2.8, left=0.65, right=0.05, top=0.15, bottom=0.45)
     bars = axes.bar(range(12), chances, color=[BLUE if inside else LIGHT_GREY for inside in likely])
     labels = [say.percent(chance) if chance >= 0.05 else "" for chance in chances]
@@ -108,7 +115,7 @@ def past_peaks(site: SiteResults) -> Sketch | None:
         (None, "No threshold", {"color": "white", "edgecolor": GREY, "linewidth": 0.7}),
     ):
         if kind := {int(p.first_month[:4]): p.peak_cases for p in past if p.outbreak is outbreak}:
-            axes.bar(list(kind), list(kind.values()), label=label, **look)  # type: ignore[arg-type]
+            axes.bar(list(kind), list(kind.values()), label=label, **look)
     for coming in site.forecast.seasons[: site.forecast.headline_index + 1]:
         year, size = int(coming.first_month[:4]), coming.peak_cases
         label = "Forecast, 90% range" if coming is season else ""
@@ -123,5 +130,6 @@ def past_peaks(site: SiteResults) -> Sketch | None:
     if record.peak_month:
         highest = f"{say.plural(record.peak_cases, 'case')}, in {say.month(record.peak_month)}"
         caption += f" The highest of them peaked at {highest}."
-    alt = f"Each past season's peak, beside a forecast of {say.about_cases(season.peak_cases.median)}."
+    expected = say.about_cases(season.peak_cases.median)
+    alt = f"Each past season's peak, beside a forecast of {expected}."
     return Sketch(axes, "past-peaks", "The peak beside past seasons", alt, caption)

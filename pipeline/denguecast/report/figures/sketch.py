@@ -37,7 +37,7 @@ def in_years(months: Any) -> NDArray[np.float64]:
 
 
 def year_axis(axes: Axes, years: NDArray[np.float64]) -> None:
-    axes.set_xlim(np.floor(years.min()), np.ceil(years.max()))
+    axes.set_xlim(np.floor(years.min()), max(years.max() + 0.1, np.floor(years.min()) + 1))
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 4, 5, 10]))
     axes.set_xlabel("Year")
 

@@ -49,7 +49,7 @@ def forcing(site: SiteResults) -> Sketch:
     rain, levels = best["monthly"]["rainfall_mm"], best["monthly"]["forcing"]
     axes = _over_rain(rain)
     axes.plot(_in_months(best["year"]["day"]), best["year"]["forcing"], color=BLUE, label="Forcing")
-    axes.set(ylabel="Forcing (1 is its usual level)", ylim=(0, 1.08 * axes.dataLim.y1))
+    axes.set(ylabel="Forcing (1 = usual)", ylim=(0, 1.08 * axes.dataLim.y1))
     _finish_over_rain(axes, rain)
     shape = (
         f"It is strongest in {_highest(levels)}." if np.ptp(levels) > 1e-6 else "Here it is flat."
@@ -83,11 +83,13 @@ def r0_against_rain(site: SiteResults) -> Sketch | None:
         return None
     rain, r0 = floats(monthly["rainfall_mm"]), floats(monthly["r0"])
     axes = new_axes(2.8, left=0.65, top=0.15)
-    axes.plot(np.r_[rain, rain[0]], np.r_[r0, r0[0]], color=GREY, linewidth=0.7)
+    axes.plot(np.r_[rain, rain[0]], np.r_[r0, r0[0]], color=SKY, alpha=0.6, linewidth=1)
     axes.plot(rain, r0, "o", color=BLUE, markersize=5)
     mark_level(axes, 1)
-    axes.margins(0.1)
-    axes.set(xlabel=_RAIN, ylabel="R0 (cases per case)", xlim=(0, None))
+    axes.margins(y=0.18)
+    axes.set(
+        xlabel=_RAIN, ylabel="R0 (cases per case)", xlim=(-0.1 * rain.max(), 1.12 * rain.max() + 1)
+    )
     _name_months(axes, np.c_[rain, r0])
     caption = (
         "Each point is a calendar month, joined in order. A loop means that R0 and rain rise and "
@@ -144,13 +146,15 @@ def _name_months(axes: Axes, points: Any) -> None:
     figure = axes.get_figure(root=True)
     assert figure is not None
     places = axes.transData.transform(points) * 72 / figure.dpi
-    offsets = np.array([(0, 9), (0, -10), (15, 0), (-15, 0), (13, 9), (13, -10), (0, 19), (0, -20)])
-    taken, size = list(places), np.array([18, 9])
+    offsets = np.array([(0, 9), (0, -10), (16, 0), (-16, 0), (14, 9), (14, -10), (0, 19), (0, -20)])
+    taken, size = list(places), np.array([16, 9])
     for name, point, place in zip(say.MONTHS, points, places, strict=True):
         room = (np.abs((place + offsets)[:, None] - taken) / size).max(axis=2).min(axis=1)
         offset = offsets[np.minimum(room, 1).argmax()]
         taken.append(place + offset)
         where: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        if abs(offset[1]) > 10:
+            where["arrowprops"] = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "shrinkA": 0}
         axes.annotate(name[:3], point, tuple(offset), fontsize=9, **where)
 
 

@@ -1,0 +1,151 @@
+"""Sites taken through the real stages, so that a change to their files shows up here."""
+
+import shutil
+from dataclasses import dataclass, replace
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from denguecast.analysis.settings import AnalysisSettings
+from denguecast.analysis.stage import write_analysis
+from denguecast.example import SITES, simulate_site
+from denguecast.fit.settings import FitSettings
+from denguecast.fit.stage import write_fits
+from denguecast.forecast.settings import ForecastSettings
+from denguecast.forecast.stage import write_forecast
+from denguecast.forecast.track import write_track_record
+from denguecast.report.card import Card
+from denguecast.report.index import IndexEntry, write_index
+from denguecast.report.results import SiteResults
+from denguecast.report.site import write_site_report
+from denguecast.series import Note, SiteSeries
+
+HOSTILE = "../<script>x</script> $(touch made) {a} \"'><img src=x> {{7*7}} $\\frac$"
+
+
+class Page(HTMLParser):
+    """The words that a reader sees, and the tags with their attributes."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self._words, self._in_code = [], [], False
+        self.feed(path.read_text("utf-8"))
+        self.text = " ".join("".join(self._words).split())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+        self._in_code = tag in ("style", "script", "pre")
+        if tag in ("td", "th", "dd", "dt", "br", "span"):
+            self._words.append(" ")
+
+    def handle_endtag(self, tag):
+        self._in_code = False
+
+    def handle_data(self, data):
+        if not self._in_code:
+            self._words.append(data)
+
+    def all(self, name):
+        return [attributes for tag, attributes in self.tags if tag == name]
+
+
+@dataclass(frozen=True)
+class Site:
+    series: SiteSeries
+    folder: Path
+
+    @property
+    def page(self):
+        return Page(self.folder / "report.html")
+
+    @property
+    def results(self):
+        return SiteResults.read(self.series, self.folder)
+
+    def copy(self, folder):
+        shutil.copytree(self.folder, folder)
+        return replace(self, folder=folder)
+
+
+def run_stages(series, folder, earlier=None, **fit):
+    settings = FitSettings(starts=2, **fit)
+    forecast = ForecastSettings(members=settings.candidates[:1], paths=200, backtest_years=3)
+    archive = folder / "forecasts"
+    archive.mkdir()
+    if earlier:
+        write_forecast(series.until(pd.Period(earlier)), settings, forecast, 1, folder)
+        (folder / "forecast.csv").rename(archive / f"{earlier}-31.csv")
+    write_analysis(write_fits(series, settings, 1, folder), AnalysisSettings(), folder)
+    write_forecast(series, settings, forecast, 1, folder)
+    write_track_record(series, archive, folder)
+    write_site_report(series, folder)
+    return Site(series, folder)
+
+
+@pytest.fixture(scope="session")
+def full(tmp_path_factory):
+    """Ten simulated years with rain and gaps, and a forecast published five months before."""
+    notes = (Note("info", "Rain was read as mm a day."), Note("warning", "Counts <b>jump</b>."))
+    series = replace(simulate_site(SITES[1], 125, 1), label="กรุงเทพฯ ວຽງຈັນ", notes=notes)
+    folder = tmp_path_factory.mktemp("full")
+    return run_stages(series, folder, "2019-12", candidates=("sirvg/rainfall", "seir/cosine"))
+
+
+@pytest.fixture(scope="session")
+def short(tmp_path_factory):
+    """The least that is accepted: 24 counts and nothing else, under a hostile name."""
+    table = simulate_site(SITES[0], 24, 1).table
+    table[["rainfall_mm", "temperature_c", "population"]] = np.nan
+    candidates = ("seir/cosine", "seir/rainfall", "three-season/three-season")
+    folder = tmp_path_factory.mktemp("short")
+    return run_stages(SiteSeries(HOSTILE, HOSTILE, table), folder, candidates=candidates)
+
+
+@pytest.fixture(scope="session")
+def sparse(tmp_path_factory):
+    """Three cases in seven years, with no seasons in the model and R0 held below 1."""
+    table = simulate_site(SITES[2], 84, 1).table.assign(cases=0.0)
+    table.iloc[[5, 18], 0] = 2, 1
+    return run_stages(
+        SiteSeries("007", "Quiet", table),
+        tmp_path_factory.mktemp("sparse"),
+        candidates=("sirvg/constant",),
+        methods=("filtered",),
+        fixed={"r0": 0.7},
+    )
+
+
+@pytest.fixture(params=["full", "short", "sparse"])
+def site(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="session")
+def country(full, short, tmp_path_factory):
+    """An index of 77 sites. Those named P0 to P71 have an outbreak chance of (7 n mod 72) %."""
+    results, card = tmp_path_factory.mktemp("country"), Card.read(full.folder)
+    entries = []
+    for n in range(72):
+        changes = {"outbreak_chance": 7 * n % 72 / 100, "months_over_threshold": 0}
+        figures = card.figures.model_copy(update=changes | {"peak_cases": 9.0 * (n + 1)})
+        card.model_copy(update={"figures": figures, "simulated": False}).write(results / f"p{n}")
+        entries.append(IndexEntry(f"p{n}", f"P{n}", f"p{n}", "ok", "", False))
+    short.copy(results / "ชื่อ #1?")
+    full.copy(results / "old")
+    entries += [
+        IndexEntry("=1+1", HOSTILE, "ชื่อ #1?", "ok", "", False),
+        IndexEntry("old", "Old", "old", "stale", "the disk is <full>", False),
+        IndexEntry("bad", "Bad", None, "failed", "@row 3: not a number", False),
+        IndexEntry("few", "Few", None, "skipped", "only 14 months", False),
+        IndexEntry("lost", "Lost", "lost", "ok", "", False),
+    ]
+    write_index(entries, results)
+    return results
+
+
+@pytest.fixture
+def read_page():
+    return Page

@@ -1,0 +1,115 @@
+from dataclasses import replace
+
+import pytest
+
+from denguecast.forecast.summary import PastSeason, PeakSkill, Range
+from denguecast.report.answers import answers, lead_sentence, season_in_progress
+from denguecast.series import Note
+
+_SEASON = {
+    "first_month": "2020-03",
+    "likeliest_peak": "2020-08",
+    "likeliest_peak_chance": 0.41,
+    "peak_from": "2020-07",
+    "peak_to": "2020-09",
+    "peak_window_chance": 0.77,
+    "peak_passed_chance": 0.0,
+    "peak_cases": Range(1234, 900, 1500, 456, 3456),
+    "outbreak_chance": 0.35,
+    "outbreak_ahead_chance": 0.2,
+    "months_over_threshold": (),
+}
+
+
+@pytest.fixture(scope="module")
+def outlook(full):
+    """The full site, with its first season's outlook replaced."""
+    results = full.results
+
+    def make(headline_index=0, last_threshold=1e9, **changes):
+        old = results.forecast
+        past = [
+            PastSeason("2015-03", None, 1, 1, o) for o in (None, True, False, True, False, False)
+        ]
+        forecast = replace(
+            old,
+            seasons=(replace(old.seasons[0], **_SEASON | changes), old.seasons[1]),
+            headline_index=headline_index,
+            past_seasons=tuple(past),
+            months=tuple(replace(month, threshold=last_threshold) for month in old.months),
+        )
+        return replace(results, forecast=forecast)
+
+    return make
+
+
+def answer_to(question, site):
+    return next(answer for answer in answers(site) if answer.question == question)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, "Dengue is likely to peak between July and September 2020, at about 1,200 cases"),
+        ({"peak_from": "2020-08", "peak_to": "2020-08"}, "likely to peak in August 2020"),
+        ({"peak_to": "2021-01"}, "timing is very uncertain"),
+        ({"peak_passed_chance": 0.7}, "already have peaked, in August 2020, but there is a 30%"),
+        ({"peak_cases": Range(0, 0, 0, 0, 2)}, "No clear peak"),
+        ({"last_threshold": 0.0}, "Cases in May 2020 were above the outbreak threshold."),
+    ],
+)
+def test_the_lead_sentence_fits_the_forecast(outlook, changes, words):
+    assert words in lead_sentence(outlook(**changes))
+
+
+def test_no_alarm_is_raised_below_or_without_a_threshold(outlook):
+    for threshold in (1e9, None):
+        assert "threshold" not in lead_sentence(outlook(last_threshold=threshold))
+
+
+def test_the_outbreak_chance_stands_beside_the_past_seasons_that_had_a_threshold(outlook):
+    answer = answer_to("Outbreak chance", outlook())
+    assert (answer.short, answer.alarming) == ("35%", False)
+    assert "2 of 5 past seasons" in answer.detail
+
+
+def test_a_threshold_already_crossed_is_a_fact_not_a_chance(outlook):
+    site = outlook(outbreak_chance=1.0, months_over_threshold=("2020-03", "2020-04"))
+    answer = answer_to("Outbreak chance", site)
+    assert (answer.short, answer.alarming) == ("Threshold crossed", True)
+    assert "March to April" in answer.detail
+
+
+@pytest.mark.parametrize(
+    ("chance", "short"),
+    [
+        (0.9, "Probably higher"),
+        (0.5, "Could go either way"),
+        (0, "Probably no higher"),
+        (None, "Unknown"),
+    ],
+)
+def test_the_comparison_with_past_years(outlook, chance, short):
+    assert answer_to("Against past years", outlook(above_usual_peak_chance=chance)).short == short
+
+
+def test_an_outbreak_in_progress_is_not_hidden_by_leading_with_next_season(outlook):
+    assert season_in_progress(outlook().forecast) is None
+    assert season_in_progress(outlook(headline_index=1).forecast).level == "info"
+    note = season_in_progress(outlook(1, months_over_threshold=("2020-04",)).forecast)
+    assert note.level == "warning"
+    assert "passed the outbreak threshold in April" in note.text
+
+
+@pytest.mark.parametrize("level", ["info", "warning"])
+def test_a_loss_to_a_baseline_is_on_the_first_screen(outlook, level):
+    site, verdict = outlook(), Note(level, "Against the baseline.")
+    peak = (
+        PeakSkill("baseline-past_peak_months", 9, 1, 2),
+        PeakSkill("denguecast-ensemble", 9, 1, 6),
+    )
+    site = replace(site, backtest=replace(site.backtest, verdicts=(verdict,), peak=peak))
+    answer, lost = answer_to("Past accuracy", site), level == "warning"
+    assert answer.short == "6 of 9 seasons"
+    assert ("simpler method did better" in answer.detail) == lost
+    assert (verdict in site.warnings) == lost

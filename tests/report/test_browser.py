@@ -1,0 +1,89 @@
+"""The pages in real Chromium, offline."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+from denguecast.report.style import WIDTH_INCHES
+
+PHONE, DESKTOP = {"width": 390, "height": 844}, {"width": 1280, "height": 720}
+_OVERFLOW = "document.documentElement.scrollWidth - innerWidth"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="needs playwright")
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if chromium is None:
+        pytest.skip("needs chromium on PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@contextmanager
+def opened(browser, path, viewport=DESKTOP, **options):
+    """Fails on a console message, a script error, or a request for anything but the page."""
+    with browser.new_context(viewport=viewport, offline=True, **options) as context:
+        page, problems, requests = context.new_page(), [], []
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+        yield page
+        assert problems == []
+
+
+def names(page):
+    return page.locator("#sites tbody tr:visible th a").all_inner_texts()
+
+
+def test_a_report_fits_a_phone_with_legible_figures(browser, site):
+    with opened(browser, site.folder / "report.html", PHONE) as page:
+        page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+        assert page.evaluate(_OVERFLOW) <= 0
+        assert page.inner_text("h1") == site.series.label
+        widths = page.evaluate("[...document.images].map(i => i.naturalWidth && i.clientWidth)")
+        ten_points_in_pixels = 10 / 72 * min(widths) / WIDTH_INCHES
+        assert ten_points_in_pixels >= 11
+
+
+def test_the_answers_and_the_chart_are_on_the_first_screen(browser, site):
+    with opened(browser, site.folder / "report.html") as page:
+        for part in (".answers", "#figure-forecast img"):
+            box = page.locator(part).bounding_box()
+            assert box["y"] + box["height"] <= DESKTOP["height"]
+
+
+def test_printing_cuts_nothing_off(browser, full, country):
+    a4_inside_margins = {"width": 695, "height": 1016}
+    for path in (full.folder / "report.html", country / "index.html"):
+        with opened(browser, path, a4_inside_margins) as page:
+            page.emulate_media(media="print")
+            assert page.evaluate(_OVERFLOW) <= 0
+            assert page.locator("nav:visible, input:visible").count() == 0
+            assert page.locator(".note.simulated").is_visible()
+
+
+@pytest.mark.parametrize("viewport", [DESKTOP, PHONE])
+def test_the_index_sorts_and_finds(browser, country, short, viewport):
+    with opened(browser, country / "index.html", viewport) as page:
+        assert page.evaluate(_OVERFLOW) <= 0
+        page.get_by_role("button", name="Outbreak chance").click()
+        assert names(page)[0] == "P0"
+        assert names(page)[-1] == short.series.label  # unknown is not the lowest risk
+
+        page.get_by_role("button", name="Cases at peak").click()
+        numbered = [name for name in names(page) if name.startswith("P")]
+        assert numbered == [f"P{n}" for n in reversed(range(72))]
+
+        page.get_by_label("Find a site").fill("p7")
+        assert names(page) == ["P71", "P70", "P7"]
+
+
+def test_the_index_works_without_scripts(browser, country, short):
+    with opened(browser, country / "index.html", java_script_enabled=False) as page:
+        assert len(names(page)) == 74
+        page.locator("#sites tbody a").last.click()
+        assert page.inner_text("h1") == short.series.label
