@@ -15,6 +15,8 @@ RAIN = {"2020-01": 100.5, "2020-02": 200, "2020-03": 300}
 
 ONE_SITE_LAYOUTS = {
     "plain": "month,cases\n2020-01,11\n2020-02,22\n2020-03,33",
+    "tags of HXL": "date,cases\n#date,#affected+infected\n2020-01,11\n2020-02,22\n2020-03,33",
+    "ds and y": "ds,y,deaths\n2020-01-01,11,0\n2020-02-01,22,0\n2020-03-01,33,0",
     "unsorted": "MONTH,CASES\n2020-03,33\n2020-01,11\n2020-02,22",
     "titles and footnotes": """
         Ministry of Health,,
@@ -339,6 +341,7 @@ TWO_SITE_LAYOUTS = {
 CASES_AND_RAIN_LAYOUTS = {
     "stacked": "month,variable,value,unit\n"
     + "".join(f"{m},cases,{ONE[m]},\n{m},rain,{RAIN[m] / 10},cm\n" for m in ONE),
+    "dashes for units": "month,cases,rain\n,-,mm\n2020-01,11,100.5\n2020-02,22,200\n2020-03,33,300",
     "row of units": """
         month,cases,rain
         ,persons,cm
@@ -414,6 +417,14 @@ def test_days_down_and_months_across(values):
     rows = "".join(f"{day},2,{'1' if day <= 28 else ''},3\n" for day in range(1, 32))
     found = values(f"Rainfall (mm) 2021\nDate,Jan,Feb,Mar\n{rows}Total,62,28,93", "rainfall_mm")
     assert found == {"2021-01": 62, "2021-02": 28, "2021-03": 93}
+
+
+def test_counts_that_look_like_a_header_or_a_word(values):
+    found = values("Dengue\nYear,Jan,Feb,Mar\n2019,2020,2021,2022\n\n2020,1,2,3")
+    assert list(found.values()) == [2020, 2021, 2022, 1, 2, 3]
+    sites = ["Lat Phrao", "Min Buri", "Bang Na", "Dusit"]
+    found = values(f"month,{','.join(f'Cases {site}' for site in sites)}\n2020-01,1,1,1,1")
+    assert list(found) == [f"{site} 2020-01" for site in sites]
 
 
 def test_thai_fiscal_year_begins_the_october_before(values):

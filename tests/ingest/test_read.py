@@ -168,3 +168,9 @@ def test_an_incomplete_last_month(notes, length):
     cases = SEASON[:length].round()
     cases[-1] = cases[-1] // 6
     assert f"--until {MONTHS[length - 2]}" in notes(monthly(cases=cases), "warning")
+
+
+def test_months_of_a_form_that_are_still_zero(notes):
+    text = monthly(cases=[*SEASON[:15].round(), *[0] * 9])
+    assert "--until 2011-03" in notes(text, "warning")
+    assert notes(monthly(cases=[3, 0, 1, 8, 2, 0, 0, 0]), "warning") == ""

@@ -1,10 +1,13 @@
 """What must be refused rather than misread, and what the message must say."""
 
 import io
+import re
 import zipfile
 from dataclasses import replace
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from denguecast.errors import InputError
 from denguecast.ingest import limits
@@ -30,6 +33,14 @@ REFUSED = {
         "overlaps",
     ),
     "equal parts": ("month,sex,cases\n2020-01,M,5\n2020-01,F,5", "--select sex=M", "'sex=*'"),
+    "weeks of a month": (
+        "year,month,week,cases\n2020,1,1,7\n2020,1,2,7\n2020,2,1,7\n2020,3,1,7",
+        "row 3",
+    ),
+    "outcomes": (
+        "month,x,cases\n2020-01,well,5\n2020-01,died,1\n2020-02,well,5\n2020-02,died,1",
+        "x=",
+    ),
     "a row a patient": ("month,cases\n2020-01,1\n2020-01,1\n2020-01,1", "each patient"),
     "line list": ("onset,age,sex\n2020-01-03,34,M\n2020-01-03,8,F", "no cases", "--column"),
     "month 13": (GOOD + "2020-13,1,1", "row 5", "'2020-13'"),
@@ -146,3 +157,37 @@ def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch, refusal):
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", " " * 2_000_000)
     assert "1 MB unpacked" in refusal(packed.getvalue())
+
+
+JUNK = [
+    "",
+    "0",
+    "Total",
+    "2020",
+    "Jan",
+    "²",
+    "0000-00",
+    "2020-W00",
+    "1/1/1",
+    '"',
+    ";",
+    "date",
+    "9" * 5000,
+]
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=150)
+@given(
+    st.sampled_from([case[0] for case in REFUSED.values() if isinstance(case[0], str)]),
+    st.lists(st.tuples(st.integers(0, 40), st.sampled_from(JUNK)), max_size=3),
+)
+def test_a_damaged_table_is_read_or_refused_but_never_crashes(read, text, changes):
+    pieces = re.split("([,\n])", text)
+    for position, junk in changes:
+        pieces[2 * position % (len(pieces) + 1)] = junk
+    try:
+        sites = read("".join(pieces))
+    except InputError as error:
+        assert str(error).startswith("table.csv")
+    else:
+        assert all(len(series.table) and not (series.table["cases"] < 0).any() for series in sites)

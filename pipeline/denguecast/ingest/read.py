@@ -102,7 +102,7 @@ def _chosen_series(source: SourceFile, stem: str, options: InputOptions) -> list
     if not any(series.table[measured].notna().any(axis=None) for series in found):
         raise InputError(
             f"{source.name}: no month is fully covered by values; the table needs months, or weeks "
-            f"or days without gaps; check {window or 'the column of dates, or --column date=NAME'}"
+            f"or days without gaps; check {window or 'the dates, or name them with --column'}"
         )
     return [replace(s, site=name, label=labels[name]) for name, s in zip(names, found, strict=True)]
 

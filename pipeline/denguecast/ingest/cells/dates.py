@@ -87,7 +87,7 @@ def read_month(text: str) -> int | None:
     if found:
         return int(found[1])
     month = _MONTHS.get(name.removeprefix("เดือน").removeprefix("ເດືອນ"))
-    leading = re.match(r"\d+", fold(text))  # '01 Jan' and '02 Feb' sort the months; '19-Jan' not.
+    leading = re.match(r"\d\d?", fold(text))  # '01 Jan' and '02 Feb' sort the months; '19-Jan' not.
     return month if leading is None or int(leading[0]) == month else None
 
 

@@ -22,7 +22,7 @@ _SUFFIXES = {
     "temperature": re.compile(r" ?(?:\*+|°? ?c)$"),
     "population": re.compile(r" ?(?:\*+|คน)$"),
 }
-_PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _FORMS = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:[ '’]\d{3})+)(?:\.\d*)?"),
@@ -62,7 +62,7 @@ def is_above_zero(text: str) -> bool:
 def evident_decimal_mark(cells: np.ndarray) -> str | None:
     """The decimal mark, if some of the cells can be read only one way and they all agree."""
     marks = set()
-    for text in map(fold, pd.unique(cells)[:5000]):
+    for text in map(fold, pd.unique(cells)[:1000]):
         if ("." in text or "," in text) and not _EITHER_WAY.fullmatch(text):
             marks.add(_only_reading(text)[1])
     marks.discard(None)

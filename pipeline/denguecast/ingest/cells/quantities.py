@@ -25,7 +25,7 @@ BREAKDOWN = any_of(
     "probable positive negative lab(?:oratory)? clinical other additional imported local "
     "hospitali[sz]ed admitted inpatients? outpatients? ipd opd (?:fe)?males? men women sex gender "
     "age[ds]? years? yrs adults? child(?:ren)? under over old revised corrected adjusted raw "
-    "provisional final observed reanalysis satellite gauge ^[0-9\\s]+$ ^[a-z]$",
+    "provisional final observed reanalysis satellite gauge min max ^[0-9\\s]+$ ^[a-z]$",
     "ชาย หญิง อายุ ยืนยัน สงสัย ช็อก เด็?งกี",
 )
 _NOT_A_COUNT = any_of(
@@ -51,8 +51,8 @@ _HIGHEST = any_of("max(?:imum)? highest tmax tx tasmax", "สูงสุด")
 _LOWEST = any_of("min(?:imum)? lowest tmin tn tasmin", "ต่ำสุด")
 _OTHER_MEASURE = any_of(
     "humidity rh(?:2m)? wind[a-z]* ws[0-9]+m pressure slp sunshine radiation cloud ndvi elevation "
-    "altitude lat(?:itude)? lon(?:gitude)? lng snow[a-z]* evapo[a-z]* visibility "
-    "notes? comments? remarks? season quarter",
+    "altitude latitude longitude ^(?:lat|lon|long|lng)$ snow[a-z]* evapo[a-z]* visibility "
+    "notes? comments? remarks? season quarter tests? outcome type category class group",
     "ความชื้น หมายเหตุ",
 )
 # Words that add nothing to a name: units, amounts, sources.
@@ -69,6 +69,7 @@ _SUM = any_of("total all sum", "รวม ทั้งหมด")
 _MEAN = any_of("mean avg average tavg tmean", "เฉลี่ย")
 _PRECIPITATION = any_of("precip(?:itation|itacion|itacao)? prcp prec prectot(?:corr)?")
 _GENERAL_DENGUE = any_of("dengue dbd sxhd? denggi", "(?:โรค)?ไข้เลือดออก ໄຂ້ເລືອດອອກ ໄຂ້ຍຸງ")
+_DIAGNOSED = any_of("confirmed suspected")
 _CASES = any_of(
     "(?:total|new|dengue|disease)?cases? patients notifications "
     "casos kasus kes penderita ca_mac so_ca",
@@ -116,13 +117,14 @@ def meaning_of(heading: str) -> Meaning | None:
     quantity = _quantity_named(name)
     if quantity is None or _ruled_out(quantity, name):
         return None
+    extremes = {"max": _HIGHEST, "min": _LOWEST} if quantity == "temperature" else {}
+    extreme = next((kind for kind, pattern in extremes.items() if pattern.search(name)), "")
     rest = name
-    for pattern in (*_NAMES[quantity], _HIGHEST, _LOWEST, _FILLER):
+    for pattern in (*_NAMES[quantity], *extremes.values(), _FILLER):
         rest = pattern.sub(" ", rest)
     rest = " ".join(rest.split())
     if quantity in _ABBREVIATIONS and _ABBREVIATIONS[quantity].fullmatch(rest):
         rest = ""
-    extreme = "max" if _HIGHEST.search(name) else "min" if _LOWEST.search(name) else ""
     rank = _QUALIFIED + bool(CUMULATIVE.search(name)) if rest else _rank(quantity, name)
     return Meaning(quantity, rank, rest, extreme)
 
@@ -140,6 +142,12 @@ def subject_of(title: str) -> str | None:
     if not named:
         return "cases" if DENGUE.search(name) else None
     return named[0] if len(named) == 1 else None
+
+
+def are_places(names: list[str]) -> bool:
+    """Whether these could name places: a few may by chance hold a word like 'old' or 'min'."""
+    doubtful = (BREAKDOWN.search(words(name)) or is_another_measure(name) for name in names)
+    return 4 * sum(map(bool, doubtful)) <= len(names)
 
 
 def is_another_measure(heading: str) -> bool:
@@ -174,12 +182,12 @@ def _quantity_named(name: str) -> str | None:
     for quantity, pattern in _ABBREVIATIONS.items():
         if pattern.fullmatch(bare):
             return quantity
-    return "cases" if DENGUE.search(name) else None
+    return "cases" if DENGUE.search(name) or _DIAGNOSED.search(name) else None
 
 
 def _ruled_out(quantity: str, name: str) -> bool:
     against = {
-        "cases": (OTHER_DISEASE, _NOT_A_COUNT, _HIGHEST, _LOWEST),
+        "cases": (OTHER_DISEASE, _NOT_A_COUNT),
         "rainfall": (_NOT_AN_AMOUNT,),
         "temperature": (_NOT_THE_AIR,),
         "population": (_NOT_A_COUNT, _DENSITY),
@@ -195,5 +203,6 @@ def _rank(quantity: str, name: str) -> int:
         return 2 - bool(_SUM.search(name)) if DENGUE.search(name) else 3
     if quantity == "rainfall":
         # Weather services' "rain" leaves out showers, which are most of the tropics' rain.
-        return (0 if _PRECIPITATION.search(name) else 2) + (not _SUM.search(name))
+        kind = 0 if _PRECIPITATION.search(name) else 3
+        return kind + (0 if _SUM.search(name) else 2 if _MEAN.search(name) else 1)
     return 0 if _MEAN.search(name) else 1

@@ -20,7 +20,7 @@ _TIME_ROLES = {
     ),
     "week": any_of(
         "(?:epi(?:demiological)?_|iso_|mmwr_|morbidity_|calendar_|report(?:ing)?_|year_)?"
-        "(?:weeks?|wk)(?:_no|_num(?:ber)?|_of_year)? ew ww se "
+        "(?:weeks?|wk)(?:_no|_num(?:ber)?|_of_year)? e_week ew ww se "
         "semana(?:_epidemiologica)? minggu tuan",
         "สัปดาห์(?:ที่)? ອາທິດ(?:ທີ)?",
     ),
@@ -57,7 +57,7 @@ _PLACES = (
         "ตำบล ບ້ານ",
     ),
     any_of(
-        "sites? locations? place area stations? stn org(?:ani[sz]ation)?_unit ou pcode",
+        "sites? locations? loc place area stations? stn org(?:ani[sz]ation)?_unit ou pcode",
         "พื้นที่ สถานี",
     ),
 )
@@ -70,7 +70,9 @@ _OTHER_ROLES = {
         "data(?:_element)?(?:_name)? dx item",
         "ตัวแปร รายการ ตัวชี้วัด",
     ),
-    "value": any_of("values? data_value obs_value amount counts? n number valor", "ค่า จำนวน"),
+    "value": any_of(
+        "values? (?:data|obs)_value observation amount counts? n number valor", "ค่า จำนวน"
+    ),
     "disease": any_of("diseases?(?:_name)? diagnosis condition penyakit", "(?:ชื่อ)?โรค ພະຍາດ"),
     "unit": any_of("units?", "หน่วย"),
     "index": any_of("unnamed_[0-9]+ index row(?:_id|_number)? no id stt", "ลำดับ(?:ที่)? ที่ ລຳດັບ"),

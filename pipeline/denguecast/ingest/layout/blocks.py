@@ -25,6 +25,7 @@ from denguecast.ingest.messages import Notes
 from denguecast.ingest.opening.grid import Grid
 
 _MOST_TITLE_ROWS = 500
+_LONGEST_TITLE = 20_000
 _RULE = re.compile(r"[-=:+_ ]+")
 _SPLIT_THOUSANDS = re.compile(r"(?:^|,)[1-9]\d{0,2},\d{3}(?:,|\.|$)")
 
@@ -46,31 +47,37 @@ def find_tables(grid: Grid, given: Collection[str], notes: Notes) -> list[Table]
     section = title = ""
     for position, row in enumerate(grid.rows):
         block = blocks[-1] if blocks else None
+        if block is None and position > _MOST_TITLE_ROWS:
+            break
         after_gap = position > 0 and grid.numbers[position] > grid.numbers[position - 1] + 1
         if block is None or above or after_gap or not _is_plainly_data(row, block):
-            if _RULE.fullmatch("".join(row)):
+            if _RULE.fullmatch("".join(row)) or (above and _are_tags(row)):
                 continue
-            if not _is_data(row, block, above, after_gap, given):
+            if not _is_data(row, block, above, given):
                 above.append(row)
                 continue
         if above:
             lines, header = _lines_and_header(above[-_MOST_TITLE_ROWS:], row, block, given)
             section = "\n".join(" ".join(filter(None, line)) for line in lines) or section
             above = []
-            if header and (block is None or header != block.header):
-                title = "\n".join(filter(None, (title, section)))[-20_000:]
+            is_new = header and (block is None or header != block.header)
+            if is_new or block is None:
+                title = "\n".join(filter(None, (title, section)))[-_LONGEST_TITLE:]
+            if is_new:
                 blocks.append(block := _Block(header, title))
                 limits.TABLES.check(len(blocks), grid.place)
-            elif block is None:
-                title = "\n".join(filter(None, (title, section)))[-20_000:]
         if block is not None:
             block.positions.append(position)
             block.sections.append(section)
-        elif position > _MOST_TITLE_ROWS:
-            break
         else:
             title += "\n" + " ".join(filter(None, row))
     return [_as_table(grid, block, notes) for block in blocks]
+
+
+def _are_tags(row: Row) -> bool:
+    """Humanitarian data sets put a row of HXL tags, such as #date, under the header."""
+    tags = [cell for cell in row if cell]
+    return len(tags) > 1 and all(re.fullmatch(r"#[a-z][\w +]*", tag) for tag in tags)
 
 
 def _is_plainly_data(row: Row, block: _Block) -> bool:
@@ -82,9 +89,7 @@ def _is_plainly_data(row: Row, block: _Block) -> bool:
     return any(cell[:1].isdigit() for cell in row)
 
 
-def _is_data(
-    row: Row, block: _Block | None, above: list[Row], after_gap: bool, given: Collection[str]
-) -> bool:
+def _is_data(row: Row, block: _Block | None, above: list[Row], given: Collection[str]) -> bool:
     cells = [cell for cell in row if cell]
     if len(cells) == 1:
         return is_dated(cells[0]) or (is_number(cells[0]) and not dates.read_year(cells[0]))
@@ -100,7 +105,7 @@ def _is_data(
     last = next((line for line in reversed(above) if len(line) - line.count("") > 1), None)
     if last is not None:
         return 2 * (len(last) - last.count("")) > len(cells)
-    return block is not None and not (after_gap or above)
+    return block is not None and all(row[0] != line[0] for line in block.header)
 
 
 def _lines_and_header(

@@ -7,10 +7,10 @@ import numpy as np
 
 from denguecast.errors import InputError
 from denguecast.ingest.cells.quantities import (
-    BREAKDOWN,
     CUMULATIVE,
     QUANTITIES,
     Meaning,
+    are_places,
     shared_description,
 )
 from denguecast.ingest.cells.spelling import words
@@ -44,7 +44,7 @@ class Chooser:
             chosen += given[quantity] or self._by_heading(quantity, free, by_site)
         chosen += self._by_title(_without(free, chosen), {field.quantity for field in chosen})
         if not chosen:
-            names = dict.fromkeys(field.name for field in fields if field.name)
+            names = dict.fromkeys(f.name for f in fields if f.name and f.column.sample)
             remedy = f"name the column with --column {self.wanted[0]}=NAME"
             if not names:
                 remedy = (
@@ -168,6 +168,6 @@ def _site_in_each(fields: list[Field]) -> dict[Field, str]:
     sites = ["".join(own[lead : len(own) - tail]).strip(" _-:,()") for own in tokens]
     if not lead + tail or len(set(sites) - {""}) < len(sites):
         return {}
-    if any(BREAKDOWN.search(words(site)) or CUMULATIVE.search(words(site)) for site in sites):
+    if not are_places(sites) or any(CUMULATIVE.search(words(site)) for site in sites):
         return {}
     return dict(zip(fields, sites, strict=True))

@@ -36,7 +36,7 @@ def is_sure_header(row: Row, given: Collection[str]) -> bool:
         return True
     labels = [cell for cell in cells if not (is_number(cell) or is_dated(cell))]
     if any(map(is_number, cells)):
-        return all(role_of(cell) or is_summary(cell) for cell in labels)
+        return not is_number(row[0]) and all(role_of(cell) or is_summary(cell) for cell in labels)
     named = sum(bool(role_of(cell) or meaning_of(cell)) for cell in labels)
     return len(cells) - len(labels) > 2 or named > 1
 

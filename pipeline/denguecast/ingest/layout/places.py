@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.errors import InputError
-from denguecast.ingest.cells.quantities import BREAKDOWN, is_another_measure
+from denguecast.ingest.cells.quantities import are_places
 from denguecast.ingest.cells.spelling import any_of, fold, for_each, tidy, words
 from denguecast.ingest.cells.vocabulary import is_total, names_a_code, names_a_name, place_level
 from denguecast.ingest.layout.table import Column, Table, filled_down
@@ -123,10 +123,7 @@ def _unnamed_level(table: Table, when: np.ndarray) -> dict[int, tuple[Column, Co
     for column in table.columns:
         if column.role is not None or column.is_numeric or len(column.sample) < 2:
             continue
-        texts = [text for text in (column.name, *column.sample) if text and not is_total(text)]
-        if any(BREAKDOWN.search(words(text)) or is_another_measure(text) for text in texts[:1]):
-            continue
-        if sum(bool(BREAKDOWN.search(words(text))) for text in texts) > len(texts) / 3:
+        if not (are_places([column.name]) and are_places(column.sample)):
             continue
         cells = filled_down(column.cells, column.cells == "")
         pairs = len(set(zip(cells, when, strict=True)))

@@ -13,7 +13,7 @@ from denguecast.ingest.layout.fields import Field, list_fields
 from denguecast.ingest.layout.places import Places, find_places
 from denguecast.ingest.layout.roles import assign_roles
 from denguecast.ingest.layout.rows import drop_summary_rows, fill_merged_cells, select_rows
-from denguecast.ingest.layout.table import Table, filled_down
+from denguecast.ingest.layout.table import Column, Table, filled_down
 from denguecast.ingest.layout.timing import Timing, check_calendar_years, find_timing
 from denguecast.ingest.layout.unpivot import unpivot
 from denguecast.ingest.messages import NotDataError, Notes, listed
@@ -26,7 +26,7 @@ class Source:
 
     table: Table
     field: Field
-    date_heading: str
+    date_columns: tuple[Column, ...]
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,6 @@ def _read_table(
     for column in table.with_role("part"):
         parts = parts + "|" + column.cells
     origins = _origins(table)
-    heading = " ".join(column.name for column in timing.columns)
     found = []
     for field in fields:
         rows = field.positions
@@ -105,7 +104,7 @@ def _read_table(
             "when": timing.when[rows],
             "text": field.column.cells,
         }
-        found.append((Source(table, field, heading), columns))
+        found.append((Source(table, field, timing.columns), columns))
     return found
 
 

@@ -78,12 +78,21 @@ def _evident_role(column: Column, wide: bool) -> str | None:
             return None
         if wide and _mostly(column, dates.read_year):
             return "year"
-        return _time_role(column, named) or named
+        role = _time_role(column, named)
+        return role or ("value" if _is_another_word(column) else named)
     if named in ("variable", "index") and _mostly(column, is_full_date):
         return "date"
     if column.is_numeric and words(column.name).startswith(("area", "พื้นที่")):
         return "site" if names_a_code(column.name) else "unused"  # Square kilometres.
     return "value" if named == "variable" and column.is_numeric else named
+
+
+def _is_another_word(column: Column) -> bool:
+    """'y' may be the values rather than the year, and 'mm' the rain rather than the month."""
+    if words(column.name) == "y":
+        return not _mostly(column, dates.read_year)
+    months = (0 < (dates.read_whole(cell) or 0) <= 12 for cell in column.sample)
+    return words(column.name) == "mm" and not all(months)
 
 
 def _role_by_content(column: Column) -> str | None:

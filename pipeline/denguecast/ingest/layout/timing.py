@@ -42,6 +42,7 @@ def find_timing(table: Table, notes: Notes) -> Timing:
             f"{table.place()}: no months, weeks or days found among {headings}; "
             "name their column with --column date=NAME"
         )
+    ways = list(filter(_is_readable, ways)) or ways
     # A date under an unknown heading may be that of the report, so it has to be clearly finer.
     known = [way for way in ways if way.columns[0].role != "other date"]
     best = max(known or ways, key=_distinct_dates)
@@ -67,6 +68,11 @@ def check_calendar_years(table: Table, timing: Timing, sites: np.ndarray) -> Non
                 f"{table.place()}: the dates of {year} run past December into January, as in a "
                 "fiscal year or a season; write the calendar year beside each month or week"
             )
+
+
+def _is_readable(way: Timing) -> bool:
+    stamps = (dates.read_stamp(max(dates.split_range(text), key=len)) for text in way.when[:20])
+    return any(stamps)
 
 
 def _distinct_dates(way: Timing) -> int:

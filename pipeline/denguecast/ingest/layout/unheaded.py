@@ -6,12 +6,11 @@ import numpy as np
 
 from denguecast.ingest.cells.numbers import read_numbers
 from denguecast.ingest.cells.quantities import (
-    BREAKDOWN,
+    are_places,
     is_about_quantity,
     is_another_measure,
     subject_of,
 )
-from denguecast.ingest.cells.spelling import words
 from denguecast.ingest.cells.vocabulary import is_summary, is_total
 from denguecast.ingest.layout.fields import Field
 from denguecast.ingest.layout.rows import EVERY
@@ -33,8 +32,8 @@ def unheaded_values(fields: list[Field], by_site: bool, trusted: bool) -> list[F
     ]
     plain = [f for f in unknown if f.column.role == "value" or is_about_quantity(f.name)]
     named = [f for f in unknown if f not in plain and not is_summary(f.name)]
-    are_places = not any(BREAKDOWN.search(words(field.name)) for field in named)
-    if by_site and are_places and len(named) > (0 if trusted and not plain else 1):
+    enough = len(named) > (0 if trusted and not plain else 1)
+    if by_site and enough and are_places([field.name for field in named]):
         # The lowest heading, without one like 'Province' or a region's name that spans it.
         lowest = [field.column.path[-1] for field in named]
         names = lowest if len(set(lowest)) == len(lowest) else [field.name for field in named]

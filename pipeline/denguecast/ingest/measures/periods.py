@@ -180,7 +180,7 @@ class _Calendar:
             is_last = stamp is not None and _is_bare_week(stamp) and stamp.numbers[1] == 53
             if stamp and is_last and any(map(is_above_zero, cells[codes == code])):
                 counted.add(_week(stamp))
-        heading = self._readings.sources[0].date_heading
+        heading = " ".join(column.name for column in self._readings.sources[0].date_columns)
         return weeks.find_week_system(self._weeks, counted & self._weeks, heading, self._notes)
 
     def _error(self, half: str, problem: str) -> InputError:

@@ -27,7 +27,7 @@ _RAIN_IN_TEXT = {
     "mm/s": r"kg ?/?m\W{0,2}2 ?/?s|\bmm ?/ ?s\b",
     "mm/hour": r"\bmm ?(?:/|per )(?:hour|hr|h)\b",
     "0.1mm": r"tenths|\b0[.,]1 ?mm",
-    "mm/day": rf"(?:\bmm|มม\.?){_PER}",
+    "mm/day": rf"(?:\bmm|มม\.?){_PER}|(?:mean|average|avg) daily.*\bmm\b",
     "m/day": rf"\b(?:m|metres|meters){_PER}",
     "in/day": rf"\b(?:in|inch|inches){_PER}",
     "mm": r"\bmm\b|millimet|มม|มิลลิเมตร|ມມ|kg ?(?:/|per )?m\W{0,2}2",

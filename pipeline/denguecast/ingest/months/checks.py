@@ -13,6 +13,8 @@ _LASTING_MONTHS = 36
 _FEWEST_MONTHS = 18
 _LASTING_FACTOR = 3.0
 _SUDDEN_FACTOR = 2.5
+_SHARE_AT_ONCE = 0.6
+_SHARE_APART = 0.93
 _FEWEST_CASES = 20  # Below this, chance alone halves or doubles a month's count.
 _WETTEST_MONTH_MM = 3000
 
@@ -67,22 +69,22 @@ def level_shifts(cases: np.ndarray) -> list[tuple[int, float]]:
     windows = sliding_window_view(np.concatenate([padding, level, padding]), _LASTING_MONTHS)
     before, after = windows[: len(cases)], windows[_LASTING_MONTHS:-1]
     jumps = after[:, 0] - before[:, -1]
+    enough = np.minimum(*(np.count_nonzero(~np.isnan(side), axis=1) for side in (before, after)))
+    months = np.flatnonzero((np.abs(jumps) >= np.log(_SUDDEN_FACTOR)) & (enough >= _FEWEST_MONTHS))
+    lasting = np.zeros(len(cases))
+    lasting[months] = np.nanmean(after[months], axis=1) - np.nanmean(before[months], axis=1)
+    months = np.flatnonzero(np.sign(jumps) * lasting >= np.log(_LASTING_FACTOR))
     shifts: list[tuple[int, float]] = []
-    candidates = np.flatnonzero(np.abs(jumps) >= np.log(_SUDDEN_FACTOR))
-    for month in candidates[np.argsort(-np.abs(jumps[candidates]), kind="stable")]:
+    for month in sorted(months, key=lambda month: -abs(jumps[month])):
         nearby = cases[max(month - 12, 0) : month + 12]
         if np.nanmean(nearby) < _FEWEST_CASES or any(abs(month - m) < 12 for m, _ in shifts):
             continue
-        old, new = (side[~np.isnan(side)] for side in (before[month], after[month]))
-        if min(len(old), len(new)) < _FEWEST_MONTHS:
-            continue
         sign = np.sign(jumps[month])
-        sudden = sign * (new[:3].mean() - old[-3:].mean())
-        lasting = sign * (new.mean() - old.mean())
-        apart = (sign * np.subtract.outer(new, old) > 0).mean()
-        at_once = min(abs(jumps[month]), sudden) >= max(np.log(_SUDDEN_FACTOR), 0.6 * lasting)
-        if at_once and lasting >= np.log(_LASTING_FACTOR) and apart >= 0.93:
-            shifts.append((int(month), float(np.exp(sign * lasting))))
+        old, new = (sign * side[~np.isnan(side)] for side in (before[month], after[month]))
+        sudden = min(abs(jumps[month]), new[:3].mean() - old[-3:].mean())
+        at_once = sudden >= max(np.log(_SUDDEN_FACTOR), _SHARE_AT_ONCE * abs(lasting[month]))
+        if at_once and np.greater.outer(new, old).mean() >= _SHARE_APART:
+            shifts.append((int(month), float(np.exp(lasting[month]))))
     return sorted(shifts)
 
 

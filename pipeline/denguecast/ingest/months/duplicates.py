@@ -6,8 +6,7 @@ import pandas as pd
 from denguecast.errors import InputError
 from denguecast.ingest.cells.vocabulary import is_total
 from denguecast.ingest.layout.readings import Readings
-from denguecast.ingest.layout.roles import DATE_PARTS, WHOLE_DATES
-from denguecast.ingest.layout.table import Column, Table
+from denguecast.ingest.layout.table import Column
 from denguecast.ingest.messages import Notes, flag, quoted
 
 
@@ -45,14 +44,16 @@ def without_copies(
 def _differences(readings: Readings, first: int, second: int) -> list[tuple[Column, str]]:
     """The descriptive columns in which two readings' rows differ, with the first one's cell."""
     one, other = readings.rows.iloc[first], readings.rows.iloc[second]
-    table: Table = readings.sources[one["source"]].table
+    source = readings.sources[one["source"]]
+    table = source.table
     if table is not readings.sources[other["source"]].table:
         return []
-    read = {source.field.name for source in readings.sources}
+    read = {each.field.name for each in readings.sources}
     found = [
         (column, column.cells[one["position"]])
         for column in table.columns
-        if column.role not in (*DATE_PARTS, *WHOLE_DATES, "index", "value", "site", "label")
+        if column.role not in ("index", "value", "site", "label")
+        and column not in source.date_columns
         and column.name
         and column.name not in read
         and column.cells[one["position"]] != column.cells[other["position"]]
@@ -79,7 +80,7 @@ def _conflict(readings: Readings, first: int, second: int) -> InputError:
         remedy = f"choose with {flag('select', column.name, cell)}"
         if one["quantity"] == "cases":
             remedy += f", or add them up with {flag('select', column.name, '*')}"
-        if column.role is None:
+        if column.role is None and not one["site"]:
             remedy += f"; if they are places, use {flag('column', 'site', column.name)}"
     elif table.sheet != other_table.sheet:
         remedy = "choose one sheet with --sheet"

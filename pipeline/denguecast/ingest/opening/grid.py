@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from denguecast.ingest import limits
 
+_LONGEST_CELL = 500  # Longer ones are remarks, and would only slow the search for names.
+
 
 @dataclass
 class Grid:
@@ -25,6 +27,8 @@ class Grid:
         """Append a row unless it is blank."""
         if not any(cells):
             return
+        if sum(map(len, cells)) > _LONGEST_CELL:
+            cells = [cell[:_LONGEST_CELL] for cell in cells]
         self.rows.append(cells)
         self.numbers.append(number)
         if len(cells) > self._width or len(self.rows) % 1024 == 0:
