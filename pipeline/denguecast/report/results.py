@@ -174,7 +174,7 @@ def _without_dust(estimate: Row) -> Row:
 
 def _read_with_text(path: Path, *columns: str) -> pd.DataFrame:
     """An empty cell in these columns is an empty text, not an unknown number."""
-    return pd.read_csv(path, converters=dict.fromkeys(columns, str))
+    return pd.read_csv(path, dtype=dict.fromkeys(columns, str)).fillna(dict.fromkeys(columns, ""))
 
 
 def _read_json(path: Path) -> Any:

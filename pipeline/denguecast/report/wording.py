@@ -119,9 +119,9 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def complex_number(pair: Sequence[float]) -> str:
+def complex_number(pair: Sequence[float | None]) -> str:
     real, imaginary = pair
-    if imaginary == 0:
+    if not imaginary:
         return number(real)
     return f"{number(real)} {'+' if imaginary > 0 else '−'} {number(abs(imaginary))}i"
 
