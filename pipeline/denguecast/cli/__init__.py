@@ -12,6 +12,7 @@ import typer
 
 from denguecast import __version__
 from denguecast.cli.analyse import analyse
+from denguecast.cli.chap import chap
 from denguecast.cli.fetch import fetch
 from denguecast.cli.forecast import backtest, forecast
 from denguecast.cli.ingest import ingest
@@ -34,6 +35,7 @@ app.command()(analyse)
 app.command()(simulate)
 app.command()(reproduce)
 app.command()(fetch)
+app.add_typer(chap, name="chap")
 
 
 def _show_version(asked: bool) -> None:

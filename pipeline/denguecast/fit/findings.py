@@ -59,13 +59,18 @@ def _describe_delay(rain: Mapping[str, Estimate]) -> str:
     )
 
 
-def fit_notes(fits: Sequence[Fit], estimates: Estimates) -> list[Note]:
-    """Assumptions that the fits made, and reasons to doubt the best of them."""
+def fit_notes(fits: Sequence[Fit], estimates: Estimates, improvement: float) -> list[Note]:
+    """Assumptions, and reasons to doubt the best fit, whose profiles gained `improvement`."""
     best, notes = fits[0], _data_notes(fits)
     failed = [fit.candidate.id for fit in fits if not fit.converged]
     if failed:
         text = f"The optimiser did not converge for {', '.join(failed)}."
         notes.append(Note("info" if best.converged else "warning", text))
+    if improvement > 1:
+        text = (
+            "Profiling found a better fit than any start did; more `starts` may change the values."
+        )
+        notes.append(Note("info", text))
     if estimates[best.candidate.id]["r0"].verdict == BY_PRIOR:
         text = "R0 is set mostly by its prior: these counts fit about as well under other values."
         notes.append(Note("warning", text))

@@ -15,6 +15,9 @@ from denguecast.fit.starts import choose_starts
 from denguecast.models.drivers import Array
 from denguecast.seeds import random_stream
 
+_QUICK_STARTS = 2
+_QUICK, _ROUGH, _FINE = 3e-4, 1e-4, 1e-6
+
 
 def fit_candidate(
     candidate: Candidate, data: Observations, settings: FitSettings, seed: int
@@ -24,25 +27,18 @@ def fit_candidate(
     The starts weigh the priors against a guess at the error size. The polish uses the size that
     the best start left.
     """
-    site = SiteModel.of(candidate, data, settings)
-    rough = Problem(site, data, settings.fixed)
-    rng = random_stream(seed, "starts", candidate.id)
-    descents = [descend(rough, start) for start in choose_starts(rough, settings.starts, rng)]
-    best = min(descents, key=lambda descent: descent.cost)
-    if not np.isfinite(best.cost):
-        raise InsufficientDataError("no start gave a finite solution")
-    problem = Problem(site, data, settings.fixed, rough.noise_at(best.point))
-    polished = descend(problem, best.point)
-    fit = Fit(
-        site=site,
-        data=data,
-        values=_plain_values(problem, polished.point),
-        fixed=tuple(problem.fixed),
-        noise=problem.noise,
-        converged=polished.converged,
-        starts=tuple(_record(rough, descent) for descent in descents),
-    )
-    return fit, polished
+    rough = Problem(SiteModel.of(candidate, data, settings), data, settings.fixed)
+    best, starts = _search(rough, settings.starts, _ROUGH, seed)
+    problem = Problem(rough.site, data, settings.fixed, rough.noise_at(best.point))
+    polished = descend(problem, best.point, _FINE)
+    return _fit(problem, polished, problem.noise, starts), polished
+
+
+def fit_quickly(candidate: Candidate, data: Observations, settings: FitSettings, seed: int) -> Fit:
+    """Two starts and no polish, for the many refits behind a site's past forecasts."""
+    problem = Problem(SiteModel.of(candidate, data, settings), data, settings.fixed)
+    best, starts = _search(problem, min(settings.starts, _QUICK_STARTS), _QUICK, seed)
+    return _fit(problem, best, problem.noise_at(best.point), starts)
 
 
 def lmfit_report(fit: Fit, polished: Descent) -> str:
@@ -56,8 +52,26 @@ def lmfit_report(fit: Fit, polished: Descent) -> str:
     )
 
 
+def _search(
+    problem: Problem, count: int, tolerance: float, seed: int
+) -> tuple[Descent, tuple[Start, ...]]:
+    rng = random_stream(seed, "starts", problem.site.candidate.id)
+    descents = [descend(problem, start, tolerance) for start in choose_starts(problem, count, rng)]
+    best = min(descents, key=lambda descent: descent.cost)
+    if not np.isfinite(best.cost):
+        raise InsufficientDataError("no start gave a finite solution")
+    return best, tuple(_record(problem, descent) for descent in descents)
+
+
+def _fit(problem: Problem, descent: Descent, noise: float, starts: tuple[Start, ...]) -> Fit:
+    values, fixed = _plain_values(problem, descent.point), tuple(problem.fixed)
+    return Fit(problem.site, problem.data, values, fixed, noise, descent.converged, starts)
+
+
 def _plain_values(problem: Problem, point: Array) -> dict[str, float]:
-    return {name: float(value) for name, value in problem.values(point).items()}
+    within_cycle = problem.lower + (point - problem.lower) % (problem.upper - problem.lower)
+    values = problem.values(np.where(problem.circular, within_cycle, point))
+    return {name: float(value) for name, value in values.items()}
 
 
 def _record(problem: Problem, descent: Descent) -> Start:

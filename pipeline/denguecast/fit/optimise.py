@@ -11,7 +11,6 @@ from denguecast.fit.problem import Problem
 from denguecast.models.drivers import Array
 
 _MOST_EVALUATIONS = 200
-_TOLERANCE = 1e-5
 _UNUSABLE = 1e3  # stands in for a residual that overflowed, so that the optimiser backs away
 
 
@@ -29,7 +28,8 @@ class Descent:
     """lmfit's MinimizerResult."""
 
 
-def descend(problem: Problem, start: Array, tolerance: float = _TOLERANCE) -> Descent:
+def descend(problem: Problem, start: Array, tolerance: float) -> Descent:
+    """Go downhill until a step lowers the cost by less than the share `tolerance`."""
     objective = _Objective(problem)
     minimizer = lmfit.Minimizer(
         objective.residuals,
@@ -40,14 +40,14 @@ def descend(problem: Problem, start: Array, tolerance: float = _TOLERANCE) -> De
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         # A parameter at its bound has no covariance; the profiles deal with that.
         warnings.simplefilter("ignore")
+        # lmfit's inner variables all span one range, so they need no scaling, and a short first
+        # step keeps a start from leaping on to the bounds.
         result = minimizer.leastsq(
-            Dfun=objective.jacobian, ftol=tolerance, xtol=1e-8, factor=1.0, diag=np.ones(len(start))
+            Dfun=objective.jacobian, ftol=tolerance, xtol=1e-8, factor=0.3, diag=np.ones(len(start))
         )
-    point = objective.best_point
-    wrapped = problem.lower + (point - problem.lower) % (problem.upper - problem.lower)
     return Descent(
         start=start,
-        point=np.where(problem.circular, wrapped, point),
+        point=objective.best_point,
         cost=objective.best_cost,
         evaluations=result.nfev,
         converged=bool(result.success),

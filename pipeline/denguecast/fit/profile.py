@@ -27,6 +27,8 @@ class Profile:
     rise: Array
     values: tuple[dict[str, float], ...]
     """All the unknowns, as refitted at each position."""
+    improvement: float
+    """How far below the fit's own cost the profile went: above zero, the starts missed a valley."""
 
     def interval(self) -> tuple[float, float]:
         """The outermost positions within the 90% level."""
@@ -65,7 +67,7 @@ def profile(fit: Fit, name: str) -> Profile:
         found += _walk(fit, index, direction, least)
     positions, costs, values = zip(*sorted(found, key=lambda point: point[0]), strict=True)
     rise = np.array(costs) - min(costs)
-    return Profile(fit.problem.free[index], np.array(positions), rise, values)
+    return Profile(fit.problem.free[index], np.array(positions), rise, values, least - min(costs))
 
 
 def _walk(

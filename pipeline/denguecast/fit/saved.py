@@ -43,7 +43,7 @@ def save_fits(result: SiteFits, path: Path) -> None:
         "rain_against_cosine": result.rain_against_cosine,
         "notes": [asdict(note) for note in result.notes],
         "plausible": result.plausible,
-        "fits": [_entry(fit) for fit in result.fits],
+        "fits": [fit_entry(fit) for fit in result.fits],
     }
     write_atomically(path, json_text(document))
 
@@ -61,14 +61,14 @@ def load_fits(path: Path, data: Observations) -> SiteFits:
     settings = FitSettings.model_validate(document["settings"])
     return SiteFits(
         settings=settings,
-        fits=tuple(_fit(entry, data, settings) for entry in document["fits"]),
+        fits=tuple(fit_from_entry(entry, data, settings) for entry in document["fits"]),
         plausible=tuple(document["plausible"]),
         rain_against_cosine=document["rain_against_cosine"],
         notes=tuple(Note(**note) for note in document["notes"]),
     )
 
 
-def _entry(fit: Fit) -> dict[str, Any]:
+def fit_entry(fit: Fit) -> dict[str, Any]:
     return {
         "id": fit.candidate.id,
         "candidate": fit.candidate.name,
@@ -83,7 +83,7 @@ def _entry(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _fit(entry: dict[str, Any], data: Observations, settings: FitSettings) -> Fit:
+def fit_from_entry(entry: dict[str, Any], data: Observations, settings: FitSettings) -> Fit:
     candidate = Candidate.named(entry["candidate"], entry["method"])
     return Fit(
         site=SiteModel.of(candidate, data, settings),

@@ -33,7 +33,7 @@ class FitSettings(BaseModel):
         ("filtered", "trajectory"), min_length=1, description="How to fit each candidate."
     )
     starts: Annotated[int, Field(ge=1, le=200)] = Field(
-        5, description="Optimiser starts for each fit."
+        6, description="Optimiser starts for each fit."
     )
     rates: Literal["field", "study"] = Field(
         "field", description="The rates held fixed: typical of dengue, or the studies' own."

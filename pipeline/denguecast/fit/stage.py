@@ -56,13 +56,15 @@ def write_fits(series: SiteSeries, settings: FitSettings, seed: int, folder: Pat
         }
         for fit in fits
     }
-    ends = (p.values_at_ends() for p in profiles[fits[0].candidate.id].values())
+    of_best = profiles[fits[0].candidate.id].values()
     result = SiteFits(
         settings=settings,
         fits=tuple(fits),
-        plausible=tuple(values for pair in ends for values in pair),
+        plausible=tuple(values for curve in of_best for values in curve.values_at_ends()),
         rain_against_cosine=rain_against_cosine(fits, found),
-        notes=tuple(fit_notes(fits, found)),
+        notes=tuple(
+            fit_notes(fits, found, max((curve.improvement for curve in of_best), default=0))
+        ),
     )
     left_out = [
         {"candidate": c.id, "model": c.model.name, "forcing": c.forcing.name, "method": c.method}

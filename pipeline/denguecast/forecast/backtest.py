@@ -26,7 +26,7 @@ _FEWEST_ORIGINS = 8
 
 
 def origins(data: Observations, years: int) -> list[int]:
-    """Quarter ends with six months still to score, from 75 months of history if that leaves enough."""
+    """Quarter ends with six months to score, from 75 months of history if that leaves enough."""
     counted = np.cumsum(np.isfinite(data.cases))
     possible = [
         month + 1
@@ -40,12 +40,14 @@ def origins(data: Observations, years: int) -> list[int]:
 
 
 def backtest(site: str, forecaster: Forecaster, candidates: Sequence[str] = ()) -> pd.DataFrame:
-    """A row for each scored forecast of the ensemble, its members, `candidates` and the baselines."""
+    """A row for each scored forecast: the ensemble, its members, `candidates` and baselines."""
     data, settings = forecaster.data, forecaster.settings
     others = [forecaster.mechanistic_member(n) for n in candidates if n not in settings.members]
     tables = []
     for origin in origins(data, settings.backtest_years):
-        forecast = forecaster.forecast(origin, 12, refit=settings.backtest_refit, onlookers=others)
+        forecast = forecaster.forecast(
+            origin, 12, quick=not settings.backtest_refit, onlookers=others
+        )
         made = {"reference_date": last_day(forecast.seen.last), "location": site}
         tables.append(_monthly_rows(forecaster, forecast).assign(**made))
         if peaks := list(_peak_rows(forecaster, forecast)):

@@ -20,13 +20,13 @@ def normal_quantiles(centre: Array, sd: Array) -> Array:
 
 
 def climatology(seen: Observations, leads: int) -> Array:
-    """(leads, LEVELS): normal, with the mean and sd of that calendar month's past log counts."""
+    """(leads, LEVELS): the normal prediction from that calendar month's past log counts."""
     centre, sd = np.full((2, leads), np.nan)
     for lead in range(leads):
         past = seen.log_cases[(len(seen) + lead) % 12 :: 12]
         past = past[np.isfinite(past)]
         if len(past) > 1:
-            centre[lead], sd[lead] = past.mean(), past.std(ddof=1)
+            centre[lead], sd[lead] = past.mean(), past.std(ddof=1) * np.sqrt(1 + 1 / len(past))
     return normal_quantiles(centre, sd)
 
 

@@ -9,14 +9,14 @@ import numpy as np
 from denguecast.models.drivers import Array
 
 _WEIGHED_LEADS = 6
-_SHARPNESS = 3.0
+_SHARPNESS = 2.0
 _HALF_TRUST_ORIGINS = 36
-_LEAST_MECHANISTIC_SHARE = 1 / 3
+_LEAST_MECHANISTIC_SHARE = 0.25
 
 _HALF_LIFE_MONTHS = 96
 _PRIOR_ORIGINS = 12
 # Simulated spread rests on in-sample errors, which are the more flattering the shorter the series.
-_SIMULATED_INFLATION_MONTHS = 18
+_SIMULATED_INFLATION_MONTHS = 12
 _MARGIN = 1.04
 _LEAST_SPREAD = 0.15
 

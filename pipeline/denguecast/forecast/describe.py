@@ -135,7 +135,7 @@ def _notes(
         )
         notes.append(Note("info", text))
     if months := settings.incomplete_months:
-        text = f"Counts from {seen.last - (months - 1)} on were treated as lower bounds, being incomplete."
+        text = f"Counts from {seen.last - (months - 1)} on were treated as lower bounds."
         notes.append(Note("info", text))
     if np.isnan(season_counts(seen, current)[: seen.last.ordinal - current.ordinal + 1]).any():
         text = "This season has months with no count; its peak and total include estimates of them."

@@ -24,8 +24,11 @@ from denguecast.seeds import random_stream
 
 _CALIBRATION_MONTHS = 180
 _FIRST_HINDCAST = 24
-# Before any error is known. The mechanistic members share what these leave.
-_STATISTICAL_WEIGHTS = {StateSpaceMember.id: 0.42, SeasonalArMember.id: 0.08}
+_QUICK_PATHS = 256
+# Weights before any error is known. The mechanistic members have more to estimate, so their half
+# is reached only with seven years of counts.
+_MECHANISTIC_SHARE, _MONTHS_FOR_FULL_SHARE = 0.5, 84
+_STATISTICAL_SPLIT = {StateSpaceMember.id: 0.9, SeasonalArMember.id: 0.1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +65,21 @@ class Forecaster:
         origin: int,
         leads: int,
         *,
-        refit: bool = True,
+        quick: bool = False,
         outlook: pd.DataFrame | None = None,
         onlookers: Sequence[Member] = (),
     ) -> Forecast:
-        """`leads` months on from the first `origin` months. `onlookers` get no weight."""
+        """`leads` months on from the first `origin` months.
+
+        A `quick` forecast uses last December's parameters and fewer paths. `onlookers` are forecast
+        like the members but get no weight.
+        """
         seen = self.data.between(0, origin)
         trusted = self.data.between(0, origin - self.settings.incomplete_months)
         leads += origin - len(trusted)
         rng = random_stream(self._seed, "paths", str(seen.last))
-        scenario = draw_scenario(trusted, leads, self.settings.paths, _known(seen, outlook), rng)
+        count = min(self.settings.paths, _QUICK_PATHS) if quick else self.settings.paths
+        scenario = draw_scenario(trusted, leads, count, _known(seen, outlook), rng)
         earlier = np.arange(max(_FIRST_HINDCAST, len(trusted) - _CALIBRATION_MONTHS), len(trusted))
         outcomes = np.r_[trusted.log_cases, np.full(LEADS, np.nan)][
             earlier[:, None] + np.arange(leads)
@@ -79,11 +87,12 @@ class Forecaster:
 
         predictions, errors = {}, {}
         for member in (*self.members, *onlookers):
-            if prediction := member.predict(len(trusted), scenario, refit):
+            if prediction := member.predict(len(trusted), scenario, refit=not quick):
                 predictions[member.id] = prediction
                 errors[member.id] = outcomes - member.hindcasts(earlier)[:, :leads]
         voting = [member for member in self.members if member.id in predictions]
-        weights = _weights(voting, errors)
+        counted = int(np.isfinite(trusted.cases).sum())
+        weights = _weights(voting, errors, counted)
         mechanistic = {member.id: weights[member.id] for member in voting if member.mechanistic}
         for name, shares in ((MECHANISTIC, mechanistic), (ENSEMBLE, weights)):
             if shares:
@@ -92,7 +101,6 @@ class Forecaster:
         shift = last_year.correction(trusted, earlier, errors[ENSEMBLE])
         predictions[ENSEMBLE] = Prediction(blend.centre + shift, blend.departures)
 
-        counted = int(np.isfinite(trusted.cases).sum())
         last_year_expected = self._state_space.hindcasts(np.arange(origin - 12, origin))[:, 0]
         paths = {}
         for name in dict.fromkeys([ENSEMBLE, *predictions]):
@@ -100,6 +108,7 @@ class Forecaster:
             spread = calibration.spread(errors[name], simulated, counted)
             rng = random_stream(self._seed, "counts", str(seen.last))
             counts = draw_counts(predictions[name], spread, trusted, rng)
+            rng = random_stream(self._seed, "gaps", str(seen.last))
             paths[name] = Paths.after(
                 seen, counts, len(trusted), last_year_expected, spread[0], rng
             )
@@ -112,10 +121,15 @@ def _known(seen: Observations, outlook: pd.DataFrame | None) -> pd.DataFrame:
     return measured if outlook is None else measured.combine_first(outlook)
 
 
-def _weights(members: Sequence[Member], errors: dict[str, Array]) -> dict[str, float]:
+def _weights(members: Sequence[Member], errors: dict[str, Array], counted: int) -> dict[str, float]:
     mechanistic = np.array([member.mechanistic for member in members])
-    each = (1 - sum(_STATISTICAL_WEIGHTS.values())) / max(mechanistic.sum(), 1)
-    prior = np.array([_STATISTICAL_WEIGHTS.get(member.id, each) for member in members])
+    share = _MECHANISTIC_SHARE * min(counted / _MONTHS_FOR_FULL_SHARE, 1)
+    prior = np.array(
+        [
+            share / mechanistic.sum() if m.mechanistic else (1 - share) * _STATISTICAL_SPLIT[m.id]
+            for m in members
+        ]
+    )
     learnt = calibration.weights(np.array([errors[m.id] for m in members]), prior, mechanistic)
     return {member.id: float(weight) for member, weight in zip(members, learnt, strict=True)}
 

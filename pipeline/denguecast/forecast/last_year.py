@@ -11,7 +11,7 @@ from denguecast.fit.observations import Observations, monthly_means
 from denguecast.models.drivers import HISTORY_MONTHS, Array
 
 _NEWEST, _OLDEST = 7, 12
-_RIDGE = 30.0
+_RIDGE = 20.0
 _LARGEST = 0.7
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from denguecast.errors import InsufficientDataError
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.climate import WEATHER
-from denguecast.fit.fitting import fit_candidate
+from denguecast.fit.fitting import fit_candidate, fit_quickly
 from denguecast.fit.observations import FEWEST_MONTHS, Observations
 from denguecast.fit.result import Fit
 from denguecast.fit.settings import FitSettings
@@ -13,13 +13,12 @@ from denguecast.forecast.member import LEADS, Prediction, Scenario
 from denguecast.models.drivers import HISTORY_MONTHS, Array
 from denguecast.seeds import random_stream
 
-_YEARLY_STARTS = 2
 _DRAWS = 32
 _SHRINKS = (1.0, 0.5, 0.25, 0.0)
 
 
 class MechanisticMember:
-    """Hindcasts use the parameters of the last December before them, and a state kept up to date."""
+    """Hindcasts use the parameters fitted the December before, and a state kept up to date."""
 
     mechanistic = True
 
@@ -47,7 +46,7 @@ class MechanisticMember:
     def predict(self, origin: int, scenario: Scenario, refit: bool) -> Prediction | None:
         earlier = self._refits[self._refits <= origin]
         if refit or not len(earlier):
-            fit = self._fit(origin, self._settings)
+            fit = self._fit(origin, thorough=True)
         else:
             fit = self._yearly_fit(int(earlier[-1]))
         if fit is None:
@@ -75,19 +74,16 @@ class MechanisticMember:
             return None
         return Prediction(centre, paths - np.median(paths, axis=1, keepdims=True))
 
-    def _fit(self, origin: int, settings: FitSettings) -> Fit | None:
+    def _fit(self, origin: int, *, thorough: bool) -> Fit | None:
+        task = self._candidate, self._data.between(0, origin), self._settings, self._seed
         try:
-            return fit_candidate(
-                self._candidate, self._data.between(0, origin), settings, self._seed
-            )[0]
+            return fit_candidate(*task)[0] if thorough else fit_quickly(*task)
         except InsufficientDataError:
             return None
 
     def _yearly_fit(self, origin: int) -> Fit | None:
         if origin not in self.yearly_fits:
-            starts = min(self._settings.starts, _YEARLY_STARTS)
-            quick = self._settings.model_copy(update={"starts": starts})
-            self.yearly_fits[origin] = self._fit(origin, quick)
+            self.yearly_fits[origin] = self._fit(origin, thorough=False)
         return self.yearly_fits[origin]
 
     def _year_of_hindcasts(self, refit: int) -> Array:

@@ -11,8 +11,10 @@ import numpy as np
 
 from denguecast.models.drivers import Array
 
-LEADS = 30
-"""Two whole seasons, and up to six distrusted months before them."""
+LONGEST_FORECAST = 24
+"""Two whole seasons."""
+LEADS = LONGEST_FORECAST + 6
+"""A forecast begins up to six distrusted months before its origin."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from denguecast.fit.climate import WEATHER
 from denguecast.fit.observations import Observations
-from denguecast.forecast.member import Scenario
+from denguecast.forecast.member import LEADS, Scenario
 from denguecast.models.drivers import HISTORY_MONTHS, Array
 
 _TAIL_DEGREES = 12
@@ -19,12 +19,13 @@ def draw_scenario(
     # tails: some years are wilder than others throughout.
     pairs = (paths + 1) // 2
     wildness = np.sqrt((_TAIL_DEGREES - 2) / rng.chisquare(_TAIL_DEGREES, pairs))
+    # Drawn before the shocks and at full length, so that early leads do not depend on later ones.
+    years_back = rng.integers(1, max(len(seen) // 12, 1) + 1, (LEADS // 12 + 1, paths))
     half = rng.standard_normal((leads, pairs)) * wildness
     shocks = np.hstack([half, -half])[:, :paths]
 
     lead = np.arange(leads)
-    years_back = rng.integers(1, max(len(seen) // 12, 1) + 1, (leads // 12 + 1, paths))[lead // 12]
-    relived = HISTORY_MONTHS + len(seen) - 12 * years_back + lead[:, None] % 12
+    relived = HISTORY_MONTHS + len(seen) - 12 * years_back[lead // 12] + lead[:, None] % 12
     ahead = pd.period_range(seen.last + 1, periods=leads, freq="M")
     drawn: dict[str, Array] = {}
     given: dict[str, Array] = {}

@@ -38,7 +38,7 @@ class ForecastSettings(BaseModel):
         14, description="How far back the backtest's origins reach."
     )
     backtest_refit: bool = Field(
-        False, description="Refit at every backtest origin, not only each December. Slower."
+        False, description="Refit at every backtest origin, with all the paths. Slower."
     )
 
     @field_validator("members")

@@ -11,14 +11,13 @@ from denguecast.forecast.backtest import backtest
 from denguecast.forecast.describe import describe
 from denguecast.forecast.ensemble import Forecaster
 from denguecast.forecast.hubverse import model_output
+from denguecast.forecast.member import LONGEST_FORECAST
 from denguecast.forecast.outlook import read_outlook
 from denguecast.forecast.seasons import current_season
 from denguecast.forecast.settings import ForecastSettings
 from denguecast.forecast.skill import summarise
 from denguecast.forecast.summary import ForecastSummary, save_summary
 from denguecast.series import SiteSeries
-
-_TWO_SEASONS = 24
 
 
 def write_forecast(
@@ -42,6 +41,6 @@ def forecast_site(
     outlook, notes = (
         read_outlook(settings.outlook, series, data) if settings.outlook else (None, [])
     )
-    forecast = forecaster.forecast(len(data), _TWO_SEASONS, outlook=outlook)
+    forecast = forecaster.forecast(len(data), LONGEST_FORECAST, outlook=outlook)
     season = current_season(data, settings.season_start)
     return model_output(series.site, forecast, season), describe(forecast, season, settings, notes)

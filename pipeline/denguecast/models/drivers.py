@@ -40,19 +40,17 @@ class Drivers:
         inside = np.isin(np.arange(1, 13), calendar_months).astype(float)
         return inside[(self.days() // MONTH_DAYS).astype(int) % 12]
 
-    def lagged(self, weather: Array | None, delay_days: Array) -> Array:
+    def lagged(self, weather: Array, delay_days: Array) -> Array:
         """Each step's mean of the monthly `weather`, `delay_days` earlier: (steps, lanes).
 
         A month's value holds for the whole month. Interpolating between months would be smoother,
         but would let a month see the weather of the next.
         """
-        if weather is None:
-            raise ValueError("this forcing needs weather, and the drivers have none")
-        delay_months = np.clip(np.atleast_1d(delay_days) / MONTH_DAYS, 0, HISTORY_MONTHS - 1)
+        delay_months = (np.atleast_1d(delay_days) / MONTH_DAYS).clip(0, HISTORY_MONTHS - 1)
         lanes = max(len(delay_months), weather.shape[1])
         return _lagged(
-            np.broadcast_to(weather, (HISTORY_MONTHS + self.months, lanes)).copy(),
-            np.broadcast_to(delay_months, lanes).copy(),
+            np.full((HISTORY_MONTHS + self.months, lanes), weather, float),
+            np.full(lanes, delay_months, float),
             self.steps_per_month,
         )
 

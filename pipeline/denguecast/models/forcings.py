@@ -6,6 +6,7 @@ one, write its shape and list it in FORCINGS.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from denguecast.models.drivers import Array, Drivers
 from denguecast.models.model import YEAR_DAYS
 from denguecast.models.unknown import Unknown
 
-Values = Mapping[str, Array]
+Values = Mapping[str, Any]
 """Parameter values by name, each a number or one number a lane."""
 
 
@@ -36,8 +37,10 @@ class Forcing:
         return self.shape(values, drivers)
 
 
-def _angle(days: Array, delay: Array, period: Array | float = YEAR_DAYS) -> Array:
-    return (days - delay) * (2 * np.pi / period)
+def _wave(days: Array, peak: Array, period: Array | float = YEAR_DAYS) -> Array:
+    """cos(2 pi (days - peak) / period), expanded so that lanes share the costly functions."""
+    now, then = days * (2 * np.pi / period), peak * (2 * np.pi / period)
+    return np.cos(now) * np.cos(then) + np.sin(now) * np.sin(then)
 
 
 def _constant(values: Values, drivers: Drivers) -> Array:
@@ -62,32 +65,32 @@ def _three_season(values: Values, drivers: Drivers) -> Array:
 
 def _sine(values: Values, drivers: Drivers) -> Array:
     period = values.get("period", YEAR_DAYS)
-    return 1 + values["amplitude"] * np.sin(_angle(drivers.days(), values["delay"], period))
+    return 1 + values["amplitude"] * _wave(drivers.days(), values["delay"] + period / 4, period)
 
 
 def _cosine(values: Values, drivers: Drivers) -> Array:
-    return 1 + values["amplitude"] * np.cos(_angle(drivers.days(), values["delay"]))
+    return 1 + values["amplitude"] * _wave(drivers.days(), values["delay"])
 
 
 def _two_harmonics(values: Values, drivers: Drivers) -> Array:
     # The waves add on the log scale, where no pair of amplitudes can make the forcing negative.
     def waves(days: Array) -> Array:
-        yearly = values["amplitude"] * np.cos(_angle(days, values["delay"]))
-        half = _angle(days, values["second_delay"], YEAR_DAYS / 2)
-        return np.exp(yearly + values["second_amplitude"] * np.cos(half))
+        yearly = values["amplitude"] * _wave(days, values["delay"])
+        half = _wave(days, values["second_delay"], YEAR_DAYS / 2)
+        return np.exp(yearly + values["second_amplitude"] * half)
 
     one_year = np.linspace(0, YEAR_DAYS, 24, endpoint=False)[:, None]
     return waves(drivers.days()) / waves(one_year).mean(axis=0)
 
 
 def _rainfall(values: Values, drivers: Drivers) -> Array:
-    rain = drivers.lagged(drivers.rain, values["delay"])
-    return 1 - values["amplitude"] + values["amplitude"] * rain
+    monthly = 1 - values["amplitude"] + values["amplitude"] * drivers.rain
+    return drivers.lagged(monthly, values["delay"])
 
 
 def _rainfall_temperature(values: Values, drivers: Drivers) -> Array:
-    warmth = drivers.lagged(drivers.warmth, values["temperature_delay"])
-    return _rainfall(values, drivers) * np.exp(values["temperature_effect"] * warmth)
+    monthly = np.exp(values["temperature_effect"] * drivers.warmth)
+    return _rainfall(values, drivers) * drivers.lagged(monthly, values["temperature_delay"])
 
 
 _SWING = Unknown("amplitude", "share of the mean", "size of the seasonal swing", 0, 1, 0.4, 0.5)

@@ -1,0 +1,75 @@
+"""How often the 90% profile intervals hold the parameters that made a simulated series.
+
+python benchmarks/recovery.py [--series 200]
+"""
+
+import argparse
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from denguecast.example import Truth, simulate_site
+from denguecast.fit.candidate import Candidate
+from denguecast.fit.estimates import estimates
+from denguecast.fit.fitting import fit_candidate
+from denguecast.fit.observations import Observations
+from denguecast.fit.profile import profile
+from denguecast.fit.settings import FitSettings
+from denguecast.models.model import YEAR_DAYS
+
+CHECKED = ("amplitude", "delay", "r0")
+
+
+def draw_truth(number: int, seed: int) -> tuple[Truth, int]:
+    """A site, and its length in months. The ranges are not the fit's priors."""
+    rng = np.random.default_rng([seed, number])
+    forcing = ("sine", "rainfall")[number % 2]
+    truth = Truth(f"simulated-{number}", forcing, rng.uniform(0.15, 0.6), rng.uniform(5, 60))
+    return replace(
+        truth,
+        r0=float(np.exp(rng.uniform(np.log(1.2), np.log(4)))),
+        immunity_years=rng.uniform(2, 8),
+        imported=10 ** rng.uniform(-5.7, -4.5),
+        population=10 ** rng.uniform(5, 7),
+        transmission_sd=rng.uniform(0.04, 0.16),
+        count_cv=rng.uniform(0.1, 0.3),
+    ), int(rng.choice([72, 144, 240]))
+
+
+def recover(number: int, seed: int) -> dict[str, object]:
+    truth, months = draw_truth(number, seed)
+    data = Observations.of(simulate_site(truth, months, seed))
+    fit, _ = fit_candidate(Candidate.named(f"sirvg/{truth.forcing}"), data, FitSettings(), seed)
+    found = {e.parameter: e for e in estimates(fit, {n: profile(fit, n) for n in CHECKED})}
+    row: dict[str, object] = {
+        "forcing": truth.forcing,
+        "length": f"{months // 12:2} years",
+        "true R0": "R0 under 2.5" if truth.r0 < 2.5 else "R0 over 2.5",
+        "size": "under 50 a month" if np.nanmean(data.cases) < 50 else "over 50 a month",
+        "years": "steady years" if truth.transmission_sd < 0.1 else "wild years",
+    }
+    for name in CHECKED:
+        true, estimate = getattr(truth, name), found[name]
+        if truth.forcing == "sine" and name == "delay":
+            true += YEAR_DAYS * round((estimate.value - true) / YEAR_DAYS)
+        row[name] = estimate.lower_90 <= true <= estimate.upper_90
+        row[f"{name} error"] = estimate.value - true
+    return row
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--series", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    asked = parser.parse_args()
+    rows = pd.DataFrame(recover(number, asked.seed) for number in range(asked.series))
+    rows["all"] = "all"
+    summary = {"series": ("all", "size")} | {name: (name, "mean") for name in CHECKED}
+    summary |= {f"median {name} error": (f"{name} error", "median") for name in CHECKED}
+    groups = ("all", "forcing", "length", "true R0", "size", "years")
+    print(pd.concat(rows.groupby(group).agg(**summary) for group in groups).round(2).to_string())
+
+
+if __name__ == "__main__":
+    main()

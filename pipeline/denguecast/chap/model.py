@@ -1,0 +1,90 @@
+"""Chap's two entry points."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from denguecast.chap.options import ChapOptions
+from denguecast.chap.sparse import sparse_samples
+from denguecast.chap.tables import read_rows, site_series
+from denguecast.chap.trained import StoredFits, load_model, reuse_fits, save_model, stored_fits
+from denguecast.errors import InputError, InsufficientDataError
+from denguecast.files import write_atomically
+from denguecast.fit.climate import WEATHER
+from denguecast.fit.observations import Observations
+from denguecast.fit.settings import FitSettings
+from denguecast.forecast.ensemble import Forecaster
+from denguecast.forecast.member import LONGEST_FORECAST
+from denguecast.forecast.names import ENSEMBLE
+from denguecast.models.drivers import Array
+from denguecast.seeds import random_stream
+from denguecast.series import SiteSeries
+from denguecast.terminal import say
+
+
+def train(train_data: Path, model: Path, options: ChapOptions) -> None:
+    """Make and store the yearly fits that a forecast from the end of the training data needs."""
+    locations = {}
+    sites = site_series(read_rows(train_data, "disease_cases"), train_data.name, options)
+    for location, series in sites.items():
+        try:
+            forecaster = _forecaster(series, options)
+        except InsufficientDataError as reason:
+            say(f"not fitted: {reason}", sys.stderr)
+            continue
+        forecaster.forecast(len(forecaster.data), 1, quick=True)
+        locations[location] = stored_fits(forecaster, options.seed)
+    save_model(locations, model)
+
+
+def predict(model: Path, historic: Path, future: Path, out: Path, options: ChapOptions) -> None:
+    """Samples for each row of `future`, from the end of `historic`, with `future`'s weather."""
+    trained, wanted = load_model(model), read_rows(future)
+    past = read_rows(historic, "disease_cases")
+    if wanted.empty:
+        raise InputError(f"{future.name}: no rows, so there is nothing to predict")
+    # One table, so that the future's few months take their rain unit from the history.
+    rows = pd.concat([past[past["month"] < wanted["month"].min()], wanted.assign(disease_cases="")])
+    sites = site_series(rows, historic.name, options)
+    if not any(series.table["cases"].notna().any() for series in sites.values()):
+        raise InputError(
+            f"{historic.name}: no location has a case count before the future's months"
+        )
+    tables = []
+    for location, group in wanted.groupby("location", sort=False):
+        name = str(location)
+        try:
+            samples = _samples(
+                sites.get(name), list(group["month"]), trained.get(name, []), options
+            )
+        except InsufficientDataError as reason:
+            say(f"warning: {name} gets wide samples from past counts alone. {reason}", sys.stderr)
+            rng = random_stream(options.seed, "sparse", name)
+            samples = sparse_samples(
+                sites.get(name), sites.values(), len(group), options.samples, rng
+            )
+        drawn = pd.DataFrame(samples.astype(int), index=group.index).add_prefix("sample_")
+        tables.append(group[["time_period", "location"]].join(drawn))
+    # Chap matches the locations to the letter, so they are not guarded for spreadsheets here.
+    write_atomically(out, pd.concat(tables).sort_index().to_csv(index=False, lineterminator="\n"))
+
+
+def _forecaster(series: SiteSeries, options: ChapOptions) -> Forecaster:
+    data = Observations.of(series)
+    return Forecaster(data, FitSettings(), options.forecast_settings(), options.seed)
+
+
+def _samples(
+    series: SiteSeries | None, months: list[pd.Period], stored: StoredFits, options: ChapOptions
+) -> Array:
+    if series is None:
+        raise InsufficientDataError("It has no history.")
+    forecaster = _forecaster(series, options)
+    leads = [month.ordinal - forecaster.data.last.ordinal for month in months]
+    if max(leads) > LONGEST_FORECAST:
+        raise InsufficientDataError(f"Its last count is over {LONGEST_FORECAST} months earlier.")
+    reuse_fits(forecaster, stored, options.seed)
+    outlook = series.table[list(WEATHER)]
+    forecast = forecaster.forecast(len(forecaster.data), max(leads), outlook=outlook)
+    return forecast.paths[ENSEMBLE].ahead[[lead - 1 for lead in leads]]

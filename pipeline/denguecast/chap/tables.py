@@ -1,0 +1,68 @@
+"""Chap's CSV files, whose location keys must go back exactly as they came."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from denguecast.chap.options import ChapOptions
+from denguecast.errors import InputError
+from denguecast.ingest.options import InputOptions
+from denguecast.ingest.read import read_sites
+from denguecast.series import SiteSeries
+from denguecast.terminal import say
+
+_KEYS = ["time_period", "location"]
+_COUNTS = ["disease_cases", "population"]
+_WEATHER = ["rainfall", "mean_temperature"]
+
+
+def read_rows(path: Path, *needed: str) -> pd.DataFrame:
+    """The file's cells as text, and each row's `month`."""
+    try:
+        rows = pd.read_csv(path, dtype=str, keep_default_na=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read as CSV ({str(error).strip()})") from None
+    for column in (*_KEYS, *needed):
+        if column not in rows:
+            raise InputError(f"{path.name}: no column {column!r}; give a table written by Chap")
+    parts = rows["time_period"].str.extract(r"^(\d{4})-?(0[1-9]|1[0-2])$")
+    for row in rows.index[parts[0].isna()][:1]:
+        raise InputError(
+            f"{path.name}, row {row + 2}: {rows['time_period'][row]!r} is not a month; "
+            "this model needs monthly periods"
+        )
+    return rows.assign(month=pd.PeriodIndex(parts[0] + "-" + parts[1], freq="M"))
+
+
+def site_series(rows: pd.DataFrame, name: str, options: ChapOptions) -> dict[str, SiteSeries]:
+    """By location. Weather that cannot be read is left out, since Chap has nobody to ask."""
+    try:
+        return _ingest(rows, _COUNTS + _WEATHER, name, options)
+    except InputError as error:
+        sites = _ingest(rows, _COUNTS, name, options)
+        say(f"warning: going on without the weather. {error}", sys.stderr)
+        return sites
+
+
+def _ingest(
+    rows: pd.DataFrame, columns: list[str], name: str, options: ChapOptions
+) -> dict[str, SiteSeries]:
+    # Stand-in names, because ingest tidies spelling and drops a site called "Total".
+    stand_ins = {location: f"place-{n}" for n, location in enumerate(rows["location"].unique())}
+    table = rows.filter(_KEYS + columns).assign(
+        time_period=rows["month"].astype(str), location=rows["location"].map(stand_ins)
+    )
+    unit = None if options.rainfall_unit == "infer" else options.rainfall_unit
+    with TemporaryDirectory() as folder:
+        table.to_csv(Path(folder) / name, index=False)
+        found = {
+            s.site: s for s in read_sites(Path(folder) / name, InputOptions(rainfall_unit=unit))
+        }
+    return {
+        location: replace(found[stand_in], site=location, label=location)
+        for location, stand_in in stand_ins.items()
+        if stand_in in found
+    }
