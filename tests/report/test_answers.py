@@ -53,7 +53,10 @@ def answer_to(question, site):
         ({}, "Dengue is likely to peak between July and September 2020, at about 1,200 cases"),
         ({"peak_from": "2020-08", "peak_to": "2020-08"}, "likely to peak in August 2020"),
         ({"peak_to": "2021-01"}, "timing is very uncertain"),
-        ({"peak_passed_chance": 0.7}, "already have peaked, in August 2020, but there is a 30%"),
+        (
+            {"peak_passed_chance": 0.7, "likeliest_peak": "2020-04"},
+            "peaked, in April 2020, but there is a 30%",
+        ),
         ({"peak_cases": Range(0, 0, 0, 0, 2)}, "No clear peak"),
         ({"last_threshold": 0.0}, "Cases in May 2020 were above the outbreak threshold."),
     ],

@@ -32,7 +32,7 @@ def _peak_sentence(site: SiteResults) -> str:
     size, likeliest = say.about_cases(season.peak_cases.median), say.month(season.likeliest_peak)
     if not has_peak(season):
         return "No clear peak is expected: probably no month will have more than one case."
-    if season.peak_passed_chance > 0.5:
+    if season.peak_passed_chance > 0.5 and season.likeliest_peak <= str(site.last_month):
         return (
             f"The season may already have peaked, in {likeliest}, but there is a "
             f"{say.chance(1 - season.peak_passed_chance)} chance that a higher month is to come."
@@ -159,9 +159,8 @@ def _record(site: SiteResults) -> Answer:
         short, detail = "Peak month not tested", f"In replayed forecasts, {held}."
     else:
         short = f"{peak.within_one_month} of {say.plural(peak.seasons, 'season')}"
-        detail = f"Replayed early-season forecasts had the peak right to within a month. {held}."
-        if not site.forecast.headline.months_observed:
-            detail += " This one looks further ahead."
+        caveat = "" if site.forecast.headline.months_observed else " (this one looks further ahead)"
+        detail = f"Replayed early-season forecasts had the peak to within a month{caveat}. {held}."
     if site.lost_to_baseline:
         detail += " A simpler method did better: see the warnings."
     return Answer(question, short, detail, alarming=site.lost_to_baseline)

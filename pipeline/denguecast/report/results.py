@@ -168,7 +168,7 @@ def _without_dust(estimate: Row) -> Row:
     """The optimiser stops a hair short of a bound at zero: a delay of 3e-07 days is 0."""
     if estimate["prior"].startswith("log-normal"):
         return estimate
-    dust = 1e-4 * (estimate["upper_90"] - estimate["lower_90"])
+    dust = 0.01 * (estimate["upper_90"] - estimate["lower_90"])
     return estimate | {end: 0.0 for end in ("value", "lower_90") if abs(estimate[end]) < dust}
 
 
