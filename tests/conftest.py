@@ -17,3 +17,18 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the third-party sample files, which are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def truth():
+    from denguecast.example import Truth
+
+    return Truth("simulated-test", "rainfall", amplitude=0.45, delay=30, transmission_sd=0.05)
+
+
+@pytest.fixture(scope="session")
+def simulated(truth):
+    """Eight years of a rain-driven site, from January 2010, with a few gaps."""
+    from denguecast.example import simulate_site
+
+    return simulate_site(truth, months=96, seed=1)

@@ -1,0 +1,100 @@
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from typer.testing import CliRunner
+
+from denguecast.chap.options import ChapOptions
+from denguecast.cli import app
+from denguecast.errors import InputError
+from denguecast.forecast import mechanistic
+
+MLPROJECT = yaml.safe_load((Path(__file__).parents[2] / "MLproject").read_text())
+FILES = ("train_data", "model", "historic_data", "future_data", "out_file", "model_config")
+
+
+def call(entry_point):
+    """As Chap does: fill in the command of MLproject, and run it in the working folder."""
+    command = MLPROJECT["entry_points"][entry_point]["command"].format(**{f: f for f in FILES})
+    program, *arguments = shlex.split(command)
+    assert program == "denguecast"
+    assert CliRunner().invoke(app, arguments, catch_exceptions=False).exit_code == 0
+
+
+@pytest.fixture
+def table(simulated, tmp_path, monkeypatch):
+    """A fitted location, one with six counts and one with none, trained on four years."""
+    monkeypatch.chdir(tmp_path)
+    names = {"month": "time_period", "site": "location", "cases": "disease_cases"}
+    names |= {"rainfall_mm": "rainfall", "temperature_c": "mean_temperature"}
+    one = simulated.to_frame().rename(columns=names).iloc[:60]
+    one["rainfall"] /= simulated.table.index.days_in_month[:60]
+    sparse = one.assign(location="NA", disease_cases=np.where(one.index % 10, np.nan, 0))
+    rows = pd.concat(
+        [one.assign(location="007"), sparse, one.assign(location="Total", disease_cases=np.nan)]
+    )
+    rows[rows["time_period"] < "2014"].to_csv("train_data")
+    Path("model_config").write_text("{}\n")
+    call("train")
+    return rows
+
+
+def predicted(rows, first, last):
+    rows[rows["time_period"] < first].to_csv("historic_data")
+    rows[rows["time_period"].between(first, last)].drop(columns="disease_cases").to_csv(
+        "future_data"
+    )
+    call("predict")
+    return pd.read_csv("out_file", dtype={"location": str}, keep_default_na=False)
+
+
+def test_every_location_gets_finite_samples_under_its_own_key(table):
+    out = predicted(table, "2014-01", "2014-03")
+    assert list(out) == ["time_period", "location", *(f"sample_{n}" for n in range(500))]
+    assert list(out["location"]) == ["007"] * 3 + ["NA"] * 3 + ["Total"] * 3
+    assert list(out["time_period"]) == ["2014-01", "2014-02", "2014-03"] * 3
+    samples = out.filter(like="sample_").to_numpy(float)
+    assert np.isfinite(samples).all()
+    assert (samples >= 0).all()
+    assert (samples.std(axis=1) > 0).all()
+
+
+def test_predict_carries_on_from_the_history(table):
+    surge = table["disease_cases"] * np.where(
+        table["time_period"].between("2014-04", "2014-06"), 4, 1
+    )
+    usual, high = (
+        predicted(rows, "2014-07", "2014-07").filter(like="sample_").iloc[0].median()
+        for rows in (table, table.assign(disease_cases=surge))
+    )
+    assert usual == pytest.approx(table["disease_cases"].iloc[54], rel=0.6)
+    assert high > 2 * usual
+
+
+def test_training_saves_work_without_changing_the_answer(table, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            mechanistic, "fit_quickly", lambda *_: pytest.fail("fitted a stored year again")
+        )
+        reused = predicted(table, "2014-04", "2014-06")
+    Path("model").write_text('{"format": 1, "locations": {}}')
+    pd.testing.assert_frame_equal(predicted(table, "2014-04", "2014-06"), reused)
+
+
+def test_options_reach_the_model_and_match_mlproject(table):
+    Path("model_config").write_text("user_option_values: {samples: 120}\nprediction_length: 1\n")
+    assert predicted(table, "2014-01", "2014-01").shape == (3, 122)
+    declared = {name: option["default"] for name, option in MLPROJECT["user_options"].items()}
+    assert declared == ChapOptions().model_dump()
+
+
+def test_weeks_and_unknown_options_are_refused(table):
+    table.assign(time_period="2014W01").to_csv("train_data")
+    with pytest.raises(InputError, match=r"row 2.*needs monthly periods"):
+        call("train")
+    Path("model_config").write_text("user_option_values: {colour: red}\n")
+    with pytest.raises(InputError, match="colour"):
+        call("train")

@@ -1,0 +1,72 @@
+"""Scores and statistical members, against their definitions computed another way."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.signal import lfilter
+
+from denguecast.forecast.levels import LEVELS, quantiles
+from denguecast.forecast.member import Scenario
+from denguecast.forecast.outbreak import thresholds
+from denguecast.forecast.scores import ranked_probability_score, weighted_interval_score
+from denguecast.forecast.seasonal_ar import SeasonalArMember
+from denguecast.forecast.settings import ForecastSettings
+from denguecast.forecast.state_space import StateSpaceMember
+
+counts = st.floats(0, 1e5)
+
+
+@given(st.lists(counts, min_size=23, max_size=23), counts)
+def test_the_score_equals_the_weighted_sum_of_interval_scores(values, observed):
+    """The form of Bracher et al. 2021, PLoS Comput Biol 17:e1008618."""
+    q, y = np.log1p(np.sort(values)), np.log1p(observed)
+    total = abs(y - q[11]) / 2
+    for level, lower, upper in zip(LEVELS[:11], q[:11], q[:11:-1], strict=True):
+        total += level * (upper - lower + (max(lower - y, 0) + max(y - upper, 0)) / level)
+    assert weighted_interval_score(np.sort(values), np.array(observed)) == pytest.approx(
+        total / 11.5, abs=1e-9
+    )
+
+
+@given(st.integers(0, 11), st.integers(0, 11))
+def test_a_sure_peak_forecast_scores_its_distance_in_months(forecast, outcome):
+    assert ranked_probability_score(np.eye(12)[forecast], outcome) == abs(forecast - outcome)
+
+
+@given(st.integers(100, 700))
+def test_quantiles_are_numpys(paths):
+    values = np.random.default_rng(paths).random((2, paths))
+    expected = np.quantile(values, LEVELS - 1e-12, axis=1, method="inverted_cdf").T
+    assert np.array_equal(quantiles(values), expected)
+
+
+def test_the_threshold_is_the_mean_plus_two_sd_of_the_five_years_before(data):
+    table = np.arange(96.0).reshape(8, 12) ** 2
+    seen = replace(data, cases=table.ravel())
+    expected = table[3:].mean(axis=0) + 2 * table[3:].std(axis=0, ddof=1)
+    for season in (data.last + 1, data.last + 13):
+        assert thresholds(seen, season, ForecastSettings()) == pytest.approx(expected)
+    assert np.isnan(thresholds(seen, data.first + 24, ForecastSettings())).all()
+
+
+def test_the_regression_continues_a_noiseless_process_exactly(data):
+    inputs = 1 + np.tile(np.random.default_rng(0).random(12), 11)
+    process = lfilter([1], [1, -1.2, 0.5], inputs)
+    member = SeasonalArMember(replace(data, cases=np.expm1(process[:96])))
+    assert member.hindcasts(np.array([96]))[0] == pytest.approx(process[96:126], abs=1e-4)
+
+
+def test_the_kalman_filters_errors_have_the_size_that_it_claims(data):
+    rng, errors = np.random.default_rng(1), []
+    for _ in range(40):
+        anomaly = lfilter([1], np.convolve([1, -0.82], [1, -0.4]), rng.normal(0, 0.25, 102))
+        level = 9 + rng.normal(0, 0.004**0.5, 102).cumsum()
+        truth = level + anomaly + np.cos(np.arange(102) * np.pi / 6) + rng.normal(0, 0.055, 102)
+        seen = replace(data, cases=np.expm1(truth[:96]), temperature_c=data.temperature_c * np.nan)
+        claim = StateSpaceMember(seen).predict(96, Scenario(np.eye(6), {}, {}), refit=True)
+        errors.append(np.linalg.solve(claim.departures, truth[96:] - claim.centre))
+    assert np.mean(errors) == pytest.approx(0, abs=0.15)
+    assert np.std(errors) == pytest.approx(1, abs=0.15)

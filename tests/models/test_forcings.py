@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from denguecast.models.drivers import HISTORY_MONTHS, Drivers
+from denguecast.models.forcings import FORCINGS
+from denguecast.models.model import MONTH_DAYS
+
+
+def usual_drivers(months=12):
+    rain = 1 + np.cos(np.arange(-HISTORY_MONTHS, months) * np.pi / 6)[:, None]
+    return Drivers(0, months, rain, np.zeros_like(rain))
+
+
+@pytest.mark.parametrize("name", sorted(FORCINGS.keys() - {"sine-free-period"}))
+@given(data=st.data())
+def test_every_forcing_is_non_negative_with_mean_one(name, data):
+    forcing = FORCINGS[name]
+    values = {u.name: data.draw(st.floats(u.lower, u.upper)) for u in forcing.unknowns}
+    levels = forcing.table(values, usual_drivers())
+    assert levels.min() >= -1e-12
+    assert levels.mean() == pytest.approx(1, rel=1e-4)
+
+
+def test_the_waves_are_the_studies_formulas():
+    drivers = usual_drivers(24)
+    days, values = drivers.days(), {"amplitude": 0.3, "delay": 40.0}
+    angle = 2 * np.pi * (days - 40)
+    for name, more, expected in [
+        ("sine", {}, np.sin(angle / 365)),
+        ("cosine", {}, np.cos(angle / 365)),
+        ("sine-free-period", {"period": 400.0}, np.sin(angle / 400)),
+    ]:
+        assert FORCINGS[name].shape(values | more, drivers) == pytest.approx(1 + 0.3 * expected)
+
+
+def test_two_season_is_wet_from_may_to_november():
+    monthly = FORCINGS["two-season"].table({"amplitude": 0.5}, Drivers(0, 12))[::10, 0]
+    assert list(np.flatnonzero(monthly > 1) + 1) == [5, 6, 7, 8, 9, 10, 11]
+
+
+@given(delay=st.floats(0, 120))
+def test_lagged_weather_is_the_mean_of_the_delayed_monthly_values(delay):
+    weather = np.random.default_rng(0).random((HISTORY_MONTHS + 4, 1))
+    moments = (np.arange(40 * 500) + 0.5) * MONTH_DAYS / 5000 - delay
+    expected = weather[HISTORY_MONTHS + (moments // MONTH_DAYS).astype(int), 0].reshape(40, 500)
+    assert Drivers(0, 4).lagged(weather, delay)[:, 0] == pytest.approx(expected.mean(1), abs=2e-3)

@@ -1,0 +1,40 @@
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from denguecast.files import csv_text, json_text, write_atomically
+from denguecast.terminal import say
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-cmd", "@SUM(A1)", "  =1", "\tx"])
+def test_text_cannot_open_as_a_formula(text):
+    written = csv_text(pd.DataFrame({"site": [text], "change": [-1.5]}))
+    assert pd.read_csv(io.StringIO(written)).iloc[0].tolist() == [f"'{text}", -1.5]
+
+
+def test_unknown_numbers_are_empty_or_null():
+    assert csv_text(pd.DataFrame({"a": [np.nan], "b": [2.0]})) == "a,b\n,2\n"
+    assert json.loads(json_text({"x": np.array([1.0, np.nan, np.inf])})) == {"x": [1, None, None]}
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    write_atomically(tmp_path / "table.csv", "old")
+
+    def fill_the_disk(path, content):
+        path.touch()
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    with pytest.raises(OSError, match="No space"):
+        write_atomically(tmp_path / "table.csv", "new")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"table.csv": "old"}
+
+
+def test_a_name_cannot_control_or_crash_the_terminal():
+    console = io.TextIOWrapper(io.BytesIO(), encoding="ascii", newline="")
+    say("\x1b[2Jน่าน", console)
+    assert console.buffer.getvalue() == b" [2J????\n"
