@@ -14,7 +14,6 @@ from denguecast.ingest.cells.headings import is_dated
 from denguecast.ingest.cells.numbers import is_number
 from denguecast.ingest.cells.vocabulary import is_footnote, role_of
 from denguecast.ingest.layout.header import (
-    Row,
     column_paths,
     could_be_header,
     is_sure_header,
@@ -22,7 +21,7 @@ from denguecast.ingest.layout.header import (
 )
 from denguecast.ingest.layout.table import Column, Table
 from denguecast.ingest.messages import Notes
-from denguecast.ingest.opening.grid import Grid
+from denguecast.ingest.opening.grid import Grid, Row
 
 _MOST_TITLE_ROWS = 500
 _LONGEST_TITLE = 20_000
@@ -129,7 +128,7 @@ def _lines_and_header(
     below = above[end:]
     corner = header[-1][0]
     if below and role_of(below[0][0]) and (not corner or role_of(corner)):  # As pivots are saved.
-        header[-1] = [below.pop(0)[0], *header[-1][1:]]
+        header[-1] = (below.pop(0)[0], *header[-1][1:])
     return lines + below, header
 
 
@@ -143,7 +142,7 @@ def _as_table(grid: Grid, block: _Block, notes: Notes) -> Table:
         _check_alignment(grid, rows, numbers, len(paths), notes)
     width = len(paths)
     cells = np.empty((len(rows), width), dtype=object)
-    cells[:] = [row if len(row) == width else (row + [""] * width)[:width] for row in rows]
+    cells[:] = [row if len(row) == width else (row + ("",) * width)[:width] for row in rows]
     columns = tuple(Column(path, cells[:, index]) for index, path in enumerate(paths))
     sections = np.array(block.sections, dtype=object)
     return Table(grid.file, grid.sheet, block.title, columns, numbers, sections)

@@ -55,8 +55,6 @@ class Chooser:
         running = any(CUMULATIVE.search(words(f.name)) for f in chosen if f.quantity == "cases")
         if running and not self.options.cumulative:
             self.notes.warn("the heading says that the counts are cumulative; see --cumulative.")
-        if left := [f.name for f in _without(fields, chosen) if f.column.is_numeric and f.name]:
-            self.notes.info(f"not used: {listed(left)}.")
         return chosen
 
     def _setting(self, quantity: str) -> str | None:

@@ -9,8 +9,7 @@ from denguecast.ingest.cells.numbers import is_missing, is_number
 from denguecast.ingest.cells.quantities import is_about_quantity, meaning_of
 from denguecast.ingest.cells.spelling import fold, tidy
 from denguecast.ingest.cells.vocabulary import TIME_ROLES, is_summary, role_of
-
-Row = list[str]
+from denguecast.ingest.opening.grid import Row
 
 _MOST_HEADER_ROWS = 4
 
@@ -64,7 +63,7 @@ def column_paths(header: list[Row]) -> list[tuple[str, ...]]:
     return [tuple(dict.fromkeys(cell for cell in column if cell.strip("-"))) for column in columns]
 
 
-def _is_time_run(numbers: Row, cells: Row) -> bool:
+def _is_time_run(numbers: list[str], cells: list[str]) -> bool:
     years = [dates.read_year(cell) for cell in numbers]
     if all(years):
         steps = {abs(b - a) for a, b in pairwise(filter(None, years))}

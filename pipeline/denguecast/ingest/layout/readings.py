@@ -81,8 +81,12 @@ def _read_table(
     timing = find_timing(table, notes)
     places = find_places(table, timing.when, notes)
     chooser = Chooser(table, options, wanted, bool(places.columns), notes)
-    fields = chooser.choose(list_fields(table, set(places.columns)))
+    offered = list_fields(table, set(places.columns))
+    fields = chooser.choose(offered)
     notes.info(_description(timing, places, fields))
+    used = {field.column for field in fields}
+    if left := [f.name for f in offered if f.column not in used and f.column.is_numeric and f.name]:
+        notes.info(f"not used: {listed(left)}.")
     check_calendar_years(table, timing, places.site)
     if places.columns and (places.site == "").any():
         _require_sites(table, places.site, timing.when)

@@ -149,7 +149,7 @@ def _describe_spreading(quantity: str, minutes: np.ndarray, notes: Notes) -> Non
         notes.info(f"days of {_NOUN[quantity]} were added up into months.")
     elif usual > DAY:
         period = "week" if usual == WEEK else "period"
-        notes.info(f"{_NOUN[quantity]} of each {period} went evenly to its days, and so to months.")
+        notes.info(f"each {period}'s total of {_NOUN[quantity]} was spread evenly over its days.")
 
 
 def _describe_coverage(found: Months, quantity: str, months: range, notes: Notes) -> None:

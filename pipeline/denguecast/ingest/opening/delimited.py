@@ -35,7 +35,7 @@ def read_delimited(text: str, name: str) -> Grid:
         for cells in reader:
             if reader.line_num - number >= most_lines:
                 raise csv.Error
-            grid.add(number, [cell.strip() for cell in cells])
+            grid.add(number, list(map(str.strip, cells)))
             number = reader.line_num + 1
     except csv.Error:
         raise InputError(

@@ -53,9 +53,10 @@ def read_grids(path: Path, options: InputOptions, notes: Notes) -> list[Grid]:
 
 def _content(path: Path, name: str) -> bytes:
     try:
-        limits.FILE_MB.check(path.stat().st_size / 1e6, name)
+        size = path.stat().st_size
+        limits.FILE_MB.check(size / 1e6, name)
         with path.open("rb") as file:
-            content = file.read(limits.FILE_MB.most * 10**6 + 1)  # A pipe reports no size.
+            content = file.read(size or limits.FILE_MB.most * 10**6 + 1)  # A pipe reports no size.
     except OSError as error:
         cause = (error.strerror or "cannot be read").lower()
         raise InputError(f"{tidy(str(path))}: {cause}; give the path of a table") from None

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from denguecast.ingest import limits
 
+Row = tuple[str, ...]  # Unlike lists, a million tuples of text cost the garbage collector nothing.
+
 _LONGEST_CELL = 500  # Longer ones are remarks, and would only slow the search for names.
 
 
@@ -15,7 +17,7 @@ class Grid:
     sheet: str = ""
     delimiter: str = ""
     """Empty where the cells' positions are explicit, so that none can have slipped sideways."""
-    rows: list[list[str]] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     _width: int = 0
 
@@ -29,7 +31,7 @@ class Grid:
             return
         if sum(map(len, cells)) > _LONGEST_CELL:
             cells = [cell[:_LONGEST_CELL] for cell in cells]
-        self.rows.append(cells)
+        self.rows.append(tuple(cells))
         self.numbers.append(number)
         if len(cells) > self._width or len(self.rows) % 1024 == 0:
             self._width = max(self._width, len(cells))
