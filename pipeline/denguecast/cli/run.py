@@ -1,5 +1,6 @@
 """`denguecast run`: the whole workflow, from any folder."""
 
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -47,4 +48,6 @@ def run(
     """
     from denguecast.workflow.launch import launch
 
-    raise typer.Exit(launch(file, options, out, context.meta["snakemake"]))
+    status = launch(file, options, out, context.meta["snakemake"])
+    gc.freeze()  # or Python spends half a second on exit collecting what it has imported
+    raise typer.Exit(status)

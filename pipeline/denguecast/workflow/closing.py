@@ -9,23 +9,24 @@ from typing import TextIO
 from denguecast.workflow.outcomes import Outcome
 
 _SITES_NAMED = 3
-_WARNINGS_SHOWN = 8
+_NOTES_SHOWN = 8
 _REPORTS_LISTED = 12
 
 _SIMULATED = (
-    "These sites are SIMULATED, because no real table was found. For the real ones run "
+    "These sites are SIMULATED and describe no real place. For the real ones run "
     "`make data` or `denguecast fetch`; for your own, `denguecast run FILE`."
 )
 
 
 def print_closing(outcomes: Sequence[Outcome], shown_as: Path) -> None:
-    """Peaks and paths on stdout; warnings, skipped sites and errors on stderr."""
+    """Peaks and paths on stdout; notes, skipped sites and errors on stderr."""
     done = [outcome for outcome in outcomes if outcome.status == "ok"]
-    warnings = _by_cause((text, outcome) for outcome in done for text in outcome.planned.warnings)
-    for line in warnings[:_WARNINGS_SHOWN]:
-        say(f"warning: {line}", sys.stderr)
-    if len(warnings) > _WARNINGS_SHOWN:
-        say(f"warning: {len(warnings) - _WARNINGS_SHOWN} more are in the reports.", sys.stderr)
+    for level, word in (("info", "note"), ("warning", "warning")):
+        lines = _by_cause((n.text, o) for o in done for n in o.planned.notes if n.level == level)
+        for line in lines[:_NOTES_SHOWN]:
+            say(f"{word}: {line}", sys.stderr)
+        if len(lines) > _NOTES_SHOWN:
+            say(f"{word}: {len(lines) - _NOTES_SHOWN} more are in the reports.", sys.stderr)
 
     for outcome in done:
         say(f"{outcome.planned.label}: {outcome.peak}", sys.stdout)

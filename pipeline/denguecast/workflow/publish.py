@@ -9,7 +9,7 @@ from pydantic import field_validator
 
 from denguecast.errors import InputError
 from denguecast.files import write_atomically
-from denguecast.workflow.layout import REPRODUCTION, ResultsFolder
+from denguecast.workflow.layout import REPRODUCTION, ResultsFolder, Stage
 from denguecast.workflow.records import Record
 
 ARCHIVE = "forecasts"
@@ -41,6 +41,12 @@ def is_intact(folder: Path) -> bool:
     """Whether everything that was published here still is."""
     receipt = receipt_of(folder)
     return receipt is not None and all((folder / name).is_file() for name in receipt.files)
+
+
+def forget_unless_intact(stage: Stage, folder: Path) -> None:
+    """Published files are no rule's declared output, so Snakemake itself would not miss them."""
+    if not (stage.skipped.exists() or is_intact(folder)):
+        stage.forget()
 
 
 def folder_owners(results: ResultsFolder) -> dict[str, str]:

@@ -56,11 +56,13 @@ def _sites_of(table: Table, previous: Plan, results: ResultsFolder) -> list[Foun
         reason = f"{table.path.name}: could not be read ({error!r:.200}); please report this"
     # Its sites of the last run stay listed, since their reports are now out of date.
     known = [site for site in previous.sites if site.table == table.name and site.folder]
-    problem = {"error": reason, "skipped": "", "warnings": ()}
+    problem = {"error": reason, "skipped": "", "notes": ()}
     return [FoundSite(site.model_copy(update=problem), table) for site in known or [whole]]
 
 
 def _read(table: Table, results: ResultsFolder) -> list[SiteSeries]:
+    if table.error:
+        raise InputError(table.error)
     for path in map(Path, table.checksums):
         if not path.exists():
             raise InputError(f"{path.name}: no such file in {path.parent} or the data folders")
@@ -86,12 +88,14 @@ def _is_a_result(path: Path, root: Path) -> bool:
 
 
 def _found(series: SiteSeries, table: Table) -> FoundSite:
+    # What was inferred about a table is worth a look until the user has described it.
+    unfamiliar = not (table.configured or table.simulated)
     planned = PlannedSite(
         site=series.site,
         label=series.label,
         table=table.name,
         simulated=series.simulated,
-        warnings=tuple(note.text for note in series.notes if note.level == "warning"),
+        notes=tuple(note for note in series.notes if unfamiliar or note.level == "warning"),
     )
     try:
         Observations.of(series)

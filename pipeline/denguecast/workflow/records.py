@@ -34,16 +34,18 @@ class Table(Record):
     name: str
     """Its key in config.yaml, or else the file's name."""
     path: Path
-    configured: bool
+    configured: bool = False
     """Whether it is in config.yaml, in which case a lone site takes `name` as its own."""
-    options: dict[str, Any]
-    forecast: dict[str, Any]
-    checksums: dict[str, str | None]
+    options: dict[str, Any] = {}
+    forecast: dict[str, Any] = {}
+    checksums: dict[str, str | None] = {}
     """By path: the table, and its weather and outlook files."""
     label: str | None = None
     notes: tuple[Note, ...] = ()
     simulated: bool = False
     not_fetched: bool = False
+    error: str = ""
+    """Why it cannot be read, if that is known without trying."""
 
 
 class Request(Record):
@@ -64,7 +66,8 @@ class PlannedSite(Record):
     table: str
     folder: str | None = None
     simulated: bool = False
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    """Those for the terminal."""
     skipped: str = ""
     """Why there is nothing to do for it."""
     error: str = ""

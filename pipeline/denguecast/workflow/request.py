@@ -51,6 +51,7 @@ class _Finder:
         others = (Path(os.path.expandvars(name)).expanduser() for name in settings.data_folders)
         self._folders = [home, self._drop_folder, *(home / folder for folder in others)]
         self._checksums: dict[Path, str | None] = {}
+        self._example_checksum = checksum(shipped.EXAMPLE) or ""
 
     def all_tables(self, options: InputOptions) -> list[Table]:
         tables = [self.table(site, options, name) for name, site in self._settings.sites.items()]
@@ -63,8 +64,7 @@ class _Finder:
             if path not in named
         ]
         if all(table.not_fetched for table in tables):
-            example = self.table(SiteSettings(file=shipped.EXAMPLE), options)
-            return [example.model_copy(update={"simulated": True})]
+            return [self.table(SiteSettings(file=shipped.EXAMPLE), options)]
         return tables
 
     def table(self, site: SiteSettings, changes: InputOptions, name: str | None = None) -> Table:
@@ -72,6 +72,10 @@ class _Finder:
         options |= changes.model_dump(mode="json", exclude_unset=True)
         forecast = self._settings.forecast_for(site).model_dump(mode="json")
         path = self._find(site.file)
+        if (legible := os.fsencode(path).decode(errors="replace")) != str(path):
+            path = Path(legible)
+            error = f"{path.name}: its name is not in UTF-8; rename it"
+            return Table(name=name or path.name, path=path, error=error)
         files = [path]
         for section, key in ((options, "rainfall"), (forecast, "outlook")):
             if section[key]:
@@ -91,6 +95,7 @@ class _Finder:
                 *(Note("warning", text) for text in site.warnings),
                 *(Note("info", text) for text in site.notes),
             ),
+            simulated=self._checksums[path] == self._example_checksum,
             not_fetched=path.name in public_tables.FILE_NAMES and not path.exists(),
         )
 
@@ -101,7 +106,12 @@ class _Finder:
         return found.parent.resolve() / found.name
 
     def _dropped_files(self) -> Iterator[Path]:
-        if self._drop_folder.is_dir():
-            for path in sorted(self._drop_folder.iterdir()):
-                if not (path.is_dir() or any(map(Path(path.name.lower()).match, _NOT_TABLES))):
-                    yield path
+        try:
+            paths = sorted(self._drop_folder.iterdir())
+        except FileNotFoundError:
+            return
+        except OSError as error:
+            raise InputError(f"cannot list {self._drop_folder}: {error.strerror}") from None
+        for path in paths:
+            if not (path.is_dir() or any(map(Path(path.name.lower()).match, _NOT_TABLES))):
+                yield path

@@ -14,7 +14,7 @@ from denguecast.workflow.closing import exit_status, print_closing, say
 from denguecast.workflow.config import load_settings
 from denguecast.workflow.layout import OVERVIEW_FILES, REPRODUCTION, ResultsFolder
 from denguecast.workflow.outcomes import ERROR_PREFIX, logged_failure, site_outcomes
-from denguecast.workflow.publish import in_the_way, is_intact
+from denguecast.workflow.publish import forget_unless_intact, in_the_way
 from denguecast.workflow.records import Plan, Request
 from denguecast.workflow.request import make_request
 
@@ -119,7 +119,6 @@ def _has_our_run_record(folder: ResultsFolder) -> bool:
 
 
 def _forget_what_was_deleted(folder: ResultsFolder) -> None:
-    """Published files are no rule's declared output, so Snakemake would not miss them."""
     plan = Plan.read_if_usable(folder.plan)
     if plan is None:
         folder.index_done.unlink(missing_ok=True)
@@ -129,8 +128,7 @@ def _forget_what_was_deleted(folder: ResultsFolder) -> None:
     for name, stage in (published | {REPRODUCTION: folder.reproduction}).items():
         if not stage.task.exists():
             folder.ingest_done.unlink(missing_ok=True)
-        if not (stage.skipped.exists() or is_intact(folder.root / name)):
-            stage.forget()
+        forget_unless_intact(stage, folder.root / name)
     # A run that has nothing to do ends with status 0, which a standing problem must prevent.
     overview_is_there = all((folder.root / name).exists() for name in OVERVIEW_FILES)
     if not overview_is_there or exit_status(site_outcomes(folder)):

@@ -1,5 +1,6 @@
 """`python -m denguecast.workflow.steps STEP INPUT OUTPUT`, the command of every rule."""
 
+import gc
 import importlib
 import json
 import os
@@ -54,8 +55,11 @@ def _check_unchanged(path: Path, before: bytes) -> None:
 if __name__ == "__main__":
     # The matrices are tiny: more BLAS threads only fight the other jobs for cores.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    # Searching the libraries' many objects for cycles, above all on exit, costs a second a step.
+    gc.set_threshold(100_000)
     try:
         main(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]))
     except (InputError, OSError) as error:
         print("error:", *str(error).splitlines(), file=sys.stderr)
         sys.exit(2)
+    gc.freeze()

@@ -7,7 +7,7 @@ from denguecast.series import SiteSeries
 from denguecast.workflow.fingerprint import step_hash
 from denguecast.workflow.folders import assign_folders
 from denguecast.workflow.layout import ResultsFolder
-from denguecast.workflow.publish import folder_owners
+from denguecast.workflow.publish import folder_owners, forget_unless_intact
 from denguecast.workflow.reading import FoundSite, find_sites
 from denguecast.workflow.records import Plan, Request, Table
 from denguecast.workflow.tasks import Task, assign, encode_series
@@ -24,6 +24,7 @@ def perform(results: ResultsFolder) -> None:
         if site.series:
             folder = folder_of[site.planned.site]
             _assign_tasks(results, folder, site.series, site.table, request.settings)
+            forget_unless_intact(results.stage(folder, "report"), results.root / folder)
     _assign_reproduction(results, found, request.settings)
 
     sites = (site.planned for site in found)

@@ -1,0 +1,200 @@
+"""Whole runs, through Snakemake. They share one first run, so they stay in one file."""
+
+import hashlib
+import json
+import os
+import resource
+import signal
+
+import pandas as pd
+import pytest
+import yaml
+
+from denguecast.workflow import shipped
+
+NUMBERS = ("fits.csv", "parameters.csv", "analysis.json", "forecast.csv", "backtest.csv")
+
+
+def steps_done(run):
+    return sorted(line.partition("] ")[2] for line in run.stderr.splitlines() if line[:1] == "[")
+
+
+def errors(run):
+    assert "Traceback" not in run.stderr
+    return [line for line in run.stderr.splitlines() if line.startswith("error: ")]
+
+
+def hostile_folder(project):
+    sites = json.loads((project.results / "run.json").read_text())["sites"]
+    return next(site["folder"] for site in sites if site["site"] == project.hostile_name)
+
+
+def test_a_run_publishes_every_file_and_says_where(first_run):
+    project, run = first_run
+    assert project.statuses() == {"north": "ok", project.hostile_name: "ok"}
+    expected = {*NUMBERS, "report.html", "series.csv", "forecasts/2018-12-31.csv"}
+    assert expected <= project.published("north").keys()
+    assert any(name.startswith("figures/") for name in project.published("north"))
+    assert "results/north/report.html" in run.stdout
+    assert "results/index.html" in run.stdout
+    assert run.stdout.count("peak") >= 2
+    assert len(steps_done(run)) == 8
+
+
+def test_the_run_record_has_versions_settings_and_checksums(first_run):
+    project, _ = first_run
+    record = json.loads((project.results / "run.json").read_text())
+    table = project.drop / "cases.csv"
+    assert record["format"] == record["seed"] == 1
+    assert {"denguecast", "python", "lmfit"} <= record["versions"].keys()
+    assert record["settings"]["forecast"]["paths"] == 100
+    assert record["settings"]["forecast"]["outbreak_years"] == 5
+    checksums = record["inputs"][0]["sha256"]
+    assert checksums == {str(table.resolve()): hashlib.sha256(table.read_bytes()).hexdigest()}
+
+
+def test_a_hostile_name_is_just_a_name(first_run):
+    project, _ = first_run
+    forecast = pd.read_csv(project.results / hostile_folder(project) / "forecast.csv")
+    assert set(forecast["location"]) == {project.hostile_name}
+    assert not list(project.home.parent.rglob("made"))
+    assert {path.name for path in project.home.iterdir()} == {"config.yaml", "data", "results"}
+
+
+def test_a_second_run_does_nothing_whichever_command_starts_it(first_run):
+    project, first = first_run
+    before = project.published(with_times=True)
+    (project.drop / "cases.csv").touch()
+    again = project.run()
+    bare = project.snakemake()
+    assert (again.returncode, again.stdout, steps_done(again)) == (0, first.stdout, [])
+    assert bare.returncode == 0
+    assert "Nothing to be done" in bare.stderr
+    assert project.published(with_times=True) == before
+
+
+def test_a_killed_update_loses_nothing_and_resumes_with_that_site_alone(finished):
+    before = finished.published("north")
+    other = finished.published(hostile_folder(finished), with_times=True)
+    table = finished.drop_table({"north": 49, finished.hostile_name: 48})
+    os.utime(table, (0, 0))
+    given = table.read_bytes()
+
+    run = finished.start("denguecast", "run", "--", "--cores", "1", start_new_session=True)
+    try:
+        first_step = next(line for line in run.stderr if line.startswith("["))
+        run.send_signal(signal.SIGSTOP)  # holds the folder, however slow the rival is to start
+        rival = finished.snakemake()
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
+        run.communicate()
+    assert rival.returncode == 2
+    assert "another run" in errors(rival)[0]
+    assert finished.published("north") == before
+    assert table.read_bytes() == given
+    assert finished.statuses() == {"north": "stale", finished.hostile_name: "ok"}
+
+    resumed = finished.run()
+    assert resumed.returncode == 0, resumed.stderr
+    assert "north: report done" in steps_done(resumed)
+    assert first_step.partition("] ")[2].strip() not in steps_done(resumed)
+    assert set(finished.statuses().values()) == {"ok"}
+    assert finished.published(hostile_folder(finished), with_times=True) == other
+    after = finished.published("north")
+    assert after["forecasts/2018-12-31.csv"] == before["forecast.csv"]
+    assert after["forecasts/2019-01-31.csv"] == after["forecast.csv"] != before["forecast.csv"]
+    assert "2018-12-31" in (finished.results / "north" / "track_record.csv").read_text()
+
+
+def test_an_unreadable_table_gets_one_line_and_the_others_finish(finished):
+    (finished.drop / "minutes.csv").write_text("Minutes of the meeting\nNobody came.\n")
+    (finished.results / "north" / "forecast.csv").unlink()
+    (finished.results / "north" / "my notes.txt").write_text("mine")
+    for _ in range(2):  # the error stands until the table is mended
+        run = finished.snakemake()
+        assert run.returncode == 2
+        assert len(errors(run)) == 1
+        assert "minutes.csv" in errors(run)[0]
+    assert finished.statuses()["minutes.csv"] == "failed"
+    assert finished.statuses()["north"] == "ok"
+    assert {"forecast.csv", "my notes.txt"} <= finished.published("north").keys()
+
+
+def test_a_failing_site_goes_stale_while_another_finishes(finished):
+    before = finished.published("north")
+    (finished.home / "outlook.csv").write_text("no forecast of rain\n")
+    table = "data/surveillance/cases.csv"
+    finished.configure(
+        sites={
+            "north": {"file": table, "site": "north", "forecast": {"outlook": "outlook.csv"}},
+            finished.hostile_name: {
+                "file": table,
+                "site": finished.hostile_name,
+                "notes": "Counted by the district office.",
+            },
+        }
+    )
+    run = finished.run()
+    assert run.returncode == 2
+    assert ["outlook.csv" in line for line in errors(run)] == [True]
+    assert finished.statuses() == {"north": "stale", finished.hostile_name: "ok"}
+    assert finished.published("north") == before
+    page = finished.results / hostile_folder(finished) / "report.html"
+    assert "Counted by the district office." in page.read_text()
+
+
+def test_a_write_that_fails_for_lack_of_room_damages_nothing(finished):
+    before = finished.published("north")
+    room = (finished.results / "north" / "report.html").stat().st_size // 2
+    finished.results.joinpath(".denguecast/sites/north/report.task").unlink()
+    run = finished.run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    assert run.returncode != 0
+    assert "File too large" in errors(run)[-1]
+    assert finished.published("north") == before
+
+
+def test_a_cluster_gives_a_lone_site_the_same_numbers_in_one_submission(first_run, project):
+    pytest.importorskip("snakemake_executor_plugin_cluster_generic")
+    project.drop_table({"north": 48})
+    submit = project.home / "submit"
+    submit.write_text(
+        f'#!/bin/sh\necho "$1 $2" >> "{project.home}/submitted"\n'
+        f'sh "$3" > "{project.home}/job.log" 2>&1\necho $$\n'
+    )
+    submit.chmod(0o755)
+    slurm = yaml.safe_load((shipped.SNAKEFILE.parent / "profiles/slurm/config.yaml").read_text())
+    run = project.run(
+        *("--", "--executor", "cluster-generic", "--jobs", "1", "--cores", "1"),
+        *("--cluster-generic-submit-cmd", f"{submit} {{resources.mem_mb}} {{resources.runtime}}"),
+        *("--seconds-between-status-checks", "1", "--groups", *slurm["groups"]),
+    )
+    assert run.returncode == 0, run.stderr
+    assert (project.home / "submitted").read_text().splitlines() == ["1000 30"]
+    alone, together = project.published("north"), first_run[0].published("north")
+    assert [alone[name] for name in NUMBERS] == [together[name] for name in NUMBERS]
+
+
+def test_snakemakes_lint_is_clean_and_its_report_holds_the_sites(first_run, tmp_path):
+    project, _ = first_run
+    lint = project.snakemake("--lint")
+    assert lint.returncode == 0, lint.stderr
+    report = project.run("--", "--report", tmp_path / "workflow.html")
+    assert report.returncode == 0, report.stderr
+    assert "sites/north/report/report.html" in (tmp_path / "workflow.html").read_text()
+
+
+def test_a_lone_site_with_too_few_months_is_refused_in_one_line(project):
+    run = project.run(project.drop_table({"north": 20}))
+    assert run.returncode == 2
+    assert run.stderr.splitlines() == errors(run)
+    assert ["20 months" in line for line in errors(run)] == [True]
+
+
+def test_a_site_with_no_cases_at_all_is_skipped_without_failing_the_run(finished):
+    months = pd.period_range("2015-01", periods=36, freq="M")
+    (finished.drop / "quiet.csv").write_text("month,cases\n" + "".join(f"{m},0\n" for m in months))
+    run = finished.run()
+    assert run.returncode == 0, run.stderr
+    assert finished.statuses()["quiet"] == "skipped"
+    assert "skipped: quiet" in run.stderr
+    assert not (finished.results / "quiet").exists()
