@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from public_sites import add_data_option, add_peers_option, peer_backtest, public_sites
+from public_sites import add_data_option, peer_backtest, public_sites
 
 from denguecast.errors import InsufficientDataError
 from denguecast.fit.observations import Observations
@@ -85,7 +85,7 @@ def main() -> None:
     parser.add_argument("--refit", action="store_true", help="refit at every origin")
     parser.add_argument("--jobs", type=int, default=2)
     add_data_option(parser)
-    add_peers_option(parser)
+    parser.add_argument("--peers-python", required=True, help="a Python that has statsforecast")
     asked = parser.parse_args()
     sites = [
         series

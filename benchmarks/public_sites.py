@@ -24,10 +24,6 @@ def add_data_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data", type=Path, default=default, help="folder of the public tables")
 
 
-def add_peers_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--peers-python", required=True, help="a Python that has statsforecast")
-
-
 def public_sites(folder: Path) -> dict[str, SiteSeries]:
     """Every province by its code, except the two that go by name, and `thailand`."""
     thai = {"from": "2003-01", "rainfall_unit": "mm/day"}

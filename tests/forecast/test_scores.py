@@ -50,6 +50,8 @@ def test_the_threshold_is_the_mean_plus_two_sd_of_the_five_years_before(data):
     for season in (data.last + 1, data.last + 13):
         assert thresholds(seen, season, ForecastSettings()) == pytest.approx(expected)
     assert np.isnan(thresholds(seen, data.first + 24, ForecastSettings())).all()
+    quiet = replace(data, cases=np.zeros(96))
+    assert (thresholds(quiet, data.last + 1, ForecastSettings(outbreak_floor=3)) == 3).all()
 
 
 def test_the_regression_continues_a_noiseless_process_exactly(data):

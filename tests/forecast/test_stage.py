@@ -79,7 +79,7 @@ def test_the_summary_tells_the_same_story_as_the_table(folder, table):
     assert summary.headline.first_month == "2017-03"
     assert summary.headline.likeliest_peak == values["peak month"].idxmax()
     assert summary.headline.peak_cases.upper_90 == values["peak cases", "0.95"]
-    monthly = [month.chance for month in summary.months[4:12]]
+    monthly = [month.chance for month in summary.months[16:24]]
     assert max(monthly) <= summary.headline.outbreak_ahead_chance <= sum(monthly) + 1e-9
     assert summary.mechanistic_weight >= 0.25
 

@@ -12,8 +12,7 @@ from denguecast.models.unknown import Unknown
 BY_DATA, BY_PRIOR, AT_BOUND = "determined by the data", "set by the prior", "at a bound"
 
 _NEAR_BOUND = 0.01  # of the range
-# An interval 1/sqrt(2) as wide as the prior's is one to which data and prior gave equally.
-_PRIOR_RULES = 0.5**0.5
+_ENOUGH_FROM_DATA = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,10 @@ def estimates(fit: Fit, profiles: Mapping[str, Profile]) -> list[Estimate]:
         position, half_width = fit.point[index], Z_90 * np.sqrt(fit.covariance[index, index])
         if unknown.name in profiles:
             method, (low, high) = "profile", profiles[unknown.name].interval()
+            data_share = profiles[unknown.name].data_share()
         else:
             method, (low, high) = "curvature", _within_range(unknown, position, half_width)
+            data_share = _data_share_of_curvature(fit, index)
         rows.append(
             Estimate(
                 parameter=unknown.name,
@@ -47,7 +48,7 @@ def estimates(fit: Fit, profiles: Mapping[str, Profile]) -> list[Estimate]:
                 lower_90=float(unknown.from_scale(low)),
                 upper_90=float(unknown.from_scale(high)),
                 interval_method=method,
-                verdict=_verdict(unknown, position, high - low),
+                verdict=_verdict(unknown, position, data_share),
                 unit=unknown.unit,
                 meaning=unknown.meaning,
                 prior=_describe_prior(unknown),
@@ -69,13 +70,19 @@ def _within_range(unknown: Unknown, centre: float, half_width: float) -> tuple[f
     return max(centre - half_width, lower), min(centre + half_width, upper)
 
 
-def _verdict(unknown: Unknown, position: float, interval_width: float) -> str:
+def _data_share_of_curvature(fit: Fit, index: int) -> float:
+    """As `Profile.data_share`, along the straight line that the profile would begin with."""
+    direction = fit.covariance[:, index]
+    change = fit.jacobian[: -len(direction)] @ direction
+    return float(change @ change / direction[index])
+
+
+def _verdict(unknown: Unknown, position: float, data_share: float) -> str:
     lower, upper = unknown.to_scale(unknown.lower), unknown.to_scale(unknown.upper)
     to_bound = min(position - lower, upper - position) / (upper - lower)
     if unknown.scale != "circular" and to_bound < _NEAR_BOUND:
         return AT_BOUND
-    low, high = _within_range(unknown, unknown.to_scale(unknown.typical), Z_90 * unknown.prior_sd)
-    return BY_PRIOR if interval_width > _PRIOR_RULES * (high - low) else BY_DATA
+    return BY_DATA if data_share >= _ENOUGH_FROM_DATA else BY_PRIOR
 
 
 def _describe_prior(unknown: Unknown) -> str:

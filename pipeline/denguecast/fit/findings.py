@@ -72,8 +72,11 @@ def fit_notes(fits: Sequence[Fit], estimates: Estimates, improvement: float) -> 
         )
         notes.append(Note("info", text))
     if estimates[best.candidate.id]["r0"].verdict == BY_PRIOR:
-        text = "R0 is set mostly by its prior: these counts fit about as well under other values."
-        notes.append(Note("warning", text))
+        text = (
+            "The counts alone do not pin R0 down. Its interval, and the control "
+            "thresholds that follow from it, rest mainly on the priors."
+        )
+        notes.append(Note("info", text))
     if np.nanmean(best.data.cases) < _FEW_CASES_A_MONTH:
         text = (
             f"The site averages under {_FEW_CASES_A_MONTH:.0f} cases a month, "

@@ -1,6 +1,7 @@
 """Profiles: hold one unknown at a run of values, refit the rest, and see how much worse it gets."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Profile:
     unknown: Unknown
     positions: Array
     rise: Array
+    data_rise: Array
+    """The part of `rise` that comes from the counts, and not from any prior."""
     values: tuple[dict[str, float], ...]
     """All the unknowns, as refitted at each position."""
     improvement: float
@@ -45,6 +48,15 @@ class Profile:
             for end in self._ends()
         ]
 
+    def data_share(self) -> float:
+        """The counts' part in closing the interval, at the end where they do least.
+
+        An end that only the unknown's range closes is not counted, unless both are.
+        """
+        steps = range(len(self.rise))
+        closed = [end for end in self._ends() if end not in (steps[0], steps[-1])]
+        return float(min(np.interp(closed, steps, self.data_rise), default=0)) / Z_90**2
+
     def _ends(self) -> tuple[float, float]:
         """Fractional indices. The root of the rise is nearly linear, so that is interpolated."""
         root = np.sqrt(self.rise)
@@ -58,43 +70,59 @@ class Profile:
         return crossing(inside[0], inside[0] - 1), crossing(inside[-1], inside[-1] + 1)
 
 
+class _Point(NamedTuple):
+    position: float
+    cost: float
+    data_cost: float
+    values: dict[str, float]
+
+
 def profile(fit: Fit, name: str) -> Profile:
     """Profile a free unknown outwards until the cost has risen well past the 90% level."""
     index = [unknown.name for unknown in fit.problem.free].index(name)
-    least = float((fit.problem.residuals(fit.point[:, None]) ** 2).sum())
-    found = [(fit.point[index], least, fit.values)]
-    for direction in (-1, 1):
-        found += _walk(fit, index, direction, least)
-    positions, costs, values = zip(*sorted(found, key=lambda point: point[0]), strict=True)
-    rise = np.array(costs) - min(costs)
-    return Profile(fit.problem.free[index], np.array(positions), rise, values, least - min(costs))
+    optimum = _assess(fit.problem, index, fit.point)
+    below, above = (_walk(fit, index, direction, optimum) for direction in (-1, 1))
+    points = [*reversed(below), optimum, *above]
+    best = min(points, key=lambda point: point.cost)
+    return Profile(
+        unknown=fit.problem.free[index],
+        positions=np.array([point.position for point in points]),
+        rise=np.array([point.cost - best.cost for point in points]),
+        data_rise=np.array([point.data_cost - best.data_cost for point in points]),
+        values=tuple(point.values for point in points),
+        improvement=optimum.cost - best.cost,
+    )
 
 
-def _walk(
-    fit: Fit, index: int, direction: int, least: float
-) -> list[tuple[float, float, dict[str, float]]]:
-    whole, position, values = fit.problem, fit.point[index], fit.values
+def _assess(problem: Problem, index: int, point: Array) -> _Point:
+    squares = problem.residuals(point[:, None])[:, 0] ** 2
+    values = {name: float(value) for name, value in problem.values(point).items()}
+    return _Point(point[index], squares.sum(), squares[: -len(point)].sum(), values)
+
+
+def _walk(fit: Fit, index: int, direction: int, optimum: _Point) -> list[_Point]:
+    whole, last = fit.problem, optimum
     unknown, width = whole.free[index], whole.upper[index] - whole.lower[index]
     if whole.circular[index]:
-        limit = position + direction * width / 2
+        limit = optimum.position + direction * width / 2
     else:
         limit = (whole.upper if direction > 0 else whole.lower)[index]
     step = np.clip(0.9 * np.sqrt(fit.covariance[index, index]), width / 500, width / 6)
-    found: list[tuple[float, float, dict[str, float]]] = []
+    found: list[_Point] = []
     root = 0.0
-    while root**2 < _FAR_ENOUGH and direction * (limit - position) > 1e-3 * width:
-        room = abs(limit - position)
+    while root**2 < _FAR_ENOUGH and (room := direction * (limit - last.position)) > 1e-3 * width:
         last_chance = len(found) + 1 == _MOST_POINTS_A_SIDE
-        position += direction * (room if last_chance else min(step, room))
+        position = last.position + direction * (room if last_chance else min(step, room))
         held = whole.fixed | {unknown.name: float(unknown.from_scale(position))}
         problem = Problem(fit.site, fit.data, held, fit.noise)
-        descent = descend(problem, problem.point(values), _TOLERANCE)
-        if not np.isfinite(descent.cost):
+        others = problem.point(last.values)
+        if len(others):
+            others = descend(problem, others, _TOLERANCE).point
+        last = _assess(whole, index, np.insert(others, index, position))
+        if not np.isfinite(last.cost):
             break
-        values = {name: float(value) for name, value in problem.values(descent.point).items()}
-        cost = descent.cost + ((position - whole.typical[index]) * whole.prior_weight[index]) ** 2
-        found.append((position, cost, values))
+        found.append(last)
         # Aim the next step at raising the root of the rise by 0.9, as a quadratic would have it.
-        previous, root = root, np.sqrt(max(cost - least, 0))
+        previous, root = root, np.sqrt(max(last.cost - optimum.cost, 0))
         step *= np.clip(0.9 / max(root - previous, 1e-3), 0.5, 2)
     return found

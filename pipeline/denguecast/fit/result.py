@@ -66,12 +66,15 @@ class Fit:
         return self.problem.point(self.values)
 
     @cached_property
+    def jacobian(self) -> Array:
+        """Of the residuals at the optimum: a row for each count, then one for each prior."""
+        return self.problem.linearise(self.point)[1]
+
+    @cached_property
     def covariance(self) -> Array:
         """Of the free unknowns on their scales, from the curvature at the optimum.
 
         An unknown that neither data nor prior restrains gets the spread of its whole range.
         """
-        problem = self.problem
-        _, jacobian = problem.linearise(self.point)
-        ranges = np.diag(12 / (problem.upper - problem.lower) ** 2)
-        return np.linalg.inv(jacobian.T @ jacobian + ranges)
+        ranges = np.diag(12 / (self.problem.upper - self.problem.lower) ** 2)
+        return np.linalg.inv(self.jacobian.T @ self.jacobian + ranges)

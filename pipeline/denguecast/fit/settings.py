@@ -78,4 +78,9 @@ class FitSettings(BaseModel):
                         f"cannot fix {name} at {value}: "
                         f"keep it from {unknown.lower:.3g} to {unknown.upper:.3g}"
                     )
+        for candidate in candidates:
+            if all(unknown.name in self.fixed for unknown in candidate.unknowns):
+                raise InputError(
+                    f"`fixed` leaves nothing to fit in {candidate.id}: free a parameter"
+                )
         return self

@@ -31,20 +31,21 @@ def describe(
     past = _past(forecast, current, settings)
     recent = [(season.peak_cases, season.total) for season in past[-_USUAL_SEASONS:]]
     usual_peak, usual_total = map(float, np.median(recent, axis=0)) if recent else (None, None)
-    limits = {
-        first: thresholds(forecast.seen, first, settings) for first in (current, current + 12)
-    }
-    this, following = (_season(forecast, first, limits[first], usual_peak) for first in limits)
+    firsts = current - 12, current, current + 12
+    limits = {first: thresholds(forecast.seen, first, settings) for first in firsts}
+    this, following = (_season(forecast, first, limits[first], usual_peak) for first in firsts[1:])
     return ForecastSummary(
         reference_date=last_day(forecast.seen.last),
         seasons=(this, following),
         headline_index=int(this.peak_passed_chance > _PEAK_IS_PAST),
         months=tuple(m for first in limits for m in _months(forecast, first, limits[first])),
         past_seasons=past,
+        usual_seasons=len(recent),
         usual_peak_cases=usual_peak,
         usual_total=usual_total,
         outbreak_years=settings.outbreak_years,
         outbreak_sd=settings.outbreak_sd,
+        outbreak_floor=settings.outbreak_floor,
         weights={model_id(name): weight for name, weight in forecast.weights.items()},
         mechanistic_weight=forecast.mechanistic_weight,
         notes=(*notes, *_notes(forecast, current, settings, following.outbreak_chance)),
@@ -89,17 +90,13 @@ def _range(counts: Array) -> Range:
 
 
 def _months(forecast: Forecast, first: pd.Period, limits: Array) -> list[MonthOutlook]:
-    chances = (forecast.paths[ENSEMBLE].season(first) > limits[:, None]).mean(axis=1)
-    return [
-        MonthOutlook(
-            month=str(first + index),
-            threshold=float(limit) if np.isfinite(limit) else None,
-            chance=float(chance)
-            if np.isfinite(limit) and first + index > forecast.seen.last
-            else None,
-        )
-        for index, (limit, chance) in enumerate(zip(limits, chances, strict=True))
-    ]
+    ahead, months = forecast.paths[ENSEMBLE].ahead, []
+    for index, limit in enumerate(limits):
+        month, known = first + index, np.isfinite(limit)
+        lead = month.ordinal - forecast.seen.last.ordinal
+        chance = float((ahead[lead - 1] > limit).mean()) if known and lead > 0 else None
+        months.append(MonthOutlook(str(month), float(limit) if known else None, chance))
+    return months
 
 
 def _past(

@@ -23,7 +23,7 @@ def thresholds(seen: Observations, season: pd.Period, settings: ForecastSettings
         counts = counts[np.isfinite(counts)]
         if len(counts) > years / 2:
             result[month] = counts.mean() + settings.outbreak_sd * counts.std(ddof=1)
-    return result
+    return np.maximum(result, settings.outbreak_floor)
 
 
 def chance_of_passing(counts: Array, limits: Array) -> float | None:

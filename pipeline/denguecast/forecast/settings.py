@@ -31,6 +31,9 @@ class ForecastSettings(BaseModel):
     outbreak_sd: Annotated[float, Field(ge=0, le=10)] = Field(
         2.0, description="Standard deviations from their mean to the threshold."
     )
+    outbreak_floor: Annotated[float, Field(ge=0, le=1e9)] = Field(
+        4.0, description="The lowest that a threshold can be, so that a stray case is no outbreak."
+    )
     paths: Annotated[int, Field(ge=100, le=20_000)] = Field(
         1000, description="Simulated futures behind a forecast."
     )

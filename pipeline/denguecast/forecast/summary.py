@@ -48,10 +48,15 @@ class SeasonOutlook:
     months_over_threshold: tuple[str, ...]
     """The observed months that already were."""
 
+    @property
+    def has_peak(self) -> bool:
+        """With at most one case a month, the likeliest peak month is a tie broken at random."""
+        return self.peak_cases.median > 1
+
 
 @dataclass(frozen=True)
 class MonthOutlook:
-    """A month of the two seasons. `chance` is of passing `threshold`, for a month still ahead."""
+    """A month of last season, this or the next. `chance` is of passing `threshold`, if ahead."""
 
     month: str
     threshold: float | None
@@ -77,11 +82,13 @@ class ForecastSummary:
     headline_index: int
     months: tuple[MonthOutlook, ...]
     past_seasons: tuple[PastSeason, ...]
+    usual_seasons: int
     usual_peak_cases: float | None
     usual_total: float | None
-    """Medians of the last ten `past_seasons`."""
+    """Medians of the last `usual_seasons` of `past_seasons`."""
     outbreak_years: int
     outbreak_sd: float
+    outbreak_floor: float
     weights: dict[str, float]
     mechanistic_weight: float
     notes: tuple[Note, ...]
@@ -93,10 +100,8 @@ class ForecastSummary:
 
     def peak_sentence(self) -> str:
         season, size = self.headline, self.headline.peak_cases
-        if size.median == 0:
-            return (
-                f"no clear peak: probably no cases (at most {size.upper_90:,.0f} a month, 95% sure)"
-            )
+        if not season.has_peak:
+            return "no clear peak: probably no month will have more than one case"
         month = datetime.strptime(season.likeliest_peak, "%Y-%m").strftime("%B %Y")
         return (
             f"peak most likely in {month} ({season.likeliest_peak_chance:.0%}), about "

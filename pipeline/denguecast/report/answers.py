@@ -11,7 +11,6 @@ from denguecast.series import Note
 
 _CLEAR_CHANCE = 2 / 3
 _WIDE_WINDOW_MONTHS = 6
-_USUAL_SEASONS = 10  # as many as ForecastSummary.usual_peak_cases is taken from
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ def lead_sentence(site: SiteResults) -> str:
 def _peak_sentence(site: SiteResults) -> str:
     season = site.forecast.headline
     size, likeliest = say.about_cases(season.peak_cases.median), say.month(season.likeliest_peak)
-    if not has_peak(season):
+    if not season.has_peak:
         return "No clear peak is expected: probably no month will have more than one case."
     if season.peak_passed_chance > 0.5 and season.likeliest_peak <= str(site.last_month):
         return (
@@ -56,11 +55,6 @@ def answers(site: SiteResults) -> list[Answer]:
     ]
 
 
-def has_peak(season: SeasonOutlook) -> bool:
-    """With at most one case a month, the likeliest peak month is a tie broken at random."""
-    return season.peak_cases.median > 1
-
-
 def past_outbreaks(forecast: ForecastSummary) -> tuple[int, int]:
     """How many past seasons passed their threshold, and how many had one."""
     known = [past.outbreak for past in forecast.past_seasons if past.outbreak is not None]
@@ -73,7 +67,7 @@ def season_in_progress(forecast: ForecastSummary) -> Note | None:
         return None
     season = forecast.seasons[0]
     text = f"The season in progress, {say.season(season.first_month)}, "
-    if has_peak(season):
+    if season.has_peak:
         text += (
             f"has probably peaked ({say.month(season.likeliest_peak)}, "
             f"{say.plural(season.peak_cases.median, 'case')})."
@@ -88,7 +82,7 @@ def season_in_progress(forecast: ForecastSummary) -> Note | None:
 
 
 def _when(season: SeasonOutlook) -> Answer:
-    if not has_peak(season):
+    if not season.has_peak:
         return Answer("When", "No clear peak", "Too few cases are expected to name a month.")
     detail = f"The likeliest month ({say.chance(season.likeliest_peak_chance)} chance)."
     if season.peak_from != season.peak_to:
@@ -115,7 +109,7 @@ def _against_the_past(forecast: ForecastSummary) -> Answer:
         short = "Probably higher"
     else:
         short = "Could go either way" if higher > 1 - _CLEAR_CHANCE else "Probably no higher"
-    seasons = min(len(forecast.past_seasons), _USUAL_SEASONS)
+    seasons = forecast.usual_seasons
     basis = f"median of {seasons} seasons" if seasons > 1 else "the one full season"
     detail = (
         f"{say.capital(say.chance(higher))} chance of topping the usual peak of "
@@ -126,9 +120,11 @@ def _against_the_past(forecast: ForecastSummary) -> Answer:
 
 def _outbreak(forecast: ForecastSummary) -> Answer:
     question, season = "Outbreak chance", forecast.headline
+    floored = any(month.threshold == forecast.outbreak_floor for month in forecast.months)
+    floor = f", and at least {forecast.outbreak_floor:g}" if floored else ""
     threshold = (
         f"the month's threshold (its {forecast.outbreak_years}-year mean plus "
-        f"{forecast.outbreak_sd:g} standard deviations)"
+        f"{forecast.outbreak_sd:g} standard deviations{floor})"
     )
     passed, seasons = past_outbreaks(forecast)
     history = f" This happened in {passed} of {say.plural(seasons, 'past season')}." * bool(seasons)

@@ -117,7 +117,7 @@ class SiteResults:
 
     @property
     def thresholds(self) -> pd.Series:
-        """The outbreak threshold for each month of the two seasons; NaN where unknown."""
+        """The outbreak threshold for each month of three seasons; NaN where unknown."""
         months = self.forecast.months
         index = months_of([month.month for month in months])
         return pd.Series([month.threshold for month in months], index, dtype=float)

@@ -40,7 +40,6 @@ def write_site_report(series: SiteSeries, folder: Path) -> None:
         "term": glossary.term,
         "fit_name": glossary.fit_name,
         "forecaster_name": partial(glossary.forecaster_name, fits=site.fits.ranked),
-        "has_peak": answers.has_peak,
     }
     page = render("site.html", context, filters)
     for chart in charts.values():
@@ -52,7 +51,7 @@ def write_site_report(series: SiteSeries, folder: Path) -> None:
 def _figures(site: SiteResults) -> Figures:
     forecast, season, skill = site.forecast, site.forecast.headline, site.skill()
     passed, judged = answers.past_outbreaks(forecast)
-    peaks = answers.has_peak(season)
+    peaks = season.has_peak
     return Figures(
         last_month=str(site.last_month),
         last_cases=site.cases.get(site.last_month),

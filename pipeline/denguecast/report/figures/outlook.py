@@ -6,7 +6,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from denguecast.report import wording as say
-from denguecast.report.answers import has_peak
 from denguecast.report.figures.sketch import Sketch, count_axis, month_axis
 from denguecast.report.results import SiteResults
 from denguecast.report.style import (
@@ -50,7 +49,7 @@ def fan(site: SiteResults) -> Sketch:
         caption += " The highest values run off the chart."
     crest = site.ahead["median"][site.ahead.index >= season.first_month].max()
     if (
-        has_peak(season)
+        season.has_peak
         and season.peak_passed_chance < 0.5
         and season.peak_cases.median > 1.1 * crest + 1
     ):
@@ -81,7 +80,7 @@ def _earlier_years(axes: Axes, site: SiteResults, months: pd.PeriodIndex) -> int
 
 def peak_month(site: SiteResults) -> Sketch | None:
     season, chances = site.forecast.headline, site.peak_chances
-    if not has_peak(season):
+    if not season.has_peak:
         return None
     months = pd.PeriodIndex(chances.index)
     likely = [season.peak_from <= str(month) <= season.peak_to for month in months]
