@@ -1,7 +1,8 @@
 """The ensemble's backtest beside four peers, on the same origins.
 
 python benchmarks/forecast_skill.py chosen --refit --peers-python PYTHON
-python benchmarks/forecast_skill.py held-out --peers-python PYTHON
+python benchmarks/forecast_skill.py other-lao --peers-python PYTHON
+python benchmarks/forecast_skill.py other-thai --no-arima --peers-python PYTHON
 """
 
 import argparse
@@ -31,10 +32,10 @@ PEERS = [SEASONAL_AR, "auto_ets", "auto_arima", CLIMATOLOGY]
 def group_of(site: str) -> str:
     if site in NAMED or site in THIRTEEN:
         return site if site in NAMED else "13 provinces"
-    return "other Thai" if site.startswith("TH") else "other Lao"
+    return "other-thai" if site.startswith("TH") else "other-lao"
 
 
-def score_site(series: SiteSeries, refit: bool, python: str) -> pd.DataFrame:
+def score_site(series: SiteSeries, refit: bool, peers: list[str], python: str) -> pd.DataFrame:
     try:
         data = Observations.of(series)
     except InsufficientDataError as reason:
@@ -43,7 +44,7 @@ def score_site(series: SiteSeries, refit: bool, python: str) -> pd.DataFrame:
     settings = ForecastSettings(season_start=1, backtest_refit=refit)
     tables = [backtest(series.site, Forecaster(data, FitSettings(), settings, seed=1))]
     starts = origins(data, settings.backtest_years)
-    for peer in ("auto_ets", "auto_arima") if starts else ():
+    for peer in peers if starts else ():
         by_origin, _ = peer_backtest(python, peer, data, starts)
         for origin, quantiles in zip(starts, by_origin, strict=True):
             columns = score_columns(quantiles, data.cases[origin : origin + SCORED_LEADS])
@@ -56,11 +57,11 @@ def score_site(series: SiteSeries, refit: bool, python: str) -> pd.DataFrame:
 def show_monthly(rows: pd.DataFrame) -> None:
     """On the forecasts that every method made."""
     keys = ["group", "location", "reference_date", "horizon"]
-    scores = rows.pivot_table("score", keys, "model_id")[OURS + PEERS].dropna()
+    scores = rows.pivot_table("score", keys, "model_id").filter(OURS + PEERS).dropna()
     table = scores.groupby("group").mean()
-    table["ensemble / best peer"] = table[OURS[0]] / table[PEERS].min(axis=1)
+    table["ensemble / best peer"] = table[OURS[0]] / table.filter(PEERS).min(axis=1)
     by_site = scores.groupby(["group", "location"]).mean()
-    wins = (by_site[OURS[0]] < by_site[PEERS].min(axis=1)).groupby("group")
+    wins = (by_site[OURS[0]] < by_site.filter(PEERS).min(axis=1)).groupby("group")
     table["sites won"], table["sites"] = wins.sum(), wins.size()
     ours = rows[rows["model_id"] == OURS[0]]
     for percent in (50, 90):
@@ -81,8 +82,9 @@ def show_peaks(rows: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sites", choices=["chosen", "held-out"])
+    parser.add_argument("sites", choices=["chosen", "other-lao", "other-thai"])
     parser.add_argument("--refit", action="store_true", help="refit at every origin")
+    parser.add_argument("--no-arima", action="store_true", help="spare two minutes a site")
     parser.add_argument("--jobs", type=int, default=2)
     add_data_option(parser)
     parser.add_argument("--peers-python", required=True, help="a Python that has statsforecast")
@@ -90,10 +92,11 @@ def main() -> None:
     sites = [
         series
         for name, series in public_sites(asked.data).items()
-        if group_of(name).startswith("other") == (asked.sites == "held-out")
+        if asked.sites == (group_of(name) if group_of(name).startswith("other") else "chosen")
     ]
+    peers = ["auto_ets"] if asked.no_arima else ["auto_ets", "auto_arima"]
     with ProcessPoolExecutor(asked.jobs) as pool:
-        one_site = partial(score_site, refit=asked.refit, python=asked.peers_python)
+        one_site = partial(score_site, refit=asked.refit, peers=peers, python=asked.peers_python)
         rows = pd.concat(pool.map(one_site, sites), ignore_index=True)
     show_monthly(rows[(rows["target"] == "cases") & rows["score"].notna()])
     show_peaks(rows[rows["target"] == "peak month"])

@@ -37,6 +37,9 @@ def rain_against_cosine(fits: Sequence[Fit], estimates: Estimates) -> str:
         answer = f"Rainfall explains this site better than a cosine (AICc lower by {lead:.0f})."
     else:
         answer = f"A cosine explains this site better than rainfall (AICc lower by {-lead:.0f})."
+    flat = best_with(fits, "constant")
+    if flat and aicc(flat) < min(aicc(rain), aicc(wave)):
+        answer += " Neither does better than a model with no seasons."
     return f"{answer} {_describe_delay(estimates[rain.candidate.id])}"
 
 
