@@ -32,14 +32,14 @@ def run(
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[FILE]",
+            metavar="FILE",
             help="A table of cases. Without it: the sites of config.yaml and every table in "
             "data/surveillance, or a simulated example if there are none.",
         ),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Where the results go.", show_default="results"),
+        typer.Option(metavar="DIR", help="Where the results go; by default, results."),
     ] = None,
 ) -> None:
     """Fit, analyse and forecast each site, and write its report. Redoes only what has changed.

@@ -22,7 +22,8 @@ def print_closing(outcomes: Sequence[Outcome], shown_as: Path) -> None:
     """Peaks and paths on stdout; notes, skipped sites and errors on stderr."""
     done = [outcome for outcome in outcomes if outcome.status == "ok"]
     for level, word in (("info", "note"), ("warning", "warning")):
-        lines = _by_cause((n.text, o) for o in done for n in o.planned.notes if n.level == level)
+        notes = ((note.text, o) for o in done for note in o.planned.notes if note.level == level)
+        lines = _by_cause(notes, everyone=len(done))
         for line in lines[:_NOTES_SHOWN]:
             say(f"{word}: {line}", sys.stderr)
         if len(lines) > _NOTES_SHOWN:
@@ -62,8 +63,8 @@ def say(line: str, stream: TextIO) -> None:
     print(plain.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 
 
-def _by_cause(causes: Iterable[tuple[str, Outcome]]) -> list[str]:
-    """A line for each distinct text, led by the sites that it concerns unless it names them."""
+def _by_cause(causes: Iterable[tuple[str, Outcome]], everyone: int = 0) -> list[str]:
+    """A line for each text, led by its sites unless it names them or they are `everyone`."""
     labels_of = defaultdict(list)
     for text, outcome in causes:
         labels_of[text].append(outcome.planned.label)
@@ -72,5 +73,7 @@ def _by_cause(causes: Iterable[tuple[str, Outcome]]) -> list[str]:
         named = ", ".join(labels[:_SITES_NAMED])
         if len(labels) > _SITES_NAMED:
             named += f" and {len(labels) - _SITES_NAMED} more"
-        lines.append(text if text.startswith(named) else f"{named}: {text}")
+        lines.append(
+            text if len(labels) == everyone or text.startswith(named) else f"{named}: {text}"
+        )
     return lines

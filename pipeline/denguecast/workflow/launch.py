@@ -3,9 +3,11 @@
 Snakemake runs in this process, so that stopping the command stops the run and frees its folder.
 """
 
+import io
 import re
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from snakemake import cli as snakemake_cli
@@ -20,7 +22,7 @@ from denguecast.workflow.request import make_request
 from denguecast.workflow.run import BEGUN, Run
 
 # With any other argument the user is speaking to Snakemake, and should see its answers.
-_ONLY_CORES = re.compile(r"((--cores|--jobs|-c|-j)[ =]?(\d+|all))?")
+_ONLY_CORES = re.compile(r"((--cores|--jobs|-c|-j)[ =]?([1-9]\d*|all))?")
 
 
 def launch(
@@ -28,29 +30,41 @@ def launch(
 ) -> int:
     """Run the workflow on `file`, or on the configured sites, and give the exit status."""
     quiet = bool(_ONLY_CORES.fullmatch(" ".join(snakemake_arguments)))
-    with watching_snakemake(quiet) as watcher:
-        with watcher.hushed():
-            parser, arguments = snakemake_cli.parse_args(
-                ["--snakefile", str(shipped.SNAKEFILE), *snakemake_arguments]
-            )
-        if arguments.directory:
-            raise InputError("--directory has no meaning here: use --out")
-        home = Path.cwd()
-        settings = load_settings(home, _changed_settings(arguments))
-        root = out or settings.results.expanduser()
-        run = Run.begin(ResultsFolder(home / root), make_request(settings, home, file, options))
+    parser, arguments = _parse(snakemake_arguments)
+    home = Path.cwd()
+    settings = load_settings(home, _changed_settings(arguments))
+    root = out or settings.results.expanduser()
+    run = Run.begin(ResultsFolder(home / root), make_request(settings, home, file, options))
 
-        # Working inside the results folder keeps its name out of Snakemake's path patterns.
-        arguments.directory = run.folder.root
-        arguments.config, arguments.configfile = [f"{BEGUN}=1"], []
-        arguments.no_hooks = True
-        if arguments.report:
-            arguments.report = home / arguments.report
+    # Working inside the results folder keeps its name out of Snakemake's path patterns.
+    arguments.directory = run.folder.root
+    arguments.config, arguments.configfile = [f"{BEGUN}=1"], []
+    arguments.no_hooks = True
+    if arguments.report:
+        arguments.report = home / arguments.report
+    with watching_snakemake(quiet) as watcher:
         succeeded = snakemake_cli.args_to_api(arguments, parser)
 
     if watcher.started and not arguments.dryrun and not watcher.refused:
         return run.summarise(succeeded, root)
     return 0 if succeeded else 1
+
+
+def _parse(given: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
+    ours = ["--snakefile", str(shipped.SNAKEFILE), "--workflow-profile", str(shipped.PROFILE)]
+    # The parser names the profile on stderr, and answers a mistake with pages of usage.
+    said = io.StringIO()
+    try:
+        with redirect_stderr(said):
+            parser, arguments = snakemake_cli.parse_args([*ours, *given])
+    except SystemExit:
+        if not said.getvalue():  # --help or --version
+            raise
+        cause = said.getvalue().strip().splitlines()[-1].rpartition("error: ")[2]
+        raise InputError(f"Snakemake: {cause}") from None
+    if arguments.directory:
+        raise InputError("--directory has no meaning here: use --out")
+    return parser, arguments
 
 
 def _changed_settings(arguments: Namespace) -> list[Layer]:

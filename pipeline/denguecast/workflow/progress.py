@@ -1,11 +1,9 @@
 """Progress for `denguecast run`, shown in place of Snakemake's account of every job."""
 
-import io
 import logging
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stderr
-from typing import Any
+from contextlib import contextmanager, nullcontext
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
@@ -32,10 +30,6 @@ class Watcher(logging.Filter):
     def refused(self) -> bool:
         """Whether Snakemake gave an error before it had started any job."""
         return self._errors > 0 and not self._jobs
-
-    def hushed(self) -> AbstractContextManager[Any]:
-        """For Snakemake's argument parser, which names the profile on stderr."""
-        return redirect_stderr(io.StringIO()) if self._quiet else nullcontext()
 
     def filter(self, record: logging.LogRecord) -> bool:
         details = vars(record)

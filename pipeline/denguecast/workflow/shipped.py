@@ -8,5 +8,6 @@ PACKAGE = Path(__file__).resolve().parents[1]
 _ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
 
 SNAKEFILE = _ROOT / "Snakefile"
+PROFILE = _ROOT / "profiles" / "default"
 CONFIG = _ROOT / "config.yaml"
 EXAMPLE = _ROOT / "data" / "example" / "simulated.csv"

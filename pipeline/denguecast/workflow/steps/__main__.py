@@ -4,6 +4,7 @@ import gc
 import importlib
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -60,6 +61,6 @@ if __name__ == "__main__":
     try:
         main(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]))
     except (InputError, OSError) as error:
-        print("error:", *str(error).splitlines(), file=sys.stderr)
+        print("error:", *re.sub(r"^\[Errno \d+] ", "", str(error)).splitlines(), file=sys.stderr)
         sys.exit(2)
     gc.freeze()
