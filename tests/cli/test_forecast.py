@@ -56,6 +56,7 @@ def test_a_site_is_forecast_alike_with_or_without_others(denguecast, rows):
         (["--season-start", "13", "--out", "o"], "not a month"),
         (["--out", "."], "would be overwritten"),
         (["--out", "forecast.csv"], "not a folder"),
+        (["--out", "forecast.csv/below"], "not a folder"),
     ],
 )
 def test_a_refusal_is_one_line_and_writes_nothing(denguecast, rows, tmp_path, arguments, words):

@@ -66,7 +66,8 @@ def two_sites(project):
         ({"seed": 2}, ["fit", "analysis", "forecast", "report"]),
         ({"fit": {"rates": "study"}}, ["fit", "analysis", "forecast", "report"]),
         ({"analysis": {"campaign_months": 4}}, ["analysis", "report"]),
-        ({"forecast": {"season_start": 3}}, ["forecast", "report"]),
+        ({"forecast": {"outbreak_sd": 3}}, ["forecast", "report"]),
+        ({"forecast": {"season_start": 3}}, ["analysis", "forecast", "report"]),
     ],
 )
 def test_a_changed_setting_redoes_only_what_uses_it(two_sites, change, stages):

@@ -4,6 +4,8 @@ Each command has a module here, which imports the scientific packages only insid
 that `--help` stays quick.
 """
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -20,6 +22,7 @@ from denguecast.cli.reproduce import reproduce
 from denguecast.cli.run import RunCommand, run
 from denguecast.cli.simulate import simulate
 from denguecast.errors import InputError
+from denguecast.terminal import say
 
 app = typer.Typer(
     help="Fit host-vector models to monthly dengue counts and forecast the seasonal peak.",
@@ -58,8 +61,16 @@ def _options(
 
 def main() -> None:
     """Run the command line, turning a user's error into one line and exit status 2."""
+    # Or Python spends half a second on exit searching what it has imported for cycles.
+    atexit.register(gc.freeze)
     try:
         app(prog_name="denguecast")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _refuse(str(error))
+    except OSError as error:
+        _refuse(f"cannot use {error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _refuse(cause: str) -> None:
+    say(f"error: {cause}", sys.stderr)
+    sys.exit(2)

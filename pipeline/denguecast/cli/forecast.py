@@ -115,8 +115,8 @@ def _write_all_sites(
 
     if any(given and given.resolve() == path.resolve() for given in (file, options.rainfall)):
         raise InputError(f"{path} is an input and would be overwritten: choose another --out")
-    if path.parent.exists() and not path.parent.is_dir():
-        raise InputError(f"--out: {path.parent} is not a folder")
+    if not (existing := next(p for p in path.absolute().parents if p.exists())).is_dir():
+        raise InputError(f"--out: {existing.name} is not a folder")
     sites, chosen = read_sites(file, options), ForecastSettings(**settings)
     tables, skipped = [], []
     for number, series in enumerate(sites, start=1):

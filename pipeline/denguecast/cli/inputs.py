@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from denguecast.errors import InputError
+from denguecast.terminal import say
 
 if TYPE_CHECKING:
     from denguecast.ingest.options import InputOptions
@@ -85,9 +86,9 @@ def print_notes(sites: "Sequence[SiteSeries]") -> None:
         for note in shown:
             labels = labels_of[note]
             where = "" if len(labels) == len(sites) else f"{_some_of(labels)}: "
-            _print_plainly(f"{word}: {where}{note.text}")
+            say(f"{word}: {where}{note.text}", sys.stderr)
         if len(shown) < len(notes):
-            _print_plainly(f"note: {len(notes) - len(shown)} more; --site NAME shows one site's.")
+            say(f"note: {len(notes) - len(shown)} more; --site NAME shows one site's.", sys.stderr)
 
 
 def _parameter(key: str) -> inspect.Parameter:
@@ -148,8 +149,3 @@ def _some_of(labels: list[str]) -> str:
     named = ", ".join(labels[:_SITES_NAMED_IN_A_NOTE])
     others = len(labels) - _SITES_NAMED_IN_A_NOTE
     return f"{named} and {others} more" if others > 0 else named
-
-
-def _print_plainly(line: str) -> None:
-    """A name from a file must not be able to move the cursor or recolour the terminal."""
-    print("".join(char if char.isprintable() else " " for char in line), file=sys.stderr)

@@ -1,6 +1,5 @@
 """`denguecast run`: the whole workflow, from any folder."""
 
-import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -48,6 +47,4 @@ def run(
     """
     from denguecast.workflow.launch import launch
 
-    status = launch(file, options, out, context.meta["snakemake"])
-    gc.freeze()  # or Python spends half a second on exit collecting what it has imported
-    raise typer.Exit(status)
+    raise typer.Exit(launch(file, options, out, context.meta["snakemake"]))

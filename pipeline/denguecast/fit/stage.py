@@ -27,7 +27,7 @@ Profiles = Mapping[str, Mapping[str, Profile]]
 
 
 def write_fits(series: SiteSeries, settings: FitSettings, seed: int, folder: Path) -> SiteFits:
-    """Fit, rank and profile, and write the files that docs/results.md lists under Fits."""
+    """Fit, rank and profile, and write the files that docs/fitting.md lists."""
     data = Observations.of(series)
     if not np.nansum(data.cases):
         raise InsufficientDataError(

@@ -4,8 +4,8 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TextIO
 
+from denguecast.terminal import say
 from denguecast.workflow.outcomes import Outcome
 
 _SITES_NAMED = 3
@@ -54,13 +54,6 @@ def exit_status(outcomes: Sequence[Outcome]) -> int:
         return 1
     statuses = {outcome.status for outcome in outcomes}
     return 0 if statuses - {"skipped"} == {"ok"} else 2
-
-
-def say(line: str, stream: TextIO) -> None:
-    """Print one line, in which a name from a file cannot move the cursor or fail to encode."""
-    plain = "".join(char if char.isprintable() else " " for char in line)
-    encoding = stream.encoding or "utf-8"
-    print(plain.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 
 
 def _by_cause(causes: Iterable[tuple[str, Outcome]], everyone: int = 0) -> list[str]:

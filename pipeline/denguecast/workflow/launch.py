@@ -62,6 +62,8 @@ def _parse(given: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
             raise
         cause = said.getvalue().strip().splitlines()[-1].rpartition("error: ")[2]
         raise InputError(f"Snakemake: {cause}") from None
+    if arguments.cores == 0:  # Snakemake would wait for a free core for ever
+        raise InputError("--cores 0 leaves nothing to run on: give 1 or more")
     if arguments.directory:
         raise InputError("--directory has no meaning here: use --out")
     return parser, arguments

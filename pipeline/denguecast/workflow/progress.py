@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from denguecast.workflow.closing import say
+from denguecast.terminal import say
 
 
 class Watcher(logging.Filter):

@@ -10,7 +10,8 @@ from typing import Any
 from filelock import BaseFileLock, FileLock, Timeout
 
 from denguecast.errors import InputError
-from denguecast.workflow.closing import exit_status, print_closing, say
+from denguecast.terminal import say
+from denguecast.workflow.closing import exit_status, print_closing
 from denguecast.workflow.config import load_settings
 from denguecast.workflow.layout import OVERVIEW_FILES, REPRODUCTION, ResultsFolder
 from denguecast.workflow.outcomes import ERROR_PREFIX, logged_failure, site_outcomes

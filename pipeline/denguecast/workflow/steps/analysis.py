@@ -9,4 +9,5 @@ from denguecast.workflow.tasks import Task, decode_series, output_of
 def perform(task: Task, stage: Stage) -> None:
     data = Observations.of(decode_series(task["series"]))
     fits = load_fits(output_of(stage.sibling("fit")) / "fits.json", data)
-    write_analysis(fits, AnalysisSettings.model_validate(task["analysis"]), stage.draft)
+    settings = AnalysisSettings.model_validate(task["analysis"])
+    write_analysis(fits, settings, stage.draft, task["season_start"])

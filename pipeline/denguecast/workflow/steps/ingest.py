@@ -41,9 +41,10 @@ def _assign_tasks(
     modelled = {"series": encode_series(replace(series.until(last_count), notes=()))}
     fitted = modelled | {"seed": settings["seed"], "fit": settings["fit"]}
     outlook = {"outlook_sha256": table.checksums.get(table.forecast["outlook"])}
+    season = {"season_start": table.forecast["season_start"]}
     tasks: dict[str, Task] = {
         "fit": fitted,
-        "analysis": modelled | {"analysis": settings["analysis"]},
+        "analysis": modelled | season | {"analysis": settings["analysis"]},
         "forecast": fitted | outlook | {"forecast": table.forecast},
         "report": {"series": encode_series(series)},
     }
