@@ -5,6 +5,7 @@ step that fails loses nothing. docs/workflow.md describes the folders and what i
 """
 
 from denguecast.workflow.run import STEP, join_run
+from denguecast.workflow.scheduling import drop_default_limit
 
 RUN = join_run(config, in_charge=workflow.is_main_process)
 WORK = RUN.folder.work
@@ -171,6 +172,10 @@ rule reproduce:
         "environment.yml"
     shell:
         "{params.step:q} reproduce {input.task:q} {output.folder:q} 2> {log:q}"
+
+
+onstart:
+    drop_default_limit(workflow.scheduler)
 
 
 onsuccess:

@@ -20,6 +20,7 @@ from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.progress import watching_snakemake
 from denguecast.workflow.request import make_request
 from denguecast.workflow.run import BEGUN, Run
+from denguecast.workflow.scheduling import without_default_limit
 
 # With any other argument the user is speaking to Snakemake, and should see its answers.
 _ONLY_CORES = re.compile(r"((--cores|--jobs|-c|-j)[ =]?([1-9]\d*|all))?")
@@ -40,6 +41,7 @@ def launch(
     arguments.directory = run.folder.root
     arguments.config, arguments.configfile = [f"{BEGUN}=1"], []
     arguments.no_hooks = True
+    arguments.max_jobs_per_timespan = without_default_limit(arguments.max_jobs_per_timespan)
     if arguments.report:
         arguments.report = home / arguments.report
     with watching_snakemake(quiet) as watcher:
