@@ -57,7 +57,7 @@ def ranking(fits: Sequence[Fit]) -> pd.DataFrame:
             "forcing": fit.candidate.forcing.name,
             "method": fit.candidate.method,
             "status": "converged" if fit.converged else "not converged",
-            "months": int(np.isfinite(fit.errors).sum()),
+            "months": fit.data.months_counted,
             "parameters": len(fit.problem.free),
             "r2": r2(fit.data, fit.run.expected[:, 0]),
             **simple_rules(fit.data),

@@ -64,6 +64,10 @@ class Observations:
         return self.first + (len(self) - 1)
 
     @property
+    def months_counted(self) -> int:
+        return int(np.isfinite(self.cases).sum())
+
+    @property
     def months(self) -> pd.PeriodIndex:
         return pd.period_range(self.first, periods=len(self), freq="M", name="month")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,9 @@ from denguecast.fit.observations import Observations
 from denguecast.fit.settings import FitSettings
 from denguecast.forecast import calibration, last_year
 from denguecast.forecast.mechanistic import MechanisticMember
-from denguecast.forecast.member import LEADS, Member, Prediction
+from denguecast.forecast.member import Member, Prediction
 from denguecast.forecast.names import ENSEMBLE, MECHANISTIC
-from denguecast.forecast.paths import Paths, draw_counts
+from denguecast.forecast.paths import PAST_MONTHS, Paths, draw_counts
 from denguecast.forecast.scenario import draw_scenario
 from denguecast.forecast.seasonal_ar import SeasonalArMember
 from denguecast.forecast.settings import ForecastSettings
@@ -41,6 +42,13 @@ class Forecast:
     mechanistic_weight: float
     earlier_errors: int
     """How many earlier one-month-ahead errors set the weights and widths."""
+
+
+class _View(NamedTuple):
+    """A member's or a blend's prediction, and its earlier errors: (origins, leads)."""
+
+    prediction: Prediction
+    errors: Array
 
 
 class Forecaster:
@@ -76,44 +84,50 @@ class Forecaster:
         """
         seen = self.data.between(0, origin)
         trusted = self.data.between(0, origin - self.settings.incomplete_months)
-        leads += origin - len(trusted)
+        leads += len(seen) - len(trusted)
         rng = random_stream(self._seed, "paths", str(seen.last))
         count = min(self.settings.paths, _QUICK_PATHS) if quick else self.settings.paths
         scenario = draw_scenario(trusted, leads, count, _known(seen, outlook), rng)
         earlier = np.arange(max(_FIRST_HINDCAST, len(trusted) - _CALIBRATION_MONTHS), len(trusted))
-        outcomes = np.r_[trusted.log_cases, np.full(LEADS, np.nan)][
-            earlier[:, None] + np.arange(leads)
-        ]
+        known_counts = np.r_[trusted.log_cases, np.full(leads, np.nan)]
+        outcomes = known_counts[earlier[:, None] + np.arange(leads)]
 
-        predictions, errors = {}, {}
-        for member in (*self.members, *onlookers):
-            if prediction := member.predict(len(trusted), scenario, refit=not quick):
-                predictions[member.id] = prediction
-                errors[member.id] = outcomes - member.hindcasts(earlier)[:, :leads]
-        voting = [member for member in self.members if member.id in predictions]
-        counted = int(np.isfinite(trusted.cases).sum())
-        weights = _weights(voting, errors, counted)
+        views = {
+            member.id: _View(prediction, outcomes - member.hindcasts(earlier)[:, :leads])
+            for member in (*self.members, *onlookers)
+            if (prediction := member.predict(len(trusted), scenario, refit=not quick))
+        }
+        voting = [member for member in self.members if member.id in views]
+        weights = _weights(voting, views, trusted.months_counted)
         mechanistic = {member.id: weights[member.id] for member in voting if member.mechanistic}
-        for name, shares in ((MECHANISTIC, mechanistic), (ENSEMBLE, weights)):
-            if shares:
-                predictions[name], errors[name] = _blend(shares, predictions, errors)
-        blend = predictions[ENSEMBLE]
-        shift = last_year.correction(trusted, earlier, errors[ENSEMBLE])
-        predictions[ENSEMBLE] = Prediction(blend.centre + shift, blend.departures)
+        if mechanistic:
+            views[MECHANISTIC] = _blend(mechanistic, views)
+        blend, errors = _blend(weights, views)
+        centre = blend.centre + last_year.correction(trusted, earlier, errors)
+        views = {ENSEMBLE: _View(Prediction(centre, blend.departures), errors), **views}
 
-        last_year_expected = self._state_space.hindcasts(np.arange(origin - 12, origin))[:, 0]
+        return Forecast(
+            seen=seen,
+            paths=self._counts(views, seen, trusted),
+            weights=weights,
+            mechanistic_weight=sum(mechanistic.values()),
+            earlier_errors=int(np.isfinite(errors[:, 0]).sum()),
+        )
+
+    def _counts(
+        self, views: dict[str, _View], seen: Observations, trusted: Observations
+    ) -> dict[str, Paths]:
+        """Give each view the width of its own errors, and join it to the months seen."""
+        in_gaps = self._state_space.hindcasts(np.arange(len(seen) - PAST_MONTHS, len(seen)))[:, 0]
         paths = {}
-        for name in dict.fromkeys([ENSEMBLE, *predictions]):
-            simulated = predictions[name].departures.std(axis=1)
-            spread = calibration.spread(errors[name], simulated, counted)
+        for name, (prediction, errors) in views.items():
+            simulated = prediction.departures.std(axis=1)
+            spread = calibration.spread(errors, simulated, trusted.months_counted)
             rng = random_stream(self._seed, "counts", str(seen.last))
-            counts = draw_counts(predictions[name], spread, trusted, rng)
+            counts = draw_counts(prediction, spread, trusted, rng)
             rng = random_stream(self._seed, "gaps", str(seen.last))
-            paths[name] = Paths.after(
-                seen, counts, len(trusted), last_year_expected, spread[0], rng
-            )
-        known_errors = int(np.isfinite(errors[ENSEMBLE][:, 0]).sum())
-        return Forecast(seen, paths, weights, sum(mechanistic.values()), known_errors)
+            paths[name] = Paths.after(seen, counts, len(trusted), in_gaps, spread[0], rng)
+        return paths
 
 
 def _known(seen: Observations, outlook: pd.DataFrame | None) -> pd.DataFrame:
@@ -121,7 +135,7 @@ def _known(seen: Observations, outlook: pd.DataFrame | None) -> pd.DataFrame:
     return measured if outlook is None else measured.combine_first(outlook)
 
 
-def _weights(members: Sequence[Member], errors: dict[str, Array], counted: int) -> dict[str, float]:
+def _weights(members: Sequence[Member], views: dict[str, _View], counted: int) -> dict[str, float]:
     mechanistic = np.array([member.mechanistic for member in members])
     share = _MECHANISTIC_SHARE * min(counted / _MONTHS_FOR_FULL_SHARE, 1)
     prior = np.array(
@@ -130,16 +144,16 @@ def _weights(members: Sequence[Member], errors: dict[str, Array], counted: int) 
             for m in members
         ]
     )
-    learnt = calibration.weights(np.array([errors[m.id] for m in members]), prior, mechanistic)
+    errors = np.array([views[member.id].errors for member in members])
+    learnt = calibration.weights(errors, prior, mechanistic)
     return {member.id: float(weight) for member, weight in zip(members, learnt, strict=True)}
 
 
-def _blend(
-    shares: dict[str, float], predictions: dict[str, Prediction], errors: dict[str, Array]
-) -> tuple[Prediction, Array]:
+def _blend(shares: dict[str, float], views: dict[str, _View]) -> _View:
     """Average path by path. The members met the same shocks, so the spread does not average out."""
     weights = np.array(list(shares.values())) / sum(shares.values())
-    centre = np.tensordot(weights, [predictions[name].centre for name in shares], 1)
-    departures = np.tensordot(weights, [predictions[name].departures for name in shares], 1)
-    past = calibration.blended_errors(np.array([errors[name] for name in shares]), weights)
-    return Prediction(centre, departures), past
+    predictions, errors = zip(*(views[name] for name in shares), strict=True)
+    centre = np.tensordot(weights, [prediction.centre for prediction in predictions], 1)
+    departures = np.tensordot(weights, [prediction.departures for prediction in predictions], 1)
+    past = calibration.blended_errors(np.array(errors), weights)
+    return _View(Prediction(centre, departures), past)

@@ -9,7 +9,7 @@ from denguecast.fit.observations import Observations
 from denguecast.forecast.member import Prediction
 from denguecast.models.drivers import Array
 
-_PAST = 12
+PAST_MONTHS = 12
 _MOST_TIMES_RECORD = 100
 _LEAST_RATE = 0.02  # a run of zeros does not show that a case is impossible
 
@@ -35,7 +35,7 @@ class Paths:
         rng: np.random.Generator,
     ) -> "Paths":
         """Join `simulated` on; a gap is drawn around the `expected` log count of its month."""
-        reported = seen.cases[-_PAST:]
+        reported = seen.cases[-PAST_MONTHS:]
         past = np.tile(reported[:, None], simulated.shape[1])
         gaps = np.isnan(reported)
         guesses = rng.normal(expected[gaps, None], spread, past[gaps].shape)
@@ -46,10 +46,10 @@ class Paths:
 
     @property
     def ahead(self) -> Array:
-        return self.counts[_PAST:]
+        return self.counts[PAST_MONTHS:]
 
     def season(self, first: pd.Period) -> Array:
-        start = _PAST - 1 + first.ordinal - self.last_seen.ordinal
+        start = PAST_MONTHS - 1 + first.ordinal - self.last_seen.ordinal
         return self.counts[start : start + 12]
 
     def peak_month_probabilities(self, first: pd.Period) -> Array:
