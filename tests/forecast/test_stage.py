@@ -82,6 +82,9 @@ def test_the_summary_tells_the_same_story_as_the_table(folder, table):
     monthly = [month.chance for month in summary.months[16:24]]
     assert max(monthly) <= summary.headline.outbreak_ahead_chance <= sum(monthly) + 1e-9
     assert summary.mechanistic_weight >= 0.25
+    assert summary.peak_sentence().startswith("peak most likely in")
+    past = replace(summary, reference_date="2018-01-31")
+    assert past.peak_sentence().startswith("peak probably passed in")
 
 
 def test_every_filtered_candidate_is_backtested(folder):

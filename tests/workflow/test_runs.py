@@ -5,6 +5,7 @@ import json
 import os
 import resource
 import signal
+import sys
 
 import pandas as pd
 import pytest
@@ -153,6 +154,7 @@ def test_a_write_that_fails_for_lack_of_room_damages_nothing(finished):
     assert finished.published("north") == before
 
 
+@pytest.mark.skipif(" " in sys.executable, reason="Snakemake's job scripts do not quote its path")
 def test_a_cluster_gives_a_lone_site_the_same_numbers_in_one_submission(first_run, project):
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     project.drop_table({"north": 48})

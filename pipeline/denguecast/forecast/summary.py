@@ -103,8 +103,9 @@ class ForecastSummary:
         if not season.has_peak:
             return "no clear peak: probably no month will have more than one case"
         month = datetime.strptime(season.likeliest_peak, "%Y-%m").strftime("%B %Y")
+        when = "probably passed" if season.likeliest_peak < self.reference_date else "most likely"
         return (
-            f"peak most likely in {month} ({season.likeliest_peak_chance:.0%}), about "
+            f"peak {when} in {month} ({season.likeliest_peak_chance:.0%}), about "
             f"{size.median:,.0f} cases (90% range {size.lower_90:,.0f} to {size.upper_90:,.0f})"
         )
 
