@@ -7,10 +7,11 @@ import pandas as pd
 
 from denguecast.analysis.control import MEASURES, under_control
 from denguecast.analysis.settings import AnalysisSettings
+from denguecast.fit.climate import WEATHER
 from denguecast.fit.observations import Observations, monthly_means
 from denguecast.fit.result import Fit
 from denguecast.forecast.seasons import usual_low_month
-from denguecast.models.drivers import Array
+from denguecast.models.drivers import HISTORY_MONTHS, Array
 from denguecast.models.integrator import steps_per_month
 
 _STARTS = 12
@@ -101,43 +102,23 @@ def cases_by_start(fit: Fit, settings: AnalysisSettings, months: int) -> Array:
     site, system = fit.site, fit.system
     begins = np.r_[np.arange(_STARTS), months]
     at_full = under_control(system.parameters, settings.campaign, settings.campaign_strength)
-    drivers = replace(
-        site.drivers_of(_with_usual_future(fit.data, months)),
-        steps_per_month=steps_per_month(at_full),
-    )
+    steps, first = steps_per_month(at_full), site.month_number(fit.data.last) + 1
+    # The recent weather's effect is still on its way. What follows is unknown, and so usual.
+    weather = [
+        np.r_[getattr(fit.data, column)[-HISTORY_MONTHS:], np.full(months, np.nan)][:, None]
+        for column in WEATHER
+    ]
     state = np.repeat(fit.run.states[-1], len(begins), axis=1)
     expected = np.empty((months, len(begins)))
     for month in range(months):
         running = (begins <= month) & (month < begins + settings.campaign_months)
         strength = settings.campaign_strength * running
         parameters = under_control(system.parameters, settings.campaign, strength)
-        one_month = replace(
-            drivers,
-            first_month=drivers.first_month + month,
-            months=1,
-            rain=_weather_of_month(drivers.rain, month, months),
-            warmth=_weather_of_month(drivers.warmth, month, months),
-        )
+        in_reach = (values[month : month + HISTORY_MONTHS + 1] for values in weather)
+        one_month = replace(site.drivers(first + month, 1, *in_reach), steps_per_month=steps)
         run = site.advance(replace(system, parameters=parameters), state, one_month)
         state, expected[month] = run.states[-1], run.expected[0]
     return np.expm1(expected)
-
-
-def _with_usual_future(data: Observations, months: int) -> Observations:
-    """The coming months, unknown but for the recent weather whose effect is still on its way."""
-    recent, unknown = data.between(len(data), len(data)), np.full(months, np.nan)
-    return Observations(
-        recent.first,
-        unknown,
-        unknown,
-        np.r_[recent.rainfall_mm, unknown],
-        np.r_[recent.temperature_c, unknown],
-    )
-
-
-def _weather_of_month(weather: Array | None, month: int, months: int) -> Array | None:
-    """One month's weather, with the history that a delay reaches back into."""
-    return None if weather is None else weather[month : len(weather) - (months - 1 - month)]
 
 
 def _assumptions(fit: Fit, settings: AnalysisSettings, end: pd.Period) -> tuple[str, ...]:
