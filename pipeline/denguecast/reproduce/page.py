@@ -1,14 +1,10 @@
 """One page with every experiment of the three studies, ours beside the published."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from io import BytesIO
+from dataclasses import dataclass
 from pathlib import Path
 
-from PIL import Image
-
 from denguecast.files import write_atomically
-from denguecast.report.chart import Chart
 from denguecast.report.pages import render
 from denguecast.reproduce import laos_runs, rain, thailand_cases
 from denguecast.reproduce.laos_stability import stability_experiment
@@ -34,21 +30,12 @@ def write_reproduction(folder: Path, seed: int, sites: Sequence[SiteSeries] = ()
     page = render(
         Path(__file__).with_name("reproduction.html"),
         {"studies": studies, "comparisons": comparisons},
-        {"compact": _compact},
     )
     for section in sections:
         for chart in section.charts:
             chart.save(folder / "figures")
     write_atomically(folder / "index.html", page)
     return folder / "index.html"
-
-
-def _compact(chart: Chart) -> Chart:
-    """With a palette, which keeps a page of twenty figures small enough to send by email."""
-    png = BytesIO()
-    with Image.open(BytesIO(chart.png)) as picture:
-        picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(png, "png")
-    return replace(chart, png=png.getvalue())
 
 
 def _studies(seed: int, sites: Sequence[SiteSeries]) -> tuple[Study, ...]:
