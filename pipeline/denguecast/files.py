@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from denguecast.errors import InputError
+
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 
 
@@ -36,6 +38,12 @@ def csv_text(frame: pd.DataFrame) -> str:
 def json_text(value: Any) -> str:
     """Strict JSON: NumPy values become plain ones, and NaN or infinity becomes null."""
     return json.dumps(_plain(value), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def check_format(name: str, found: object, known: int) -> None:
+    """Refuse a stored file whose format this release does not know."""
+    if found != known:
+        raise InputError(f"{name} has format {found}: upgrade denguecast")
 
 
 def _as_inert_text(cell: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 from denguecast import __version__
 from denguecast.errors import InputError
-from denguecast.files import json_text, write_atomically
+from denguecast.files import check_format, json_text, write_atomically
 from denguecast.fit.observations import Observations
 from denguecast.fit.saved import fit_entry, fit_from_entry
 from denguecast.fit.settings import FitSettings
@@ -46,8 +46,7 @@ def load_model(path: Path) -> dict[str, StoredFits]:
         found, locations = document["format"], dict(document["locations"])
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path}: not a model file; run `denguecast chap train` first") from None
-    if found != FORMAT:
-        raise InputError(f"{path} has format {found}: upgrade denguecast")
+    check_format(str(path), found, FORMAT)
     return locations
 
 

@@ -6,7 +6,6 @@ that `--help` stays quick.
 
 import atexit
 import gc
-import os
 import sys
 from typing import Annotated
 
@@ -23,6 +22,7 @@ from denguecast.cli.run import RunCommand, run
 from denguecast.cli.simulate import simulate
 from denguecast.errors import InputError
 from denguecast.terminal import say
+from denguecast.threads import use_one_blas_thread
 
 app = typer.Typer(
     help="Fit host-vector models to monthly dengue counts and forecast the seasonal peak.",
@@ -54,9 +54,7 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    # The matrices are tiny: more BLAS threads only fight the other jobs for cores.
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[name] = "1"
+    use_one_blas_thread()
 
 
 def main() -> None:

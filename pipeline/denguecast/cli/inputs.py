@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from denguecast.errors import InputError
+from denguecast.messages import cause_of, first_few
 from denguecast.terminal import say
 
 if TYPE_CHECKING:
     from denguecast.ingest.options import InputOptions
     from denguecast.series import Note, SiteSeries
 
-_SITES_NAMED_IN_A_NOTE = 3
 _NOTES_SHOWN = 30
 
 # Key of InputOptions: (type, placeholder, help). Kept apart from the model so that --help does not
@@ -85,10 +85,18 @@ def print_notes(sites: "Sequence[SiteSeries]") -> None:
         shown = notes[:_NOTES_SHOWN] if level == "info" else notes
         for note in shown:
             labels = labels_of[note]
-            where = "" if len(labels) == len(sites) else f"{_some_of(labels)}: "
+            where = "" if len(labels) == len(sites) else f"{first_few(labels)}: "
             say(f"{word}: {where}{note.text}", sys.stderr)
         if len(shown) < len(notes):
             say(f"note: {len(notes) - len(shown)} more; --site NAME shows one site's.", sys.stderr)
+
+
+def split_setting(flag: str, setting: str, form: str) -> tuple[str, str]:
+    """The two sides of a flag's `setting`, which should look like `form`, such as NAME=VALUE."""
+    left, equals, right = (part.strip() for part in setting.partition("="))
+    if not (left and equals):
+        raise InputError(f"{flag}: write {setting!r} as {form}")
+    return left, right
 
 
 def _parameter(key: str) -> inspect.Parameter:
@@ -126,26 +134,15 @@ def _validated(given: dict[str, Any]) -> "InputOptions":
         return InputOptions.model_validate(values)
     except ValidationError as error:
         problem = error.errors()[0]
-        cause = problem["msg"].removeprefix("Value error, ")
-        if cause.startswith("Input should"):
-            cause = f"{problem['input']!r}{cause.removeprefix('Input')}"
         place = f"{_flag(str(problem['loc'][0]))}: " if problem["loc"] else ""
-        raise InputError(place + cause) from None
+        raise InputError(place + cause_of(problem)) from None
 
 
 def _pairs(key: str, settings: list[str]) -> dict[str, str]:
     """NAME=VALUE settings as a mapping; the values of a repeated name are joined by ' + '."""
     pairs: dict[str, str] = {}
     for setting in settings:
-        name, equals, value = (part.strip() for part in setting.partition("="))
-        if not (name and equals):
-            raise InputError(f"{_flag(key)}: write {setting!r} as {_FLAGS[key][1]}")
+        name, value = split_setting(_flag(key), setting, str(_FLAGS[key][1]))
         name = name.lower() if key == "column" else name
         pairs[name] = f"{pairs[name]} + {value}" if name in pairs else value
     return pairs
-
-
-def _some_of(labels: list[str]) -> str:
-    named = ", ".join(labels[:_SITES_NAMED_IN_A_NOTE])
-    others = len(labels) - _SITES_NAMED_IN_A_NOTE
-    return f"{named} and {others} more" if others > 0 else named

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from denguecast.cli.inputs import print_notes
+from denguecast.cli.inputs import print_notes, split_setting
 from denguecast.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ SeasonSteps = Annotated[
 
 def named_numbers(flag: str, settings: list[str] | None) -> dict[str, float]:
     """NAME=VALUE settings, of which the last for a name counts."""
-    pairs = (_halves(flag, setting, "NAME=VALUE") for setting in settings or ())
+    pairs = (split_setting(flag, setting, "NAME=VALUE") for setting in settings or ())
     return {name: _number(f"{flag} {name!r}", value) for name, value in pairs}
 
 
@@ -53,7 +53,7 @@ def forcing_choice(name: str | None, seasons: list[str] | None) -> "ForcingChoic
         return name
     if name is not None:
         raise InputError("--season and --forcing are two ways to give a forcing: choose one")
-    pairs = (_halves("--season", season, "DAYS=VALUE") for season in seasons)
+    pairs = (split_setting("--season", season, "DAYS=VALUE") for season in seasons)
     return [(_number("--season", days), _number("--season", value)) for days, value in pairs]
 
 
@@ -73,13 +73,6 @@ def read_weather(options: "InputOptions") -> "pd.DataFrame | None":
         )
     print_notes(sites)
     return sites[0].table
-
-
-def _halves(flag: str, setting: str, form: str) -> tuple[str, str]:
-    left, equals, right = (part.strip() for part in setting.partition("="))
-    if not (left and equals):
-        raise InputError(f"{flag}: write {setting!r} as {form}")
-    return left, right
 
 
 def _number(place: str, text: str) -> float:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from denguecast.errors import InputError
-from denguecast.files import json_text, write_atomically
+from denguecast.files import check_format, json_text, write_atomically
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.observations import Observations
 from denguecast.fit.result import Fit, Start
@@ -51,8 +51,7 @@ def save_fits(result: SiteFits, path: Path) -> None:
 def load_fits(path: Path, data: Observations) -> SiteFits:
     """The fits saved at `path`, given the observations that they were fitted to."""
     document = json.loads(path.read_text(encoding="utf-8"))
-    if document.get("format") != FORMAT:
-        raise InputError(f"{path.name} has format {document.get('format')}: upgrade denguecast")
+    check_format(path.name, document.get("format"), FORMAT)
     span = document["first_month"], document["last_month"]
     if span != (str(data.first), str(data.last)):
         raise InputError(

@@ -1,6 +1,5 @@
 """A candidate tied to one site: the step from fitted values to a system that can be run."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +12,10 @@ from denguecast.fit.climate import WEATHER, Climate
 from denguecast.fit.observations import Observations
 from denguecast.fit.settings import FitSettings
 from denguecast.models.drivers import HISTORY_MONTHS, Array, Drivers
+from denguecast.models.forcings import Values
 from denguecast.models.integrator import Gains, Run, System, integrate, stack_rows, steps_per_month
 from denguecast.models.model import MONTH_DAYS
 from denguecast.models.seasons import Seasons
-
-Values = Mapping[str, Any]
-"""A value for each of the candidate's unknowns: a number, or one number a lane."""
 
 _MONTH_LENGTHS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / (365.25 / 12)
 _MOST_INCIDENCE = 0.01  # per person and day; keeps a wild starting value a possible state

@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
-from denguecast.errors import InputError
-from denguecast.files import json_text, write_atomically
+from denguecast.files import check_format, json_text, write_atomically
 from denguecast.series import Note
 
 FORMAT = 1
@@ -161,6 +160,5 @@ def load_backtest_summary(folder: Path) -> BacktestSummary:
 
 def _load(path: Path, kind: type[_Summary]) -> _Summary:
     document = json.loads(path.read_text(encoding="utf-8"))
-    if (found := document.pop("format", None)) != FORMAT:
-        raise InputError(f"{path.name} has format {found}: upgrade denguecast")
+    check_format(path.name, document.pop("format", None), FORMAT)
     return TypeAdapter(kind).validate_python(document)

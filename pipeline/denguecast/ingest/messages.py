@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from denguecast.errors import InputError
+from denguecast.messages import first_few
 from denguecast.series import Note
 
 _LONGEST_QUOTE = 60
@@ -42,7 +43,7 @@ def quoted(text: str) -> str:
 
 def listed(texts: Iterable[str], most: int = 6) -> str:
     """The first few of some names, quoted."""
-    return _first_few([quoted(text) for text in texts], most)
+    return first_few([quoted(text) for text in texts], most)
 
 
 def flag(option: str, name: str, value: str) -> str:
@@ -60,9 +61,4 @@ def month_runs(months: np.ndarray, most: int = 6) -> str:
     """Ascending months counted from January 1970, as '2019-01 to 2019-03, 2020-07'."""
     runs = np.split(months, np.flatnonzero(np.diff(months) > 1) + 1)
     ends = [dict.fromkeys((month_name(run[0]), month_name(run[-1]))) for run in runs]
-    return _first_few([" to ".join(pair) for pair in ends], most)
-
-
-def _first_few(items: list[str], most: int) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return first_few([" to ".join(pair) for pair in ends], most)

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from denguecast.messages import first_few
 from denguecast.terminal import say
 from denguecast.workflow.outcomes import Outcome
 
-_SITES_NAMED = 3
 _NOTES_SHOWN = 8
 _REPORTS_LISTED = 12
 
@@ -63,9 +63,7 @@ def _by_cause(causes: Iterable[tuple[str, Outcome]], everyone: int = 0) -> list[
         labels_of[text].append(outcome.planned.label)
     lines = []
     for text, labels in labels_of.items():
-        named = ", ".join(labels[:_SITES_NAMED])
-        if len(labels) > _SITES_NAMED:
-            named += f" and {len(labels) - _SITES_NAMED} more"
+        named = first_few(labels)
         lines.append(
             text if len(labels) == everyone or text.startswith(named) else f"{named}: {text}"
         )

@@ -9,6 +9,7 @@ import yaml
 from pydantic import ValidationError
 
 from denguecast.errors import InputError
+from denguecast.messages import cause_of
 from denguecast.settings import Settings
 from denguecast.workflow import shipped
 
@@ -81,9 +82,7 @@ def _first_problem(error: ValidationError) -> str:
         return f"{place} is missing; add it"
     if problem["type"] == "model_type":
         return f"{place}: write its settings as indented `key: value` lines"
-    cause = problem["msg"].removeprefix("Value error, ")
-    if cause.startswith("Input should"):
-        cause = f"{problem['input']!r:.60}{cause.removeprefix('Input')}"
+    cause = cause_of(problem, longest_value=60)
     return f"{place}: {cause}" if place else cause
 
 

@@ -3,7 +3,6 @@
 import gc
 import importlib
 import json
-import os
 import re
 import shutil
 import sys
@@ -12,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from denguecast.errors import InputError, InsufficientDataError
+from denguecast.threads import use_one_blas_thread
 from denguecast.workflow.layout import ResultsFolder, Stage
 
 _STEPS_OVER_ALL_SITES = ("ingest", "index")
@@ -54,8 +54,7 @@ def _check_unchanged(path: Path, before: bytes) -> None:
 
 
 if __name__ == "__main__":
-    # The matrices are tiny: more BLAS threads only fight the other jobs for cores.
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    use_one_blas_thread()
     # Searching the libraries' many objects for cycles, above all on exit, costs a second a step.
     gc.set_threshold(100_000)
     try:
