@@ -10,6 +10,7 @@ import yaml
 import denguecast
 from denguecast.api.settings import Settings
 from denguecast.cli import app
+from denguecast.ingest.recipe import ROLES
 
 RELEASED = yaml.safe_load(Path(__file__).with_name("released.yaml").read_text("utf-8"))
 
@@ -48,6 +49,18 @@ def test_a_command_keeps_its_flags(command):
 
 def test_every_setting_is_kept():
     assert set(RELEASED["settings"]) - set(keys_of(Settings.model_json_schema())) == set()
+
+
+def test_every_key_and_role_of_a_recipe_is_kept():
+    keys = keys_of(denguecast.Recipe.model_json_schema())
+    assert set(RELEASED["recipe_keys"]) - set(keys) == set()
+    assert set(RELEASED["roles"]) - set(ROLES) == set()
+
+
+def test_a_released_model_file_gives_the_same_r0():
+    """The file is the third release's example, and stays as it is."""
+    model = Path(__file__).with_name("released_model.py")
+    assert denguecast.analyse(model).r0 == pytest.approx(1.9713659)
 
 
 @pytest.mark.parametrize("name", RELEASED["calls"])
