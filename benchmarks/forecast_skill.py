@@ -3,10 +3,12 @@
 python benchmarks/forecast_skill.py                 every country, a spread of 16 places in each
 python benchmarks/forecast_skill.py sites           the three sites of config.yaml
 python benchmarks/forecast_skill.py thailand --places 77
+python benchmarks/forecast_skill.py --members sirvg/two-harmonics sirvg/first-rains
 """
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import pandas as pd
 from public_sites import (
@@ -72,17 +74,19 @@ def main() -> None:
     )
     parser.add_argument("groups", nargs="*", default=COUNTRIES, help="countries, or `sites`")
     parser.add_argument("--places", type=int, default=16, help="at most so many in a country")
+    parser.add_argument("--members", nargs="+", help="in place of the default `forecast.members`")
     add_data_option(parser)
     args, tables = parser.parse_args(), []
+    replay = partial(standing_backtest, **({"members": args.members} if args.members else {}))
     with ProcessPoolExecutor(2) as pool:
         for group in args.groups:
             if group == "sites":
                 for site in shipped_sites(args.data):
-                    show(site.site, standing_backtest(site))
+                    show(site.site, replay(site))
                     print("weights:", forecast_site(site).summary.weights)
                 continue
             sites = spread_of(country_sites(group, args.data), args.places)
-            tables.append(pd.concat(pool.map(standing_backtest, sites), ignore_index=True))
+            tables.append(pd.concat(pool.map(replay, sites), ignore_index=True))
             show(group, tables[-1])
     if len(tables) > 1:
         show("all", pd.concat(tables, ignore_index=True))

@@ -1,4 +1,4 @@
-"""How often the `season-rainfall` fit finds an effect of unusual rain, where there is one or none.
+"""How often a site's fits find an effect of rain, where there is one or none.
 
 python benchmarks/rain_effect.py [--series 60] [--seed 1]
 
@@ -48,11 +48,12 @@ def made_up_site(kind: str, effect: float, lag: int, rng: np.random.Generator) -
     return SiteSeries(kind, kind, table.set_axis(months), simulated=True)
 
 
-def found_in(site: SiteSeries) -> str:
-    candidates = ["sirvg/two-harmonics", "sirvg/season-rainfall"]
+def answers(site: SiteSeries) -> tuple[str, str]:
+    """Return what a wetter month brings, and whether rain drives the season."""
+    candidates = ["sirvg/two-harmonics", "sirvg/season-rainfall", "sirvg/first-rains"]
     fits = fit_site(site, candidates=candidates, methods=["filtered"], immunity_years=())
-    effect = fits.findings.rain_effect
-    return effect.answer if effect else "cannot tell"
+    effect, drive = fits.findings.rain_effect, fits.findings.rain_drive
+    return effect.answer if effect else "cannot tell", drive.answer if drive else "cannot tell"
 
 
 def main() -> None:
@@ -64,8 +65,10 @@ def main() -> None:
         streams = np.random.default_rng([asked.seed, number]).spawn(asked.series)
         lags = np.arange(asked.series) % 4
         sites = (made_up_site(kind, effect, *each) for each in zip(lags, streams, strict=True))
-        found = pd.crosstab(lags, np.array(list(map(found_in, sites))), rownames=["lag"])
-        print(f"{kind} {effect:+.2f}\n{found}", flush=True)
+        given = np.array(list(map(answers, sites))).T
+        for question, column in zip(("wetter month", "rain drives"), given, strict=True):
+            counts = pd.crosstab(lags, column, rownames=["lag"], colnames=[question])
+            print(f"{kind} {effect:+.2f}\n{counts}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,50 +1,66 @@
 """How often the 90% profile intervals hold the parameters that made a simulated series.
 
-python benchmarks/recovery.py [--series 200] [--short-immunity] [--waning free]
+python benchmarks/recovery.py [--series 200] [--chance] [--short-immunity] [--waning free]
+
+By default the series have a wandering transmission anomaly and overdispersed counts. With --chance
+they are of whole people, infected and reported by chance, in places of 30,000 to 2 million.
 """
 
 import argparse
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from chance_epidemics import Town, chance_site
 
-from denguecast import fit_site
+from denguecast import SiteSeries, fit_site
 from denguecast.models.model import YEAR_DAYS
 from denguecast.studies.example import Truth, simulate_site
 
 CHECKED = ("amplitude", "delay", "r0")
 
 
-def draw_truth(number: int, seed: int, short_immunity: bool) -> tuple[Truth, int]:
-    """A site, and its length in months. The ranges are not the fit's priors."""
-    rng = np.random.default_rng([seed, number])
-    forcing = ("sine", "rainfall")[number % 2]
-    truth = Truth(f"simulated-{number}", forcing, rng.uniform(0.15, 0.6), rng.uniform(5, 60))
-    return replace(
-        truth,
-        r0=float(np.exp(rng.uniform(np.log(1.2), np.log(4)))),
-        immunity_years=rng.uniform(*((2, 8) if short_immunity else (20, 27))),
-        imported=10 ** rng.uniform(-5.7, -4.5),
+def draw_series(number: int, asked: argparse.Namespace) -> tuple[Truth | Town, SiteSeries]:
+    """Return a site and what made it. The ranges are not the fit's priors."""
+    rng = np.random.default_rng([asked.seed, number])
+    shared = {
+        "forcing": ("sine", "rainfall")[number % 2],
+        "amplitude": rng.uniform(0.15, 0.6),
+        "delay": rng.uniform(5, 60),
+        "r0": float(np.exp(rng.uniform(np.log(1.2), np.log(4)))),
+        "immunity_years": rng.uniform(*((2, 8) if asked.short_immunity else (20, 27))),
+        "imported": 10 ** rng.uniform(-5.7, -4.5),
+    }
+    if asked.chance:
+        people = int(rng.choice([30_000, 200_000, 2_000_000]))
+        town = Town(**shared, people=people, reported_share=10 ** rng.uniform(-1.7, -0.5))
+        return town, chance_site(town, int(rng.choice([72, 144, 240])), rng)
+    truth = Truth(
+        f"simulated-{number}",
+        **shared,
         population=10 ** rng.uniform(5, 7),
         transmission_sd=rng.uniform(0.04, 0.16),
         count_cv=rng.uniform(0.1, 0.3),
-    ), int(rng.choice([72, 144, 240]))
-
-
-def recover(number: int, seed: int, short_immunity: bool, waning: str) -> dict[str, object]:
-    truth, months = draw_truth(number, seed, short_immunity)
-    site = simulate_site(truth, months, seed)
-    fits = fit_site(
-        site, candidates=[f"sirvg/{truth.forcing}"], methods=["filtered"], waning=waning, seed=seed
     )
-    found = fits.parameters().set_index("parameter")
+    return truth, simulate_site(truth, int(rng.choice([72, 144, 240])), asked.seed)
+
+
+def recover(number: int, asked: argparse.Namespace) -> dict[str, object]:
+    truth, site = draw_series(number, asked)
+    fits = fit_site(
+        site,
+        candidates=[f"sirvg/{truth.forcing}"],
+        methods=["filtered"],
+        waning=asked.waning,
+        immunity_years=(),
+        seed=asked.seed,
+    )
+    found, cases = fits.parameters().set_index("parameter"), site.table["cases"].mean()
     row: dict[str, object] = {
         "forcing": truth.forcing,
-        "length": f"{months // 12:2} years",
+        "length": f"{len(site.table) // 12:2} years",
         "true R0": "R0 under 2.5" if truth.r0 < 2.5 else "R0 over 2.5",
-        "size": "under 50 a month" if site.table["cases"].mean() < 50 else "over 50 a month",
-        "years": "steady years" if truth.transmission_sd < 0.1 else "wild years",
+        "size": f"{'under 5' if cases < 5 else '5 to 50' if cases < 50 else 'over 50'} a month",
+        "people": "small town" if site.table["population"].max() < 1e5 else "larger place",
     }
     for name in CHECKED:
         true, estimate = getattr(truth, name), found.loc[name]
@@ -61,15 +77,13 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--short-immunity", action="store_true", help="2 to 8 years, not 20 to 27")
     parser.add_argument("--waning", choices=["lifetime", "free"], default="lifetime")
+    parser.add_argument("--chance", action="store_true", help="infections by chance")
     asked = parser.parse_args()
-    rows = pd.DataFrame(
-        recover(number, asked.seed, asked.short_immunity, asked.waning)
-        for number in range(asked.series)
-    )
+    rows = pd.DataFrame(recover(number, asked) for number in range(asked.series))
     rows["all"] = "all"
     summary = {"series": ("all", "size")} | {name: (name, "mean") for name in CHECKED}
     summary |= {f"median {name} error": (f"{name} error", "median") for name in CHECKED}
-    groups = ("all", "forcing", "length", "true R0", "size", "years")
+    groups = ("all", "forcing", "length", "true R0", "size", "people")
     print(pd.concat(rows.groupby(group).agg(**summary) for group in groups).round(2).to_string())
 
 

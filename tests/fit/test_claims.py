@@ -128,7 +128,8 @@ def test_an_interval_that_reaches_a_bound_is_not_determined():
 
 
 def test_a_season_that_the_forcing_misses_is_warned_of(fits, tmp_path):
-    jagged = fitted(made_up(season=[0, 0.5, 0, 0.5, 0.3, 1, 0.8, 1.4, 0.6, 1, 0, 0.4]), "cosine")
+    site = made_up(season=[0, 0.5, 0, 0.5, 0.3, 1, 0.8, 1.4, 0.6, 1, 0, 0.4])
+    jagged = fitted(site, "cosine", calendar_effects=False)
     assert any("yearly pattern" in note.text for note in jagged.findings.diagnostics)
     assert not any("yearly pattern" in note.text for note in fits.findings.diagnostics)
     jagged.save(tmp_path / "fits.json")

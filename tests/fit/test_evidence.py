@@ -70,7 +70,11 @@ def test_evidence_at_odds_with_the_counts_leaves_the_seasons_to_them(simulated):
 
 def test_the_fit_without_evidence_is_that_of_the_bare_site(plain, informed):
     assert informed.findings.without_evidence.values == plain.best.values
-    assert informed.findings.without_evidence.r0 == plain.findings.estimates[plain.best.id]["r0"]
+    alone, bare = (
+        informed.findings.without_evidence.r0,
+        plain.findings.estimates[plain.best.id]["r0"],
+    )
+    assert alone == replace(bare, verdict=alone.verdict)  # each is judged against its own rivals
     assert plain.findings.without_evidence is None
 
 

@@ -101,7 +101,7 @@ def test_an_assumed_population_changes_little_but_the_reporting_fraction(data, f
     assert assumed.run.expected == pytest.approx(fit.run.expected, abs=0.03)
 
 
-def test_a_profile_ends_where_a_refit_costs_the_chi_squared_quantile(fit):
+def test_a_profile_ends_where_a_refit_costs_the_widened_chi_squared_quantile(fit):
     problem, index = fit.problem, [u.name for u in fit.problem.free].index("amplitude")
     least = (problem.residuals(fit.point[:, None]) ** 2).sum()
     for end in profile(fit, "amplitude").interval():
@@ -110,7 +110,7 @@ def test_a_profile_ends_where_a_refit_costs_the_chi_squared_quantile(fit):
             np.delete(fit.point, index),
             bounds=(np.delete(problem.lower, index), np.delete(problem.upper, index)),
         )
-        assert 2 * refit.cost - least == pytest.approx(2.706, abs=0.3)
+        assert 2 * refit.cost - least == pytest.approx(2.706 * fit.widening**2, abs=0.3)
 
 
 def test_verdicts_tell_data_from_prior_and_bound(data):

@@ -1,15 +1,14 @@
 """R0, and the cut that ends transmission, under each assumed length of immunity."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from denguecast.analysis.intervals import Interval, profile_intervals
 from denguecast.analysis.usual_year import periodic_analysis
 from denguecast.fit.fits import Fits
 from denguecast.fit.immunity import ImmunityFit, immunity_years, under_other_immunity
 from denguecast.fit.result import Fit
-
-Interval = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -47,19 +46,27 @@ class SupportedRange:
     other_fits: tuple[str, ...]
 
 
-def assumed_immunity(fits: Fits) -> list[AssumedImmunity]:
-    """Shortest first. One of them is the best fit itself."""
+def assumed_immunity(
+    fits: Fits, intervals: Mapping[str, Interval] | None = None
+) -> list[AssumedImmunity]:
+    """Shortest first. One of them is the best fit itself, with its `profile_intervals`."""
     best, others = fits.best, fits.findings.other_immunity
     if others is None:
         refits = under_other_immunity(best, fits.settings.immunity_years, fits.seed)
         others = tuple(map(ImmunityFit.of, refits))
-    ends = {best: ImmunityFit.of(best).at_r0_interval}
+    ends: dict[Fit, Sequence[dict[str, float]]] = {best: ()}
     ends |= {replace(best, values=each.values): each.at_r0_interval for each in others}
     closest = min(ends, key=lambda fit: fit.deviance)
-    return [
-        _entry(fit, ends[fit], closest, fit is best)
-        for fit in sorted(ends, key=lambda fit: immunity_years(fit.values))
-    ]
+    entries = {fit: _entry(fit, at_ends, closest, fit is best) for fit, at_ends in ends.items()}
+    intervals = intervals or profile_intervals(fits)
+    if intervals and "r0" not in best.fixed:
+        entries[best] = replace(
+            entries[best],
+            r0_interval=intervals["r0_at_mean_forcing"],
+            periodic_r0_interval=intervals["periodic_r0"],
+            recruitment_cut_interval=intervals["recruitment"],
+        )
+    return [entries[fit] for fit in sorted(entries, key=lambda fit: immunity_years(fit.values))]
 
 
 def supported_range(ranked: Sequence[Fit], lengths: Sequence[AssumedImmunity]) -> SupportedRange:

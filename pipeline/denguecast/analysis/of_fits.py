@@ -1,17 +1,16 @@
 """Analyse a site's fits."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from denguecast.analysis.advice import advise
 from denguecast.analysis.campaign import months_to_season_end, plan_campaign
 from denguecast.analysis.constant import analyse_constant, whole_of
-from denguecast.analysis.control import MEASURES, lacking
 from denguecast.analysis.effective import effective_reproduction
 from denguecast.analysis.evidence_effect import evidence_effect
 from denguecast.analysis.immunity import assumed_immunity, supported_range
 from denguecast.analysis.infections import implied_infections
+from denguecast.analysis.intervals import profile_intervals
 from denguecast.analysis.periodic import PeriodicAnalysis
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.analysis.site_analysis import SiteAnalysis
@@ -27,7 +26,6 @@ from denguecast.analysis.usual_year import (
 from denguecast.core.files import plain
 from denguecast.fit.fits import Fits
 from denguecast.fit.result import Fit
-from denguecast.models.model import Model
 
 _ASSUMPTIONS = (
     "R0 counts the whole human-mosquito-human cycle; its square root is the figure per generation.",
@@ -44,14 +42,14 @@ def analysis_of(
     """`season_start` is the forecast's setting of that name."""
     best = fits.best
     corrected = next((fit for fit in fits.ranked if fit.candidate.method == "filtered"), best)
-    plausible = [periodic_analysis(best, values) for values in fits.findings.plausible]
+    intervals = profile_intervals(fits)
     counted = months_to_season_end(best.data, season_start)
-    lengths = assumed_immunity(fits)
+    lengths = assumed_immunity(fits, intervals)
     document = {
         "simulated": fits.series.simulated,
         "settings": settings,
         "assumptions": _ASSUMPTIONS,
-        "best": _full_entry(best, plausible),
+        "best": _full_entry(best) | {"intervals": intervals or None},
         "campaign": plan_campaign(corrected, settings, season_start),
         "advice": advise(fits.ranked, settings, counted, fits.seed),
         "infections": implied_infections(best),
@@ -87,7 +85,7 @@ def _entry(fit: Fit, periodic: PeriodicAnalysis) -> dict[str, Any]:
     }
 
 
-def _full_entry(fit: Fit, plausible: Sequence[PeriodicAnalysis]) -> dict[str, Any]:
+def _full_entry(fit: Fit) -> dict[str, Any]:
     periodic = periodic_analysis(fit, fit.values)
     entry = _entry(fit, periodic)
     return entry | {
@@ -95,16 +93,4 @@ def _full_entry(fit: Fit, plausible: Sequence[PeriodicAnalysis]) -> dict[str, An
         "monthly": entry["monthly"] | site_months(fit),
         "year": {"day": usual_year(fit).middles, **year_curves(fit)},
         "effective": asdict(effective_reproduction(fit)),
-        "intervals": _intervals(fit.system.model, [periodic, *plausible]) if plausible else None,
     }
-
-
-def _intervals(model: Model, analyses: Sequence[PeriodicAnalysis]) -> dict[str, list[float]]:
-    """Each figure's range over the fit and the ends of its profiles. No control needed is 0."""
-    figures = {
-        "r0_at_mean_forcing": [found.r0_at_mean_forcing for found in analyses],
-        "periodic_r0": [found.periodic_r0 for found in analyses],
-    }
-    for name in (name for name in MEASURES if not lacking(model, name)):
-        figures[name] = [found.control[name].change or 0.0 for found in analyses]
-    return {name: [min(values), max(values)] for name, values in figures.items()}

@@ -33,7 +33,7 @@ def usual_year(fit: Fit) -> Schedule:
 def periodic_analysis(fit: Fit, values: Mapping[str, float]) -> PeriodicAnalysis:
     """Of the fit's model at `values`, over one cycle of its forcing in usual weather."""
     system = fit.site.system(values)
-    cycle = Schedule.one_cycle(system.forcing, system.forcing_values, fit.site.drivers(0, 12))
+    cycle = Schedule.one_cycle(system.forcing, system.forcing_values, fit.site.usual_year)
     return PeriodicAnalysis(system.model, system.parameters, cycle, _STEPS_PER_LIFETIME)
 
 

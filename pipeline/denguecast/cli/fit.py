@@ -55,9 +55,10 @@ def fit(
     for note in fits.findings.diagnostics:
         say(f"warning: {note.text}", sys.stderr)
     say(f"{site.label}: the best fit is {fits.best.id}.")
-    if effect := fits.findings.rain_effect:
-        say(effect.sentence())
-    say(fits.findings.rain_against_cosine)
+    for finding in (fits.findings.rain_drive, fits.findings.rain_effect):
+        if finding:
+            say(f"{finding.candidate}: {finding.sentence()}")
+    say(f"With the studies' linear rainfall forcing: {fits.findings.rain_against_cosine}")
     say(f"wrote {out / 'fits.json'}")
 
 

@@ -35,7 +35,8 @@ ForcingName = Annotated[
         "--forcing",
         metavar="NAME",
         help="constant, two-season, three-season, sine, sine-free-period, cosine, two-harmonics; "
-        "or, with --rainfall, rainfall, rainfall-temperature or season-rainfall.",
+        "or, with --rainfall, first-rains, first-rains-temperature, rainfall, "
+        "rainfall-temperature or season-rainfall.",
     ),
 ]
 SeasonSteps = Annotated[

@@ -1,7 +1,8 @@
 """A site's usual weather, which fills the gaps in its record and sets the forcings' scale."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,15 @@ class Climate:
         self, first_month: int | np.ndarray, months: int, weather: Mapping[str, Array | None]
     ) -> Drivers:
         """Drivers from these weather columns, each as for `filled`. None is the usual weather."""
+        return replace(self._drivers(first_month, months, weather), usual=self._usual_year)
+
+    @cached_property
+    def _usual_year(self) -> Drivers:
+        return self._drivers(0, 12, dict.fromkeys(self.usual))
+
+    def _drivers(
+        self, first_month: int | np.ndarray, months: int, weather: Mapping[str, Array | None]
+    ) -> Drivers:
         unknown = np.full((HISTORY_MONTHS + months, 1), np.nan)
         filled = {
             column: self.filled(column, unknown if values is None else values, first_month)

@@ -41,7 +41,7 @@ def estimates(fit: Fit, profiles: Mapping[str, Profile], others: Sequence[Fit]) 
     rivals = [other for other in others if other.is_as_good_as(fit)]
     for index, parameter in enumerate(problem.free):
         position = fit.point[index]
-        half_width = parameter.z_90 * np.sqrt(fit.covariance[index, index])
+        half_width = fit.standard_errors_90(parameter) * np.sqrt(fit.covariance[index, index])
         from_counts, from_evidence = _shares_of_curvature(fit, index)
         otherwise = BY_EVIDENCE if 2 * from_evidence > 1 - from_counts else BY_PRIOR
         if parameter.name in profiles:

@@ -11,10 +11,17 @@ from denguecast.fit.climate import WEATHER
 from denguecast.fit.estimates import AT_BOUND, BY_PRIOR, Estimate, estimates
 from denguecast.fit.immunity import ImmunityFit
 from denguecast.fit.profile import Profile, profile
-from denguecast.fit.rain import Estimates, RainEffect, best_with, rain_against_cosine
+from denguecast.fit.rain import (
+    FEW_CASES_A_MONTH,
+    Estimates,
+    RainEffect,
+    best_with,
+    rain_against_cosine,
+    rain_driven,
+)
+from denguecast.fit.rain_drive import RainDrive
 from denguecast.fit.result import Fit
 
-_FEW_CASES_A_MONTH = 2.0
 _GAINS = ("gain", "transmission_gain", "reporting_gain")
 
 
@@ -57,6 +64,7 @@ class Findings:
     """None in fits that were stored without them."""
     diagnostics: tuple[Note, ...] = ()
     """Signs that the best fit's model is wrong for the site. They are for a modeller."""
+    rain_drive: RainDrive | None = None
 
     @classmethod
     def of(
@@ -65,6 +73,7 @@ class Findings:
         incomplete_months: int,
         counts_alone: Fit | None,
         other_immunity: Sequence[Fit],
+        seed: int,
     ) -> "Findings":
         """Profile the ranked `fits`, and judge them."""
         curves, every = _profiles(fits), [*fits, *other_immunity]
@@ -74,6 +83,7 @@ class Findings:
         }
         of_best = curves[fits[0].id].values()
         improvement = max((curve.improvement for curve in of_best), default=0)
+        driven = rain_driven(fits)
         return cls(
             rain_against_cosine=rain_against_cosine(fits, found),
             notes=(*_data_notes(fits, incomplete_months), *_fit_warnings(fits, found, improvement)),
@@ -89,17 +99,19 @@ class Findings:
             rain_effect=RainEffect.of(fits, found),
             other_immunity=tuple(map(ImmunityFit.of, other_immunity)),
             diagnostics=_diagnostics(fits[0], found),
+            rain_drive=RainDrive.of(driven, seed) if driven else None,
         )
 
 
 def _profiles(fits: Sequence[Fit]) -> dict[str, dict[str, Profile]]:
     """Everything of the best fit, and the terms of the rain fits that the report quotes."""
     wanted = {fits[0]: [parameter.name for parameter in fits[0].problem.free]}
-    for forcing, names in {
-        "rainfall": ("amplitude", "delay"),
-        "season-rainfall": ("rain_effect",),
-    }.items():
-        if rain := best_with(fits, forcing):
+    for rain, names in (
+        (best_with(fits, "rainfall"), ("amplitude", "delay")),
+        (best_with(fits, "season-rainfall"), ("rain_effect",)),
+        (rain_driven(fits), ("delay",)),
+    ):
+        if rain:
             wanted.setdefault(rain, [name for name in names if name not in rain.fixed])
     return {fit.id: {name: profile(fit, name) for name in names} for fit, names in wanted.items()}
 
@@ -122,11 +134,11 @@ def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> 
             "thresholds that follow from it, rest mainly on the priors."
         )
         notes.append(Note("info", text))
-    if np.nanmean(best.data.cases) < _FEW_CASES_A_MONTH:
+    if np.nanmean(best.data.cases) < FEW_CASES_A_MONTH:
         text = phrase(
             "The site averages under {count} cases a month, too few to say much about "
             "transmission.",
-            count=f"{_FEW_CASES_A_MONTH:.0f}",
+            count=f"{FEW_CASES_A_MONTH:.0f}",
         )
         notes.append(Note("warning", text))
     return notes

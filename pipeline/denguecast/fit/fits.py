@@ -22,6 +22,7 @@ from denguecast.fit import result_tables as tables
 from denguecast.fit.evidence import Evidence
 from denguecast.fit.findings import Findings
 from denguecast.fit.fitting import fit_candidate, fit_candidates
+from denguecast.fit.forcing_table import forcing_table
 from denguecast.fit.immunity import under_other_immunity
 from denguecast.fit.lmfit_report import with_intervals
 from denguecast.fit.result import Fit
@@ -81,7 +82,8 @@ class Fits(HasFigures):
         if best.site.evidence:
             alone = fit_candidate(best.candidate, best.data, self.settings, self.seed)
         others = under_other_immunity(best, self.settings.immunity_years, self.seed)
-        return Findings.of(self.ranked, max(self.incomplete_months, unsettled), alone, others)
+        incomplete = max(self.incomplete_months, unsettled)
+        return Findings.of(self.ranked, incomplete, alone, others, self.seed)
 
     @cached_property
     def yearly(self) -> YearlyFits:
@@ -100,8 +102,8 @@ class Fits(HasFigures):
         return tables.parameter_table(self.findings)
 
     def forcing(self) -> pd.DataFrame:
-        """forcing.csv: each fit's Q(t) or cosine, month by month."""
-        return tables.forcing_table(self.ranked)
+        """forcing.csv: each fit's Q(t) or cosine by month, with its 90% band and its weather."""
+        return forcing_table(self.ranked)
 
     def lmfit_report(self, fit: Fit) -> str:
         """lmfit/ID.txt: lmfit's report, and the intervals of parameters.csv.
@@ -160,6 +162,8 @@ def fit_entry(fit: Fit) -> dict[str, Any]:
         "converged": fit.converged,
         "population": fit.site.population,
         "model_parameters": fit.system.parameters._asdict(),
+        "calendar": vars(fit.site.calendar),
+        "r0_is_at_mean": fit.site.r0_is_at_mean,
         "starts": [vars(start) for start in fit.starts],
         "lmfit_report": fit.lmfit_report,
     }

@@ -15,9 +15,10 @@ from denguecast.fit.lmfit_report import lmfit_report
 from denguecast.fit.nesting import as_special_case, contains
 from denguecast.fit.optimise import OptimiserRun, minimise, minimise_with_lmfit
 from denguecast.fit.problem import Problem
-from denguecast.fit.result import Fit, Start
+from denguecast.fit.result import CLEAR_DIFFERENCE, Fit, Start
 from denguecast.fit.settings import FitSettings
 from denguecast.fit.site_model import SiteModel
+from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.model import MONTH_DAYS
 
 _QUICK, _ROUGH, _FINE = 1e-3, 1e-4, 1e-6
@@ -67,6 +68,12 @@ def refit_with_rates(fit: Fit, **factors: float) -> Fit:
     """The nearest optimum to `fit` once these held rates, by their roles, are multiplied."""
     site = replace(fit.site, base=fit.candidate.model.scaled(fit.site.base, **factors))
     problem = Problem(site, fit.data, fit.problem.fixed, fit.noise)
+    return _fit(problem, minimise(problem, fit.point, _QUICK), fit.noise, ())
+
+
+def refit_to(fit: Fit, data: Observations) -> Fit:
+    """The nearest optimum to `fit` for the same counts with other weather."""
+    problem = Problem(fit.site, data, fit.problem.fixed, fit.noise)
     return _fit(problem, minimise(problem, fit.point, _QUICK), fit.noise, ())
 
 
@@ -121,9 +128,10 @@ def _from_starts(rough: Problem, drawn: list[Array], contained: list[Fit]) -> Fi
     ]
     runs += [minimise(rough, start, _ROUGH) for start in special]
     origins = [None] * len(drawn) + [fit.id for fit in contained]
-    for values in _rain_delays_to_try(rough, _best(runs).point):
-        runs.append(minimise(rough, rough.point(values), _ROUGH))
-        origins.append(None)
+    for parameter in rough.free:
+        for values in _other_valleys(rough, _best(runs).point, parameter):
+            runs.append(minimise(rough, rough.point(values), _ROUGH))
+            origins.append(None)
     starts = tuple(_record(rough, d, origin) for d, origin in zip(runs, origins, strict=True))
     best = _best(runs).point
     fit, result = _polished(rough, best, rough.noise_at(best), starts)
@@ -132,15 +140,24 @@ def _from_starts(rough: Problem, drawn: list[Array], contained: list[Fit]) -> Fi
         if inner.deviance < fit.deviance:
             again = _polished(rough, start, inner.noise, starts)
             fit, result = min((fit, result), again, key=lambda pair: pair[0].deviance)
+    if rough.site.calendar.parameters:  # a forcing with sharp turns may explain those months itself
+        plain = Problem(rough.site.without_calendar(), rough.data, rough.fixed, fit.noise)
+        run = minimise(plain, fit.point, _QUICK)
+        if _fit(plain, run, fit.noise, ()).aicc < fit.aicc + CLEAR_DIFFERENCE:
+            fit, result = _polished(plain, run.point, plain.noise_at(run.point), starts)
     return replace(fit, lmfit_report=lmfit_report(fit, result))
 
 
-def _rain_delays_to_try(problem: Problem, point: Array) -> list[dict[str, float]]:
-    """Unusual rain differs from month to month, so the cost has a valley for each month's delay."""
-    if all(parameter.name != "rain_delay" for parameter in problem.free):
+def _other_valleys(
+    problem: Problem, point: Array, parameter: FittedParameter
+) -> list[dict[str, float]]:
+    """The values at `point`, with `parameter` moved to each of its valleys in turn."""
+    if not parameter.valleys:
         return []
-    values = _plain_values(problem, point) | {"rain_effect": 0.0, "rain_reversal": 0.5}
-    return [values | {"rain_delay": days} for days in (5.0, 35.0, 65.0)]
+    values = _plain_values(problem, point)
+    if parameter.name == "rain_delay":  # unusual rain can have the other sign at another delay
+        values |= {"rain_effect": 0.0, "rain_reversal": 0.5}
+    return [values | {parameter.name: position} for position in parameter.valleys]
 
 
 def _polished(
@@ -148,6 +165,8 @@ def _polished(
 ) -> tuple[Fit, Any]:
     problem = Problem(rough.site, rough.data, rough.fixed, noise)
     run, result = minimise_with_lmfit(problem, start, _FINE)
+    if not run.converged:  # it may only be creeping along a flat valley, or on to a bound
+        run, result = minimise_with_lmfit(problem, run.point, _ROUGH)
     return _fit(problem, run, noise, starts), result
 
 

@@ -23,7 +23,7 @@ def lmfit_report(fit: Fit, result: Any) -> str:
     shown.ndata, shown.chisqr = len(errors), float(errors @ errors)
     shown.redchi = shown.chisqr / max(shown.ndata - shown.nvarys, 1)
     shown.aic, shown.errorbars = fit.aicc, True
-    shown.bic = fit.deviance + (shown.nvarys + 1) * np.log(shown.ndata)
+    shown.bic = fit.deviance + (fit.estimated + 1) * np.log(shown.ndata)
     if np.isfinite(fit.r2):
         shown.rsquared = fit.r2
     shown.params = _parameters(fit, result.params)

@@ -14,6 +14,7 @@ _NO_SEASONS = {
     "second_amplitude": 0.0,
     "temperature_effect": 0.0,
     "rain_effect": 0.0,
+    "rain_damping": 0.0,
     "winter_level": 1.0,
     "summer_level": 1.0,
 }
@@ -46,6 +47,7 @@ _SPECIAL_CASES: dict[tuple[str, str], Callable[[Values], Values]] = {
     ("sine", "two-harmonics"): lambda v: _harmonics_of(v["amplitude"], _peak(v)),
     ("cosine", "two-harmonics"): lambda v: _harmonics_of(v["amplitude"], v["delay"]),
     ("rainfall", "rainfall-temperature"): lambda v: {"temperature_effect": 0.0},
+    ("first-rains", "first-rains-temperature"): lambda v: {"temperature_effect": 0.0},
     ("two-harmonics", "season-rainfall"): lambda v: {"rain_effect": 0.0},
 }
 

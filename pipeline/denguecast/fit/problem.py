@@ -103,7 +103,7 @@ class Problem:
         would; the size is raised by the usual factor for first-order autocorrelation.
         """
         errors = self.errors(point[:, None])[:, 0]
-        spare = max(len(errors) - len(self.free), len(errors) / 2)
+        spare = max(len(errors) - len(self.free) - self.site.calendar.parameters, len(errors) / 2)
         squares = float(errors @ errors)
         persistence = np.clip(errors[1:] @ errors[:-1] / (squares + 1e-12), 0, 0.95)
         inflation = (1 + persistence) / (1 - persistence)

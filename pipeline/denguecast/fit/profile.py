@@ -29,6 +29,8 @@ class Profile:
     """All the parameters, as refitted at each position."""
     improvement: float
     """How far below the fit's own cost the profile went: above zero, the starts missed a valley."""
+    level: float
+    """The square root of the rise at which the 90% interval ends."""
 
     def interval(self) -> tuple[float, float]:
         """The outermost positions within the 90% level."""
@@ -52,13 +54,11 @@ class Profile:
         """
         steps = range(len(self.rise))
         closed = [end for end in self._ends() if end not in (steps[0], steps[-1])]
-        return (
-            float(min(np.interp(closed, steps, self.data_rise), default=0)) / self.parameter.z_90**2
-        )
+        return float(min(np.interp(closed, steps, self.data_rise), default=0)) / self.level**2
 
     def _ends(self) -> tuple[float, float]:
         """Fractional indices. The root of the rise is nearly linear, so that is interpolated."""
-        root, level = np.sqrt(self.rise), self.parameter.z_90
+        root, level = np.sqrt(self.rise), self.level
         inside = np.flatnonzero(root <= level)
 
         def crossing(last: int, beyond: int) -> float:
@@ -90,6 +90,7 @@ def profile(fit: Fit, name: str) -> Profile:
         data_rise=np.array([point.data_cost - best.data_cost for point in points]),
         values=tuple(point.values for point in points),
         improvement=optimum.cost - best.cost,
+        level=fit.standard_errors_90(fit.problem.free[index]),
     )
 
 
@@ -108,7 +109,7 @@ def _walk(fit: Fit, index: int, direction: int, optimum: _Point) -> list[_Point]
         limit = (whole.upper if direction > 0 else whole.lower)[index]
     step = np.clip(0.9 * np.sqrt(fit.covariance[index, index]), width / 500, width / 6)
     found: list[_Point] = []
-    root, far_enough = 0.0, parameter.z_90 + _BEYOND_INTERVAL
+    root, far_enough = 0.0, fit.standard_errors_90(parameter) + _BEYOND_INTERVAL
     while root < far_enough and (room := direction * (limit - last.position)) > 1e-3 * width:
         last_chance = len(found) + 1 == _MOST_POINTS_A_SIDE
         position = last.position + direction * (room if last_chance else min(step, room))

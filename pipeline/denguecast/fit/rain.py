@@ -8,9 +8,9 @@ import numpy as np
 
 from denguecast.core.numerics import HISTORY_MONTHS
 from denguecast.fit.estimates import AT_BOUND, BY_DATA, Estimate
-from denguecast.fit.result import Fit
+from denguecast.fit.result import CLEAR_DIFFERENCE, Fit
 
-_CLEAR_DIFFERENCE = 4.0  # in AICc
+FEW_CASES_A_MONTH = 2.0
 _CLEAR_CORRELATION = 2.6  # in standard errors
 
 Estimates = Mapping[str, Mapping[str, Estimate]]
@@ -33,6 +33,8 @@ class RainEffect:
     reversal: float
     same_month: bool
     """Counts move the other way in the wet month itself, so the change may be only their return."""
+    doubt: str | None = None
+    """Why the fit supports no answer, whatever its interval."""
 
     @classmethod
     def of(cls, fits: Sequence[Fit], found: Estimates) -> "RainEffect | None":
@@ -49,7 +51,8 @@ class RainEffect:
             return None
         at_once = excess @ errors / (sd * np.sqrt(errors @ errors) + 1e-12)
         same_month = bool(at_once * np.sign(effect.value) < -_CLEAR_CORRELATION)
-        unclear = same_month or effect.lower_90 <= 0 <= effect.upper_90
+        doubt = why_no_answer(fit)
+        unclear = doubt or same_month or effect.lower_90 <= 0 <= effect.upper_90
         change, lower, upper = np.expm1(
             sd * np.array([effect.value, effect.lower_90, effect.upper_90])
         ).tolist()
@@ -63,6 +66,7 @@ class RainEffect:
             delay_days=fit.values["rain_delay"],
             reversal=fit.values["rain_reversal"],
             same_month=same_month,
+            doubt=doubt,
         )
 
     def sentence(self) -> str:
@@ -72,10 +76,28 @@ class RainEffect:
             "cannot tell": "The data cannot tell whether a wetter month than usual brings more "
             "transmission here.",
         }[self.answer]
+        if self.doubt:
+            return f"{answer} {self.doubt}"
         return (
             f"{answer} With {self.excess_mm:.0f} mm more rain, transmission changes by "
             f"{self.change:+z.1%} (90% interval {self.lower_90:+z.1%} to {self.upper_90:+z.1%})."
         )
+
+
+def why_no_answer(fit: Fit) -> str | None:
+    """Return a sentence on why nothing about rain should be read from this fit, if that is so."""
+    if np.nanmean(fit.data.cases) < FEW_CASES_A_MONTH:
+        return f"The site averages under {FEW_CASES_A_MONTH:.0f} cases a month."
+    return None if fit.converged else "The search for the fit did not converge."
+
+
+def rain_driven(fits: Sequence[Fit]) -> Fit | None:
+    """Return the best of the ranked `fits` whose forcing is made of weather alone.
+
+    One that drives mosquito recruitment, and so gives Q(t), goes before one that drives biting.
+    """
+    driven = [fit for fit in fits if fit.candidate.forcing.is_weather_alone]
+    return min(driven, key=lambda fit: not fit.candidate.model.forces_recruitment, default=None)
 
 
 def best_with(fits: Sequence[Fit], *forcings: str) -> Fit | None:
@@ -89,8 +111,12 @@ def rain_against_cosine(fits: Sequence[Fit], found: Estimates) -> str:
     if rain is None or wave is None:
         missing = "rainfall" if rain is None else "cosine or sine"
         return f"Rainfall and a cosine were not compared, because no {missing} model was fitted."
+    if doubt := why_no_answer(rain):
+        return (
+            f"The data cannot tell whether rainfall or a cosine times the seasons better. {doubt}"
+        )
     lead = wave.aicc - rain.aicc
-    if abs(lead) < _CLEAR_DIFFERENCE:
+    if abs(lead) < CLEAR_DIFFERENCE:
         answer = (
             "Rainfall and a cosine time the seasons about equally well "
             f"(AICc {abs(lead):.1f} apart)."

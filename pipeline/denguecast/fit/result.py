@@ -5,16 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from denguecast.core.numerics import Array
+from denguecast.core.numerics import Z_90, Array
 from denguecast.data.observations import Observations
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.problem import Problem
 from denguecast.fit.site_model import SiteModel
 from denguecast.models.filter import Gains
+from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.integrator import System, Trajectory
 
+CLEAR_DIFFERENCE = 4.0
+"""A smaller gap in AICc or deviance decides nothing."""
 _CLOSE_DEVIANCE = 10.0
 _CLEAR_LOSS = 2.58  # in standard errors: the 1% level
+# Set on 250 simulated series; benchmarks/recovery.py checks it on others.
+_WIDENING = 0.3
 _SHRINKS = (1.0, 0.5, 0.25)
 
 
@@ -86,10 +91,15 @@ class Fit:
         of_counts = self.data.months_counted * np.log(max(self.rmse**2, 1e-12))
         return float(of_counts) + self.evidence_misfit
 
+    @property
+    def estimated(self) -> float:
+        """How many parameters the counts set, the reporting calendar's among them."""
+        return len(self.values) - len(self.fixed) + self.site.calendar.parameters
+
     @cached_property
     def aicc(self) -> float:
         """Akaike's criterion, corrected for short series."""
-        months, estimated = self.data.months_counted, len(self.values) - len(self.fixed) + 1
+        months, estimated = self.data.months_counted, self.estimated + 1
         return self.deviance + 2 * estimated * months / max(months - estimated - 1, 1)
 
     def is_as_good_as(self, other: "Fit") -> bool:
@@ -104,6 +114,24 @@ class Fit:
         ours, theirs = ((fit.errors / max(fit.rmse, 1e-6)) ** 2 for fit in (self, other))
         error = np.sqrt(self.data.months_counted) * np.nanstd(ours - theirs)
         return bool(self.aicc - other.aicc <= max(_CLOSE_DEVIANCE, _CLEAR_LOSS * error))
+
+    @property
+    def widening(self) -> float:
+        """What standard errors are multiplied by, for the chance events that the filter leaves out.
+
+        A fit that corrects little takes its own course as certain, and so trusts its values too
+        much. The factor runs from 1 at a `gain` of 1, to 1.3 for a fit that never corrects.
+        """
+        return 1 + _WIDENING * (1 - self.values.get("gain", 0.0))
+
+    def standard_errors_90(self, parameter: FittedParameter) -> float:
+        """How many standard errors a 90% interval reaches either way.
+
+        Args:
+            parameter: One of the free ones. Those of timing hold without `widening`.
+        """
+        widening = 1.0 if parameter.unit.startswith("day") else self.widening
+        return max(parameter.z_90, Z_90 * widening)
 
     @cached_property
     def system(self) -> System:
@@ -156,7 +184,7 @@ def parameter_draws(fit: Fit, count: int, rng: np.random.Generator) -> Array:
     worse than the approximation says. Such a draw is pulled in until its cost is plausible.
     """
     problem, free = fit.problem, len(fit.point)
-    offsets = fit.covariance_root @ rng.standard_normal((free, count))
+    offsets = fit.widening * fit.covariance_root @ rng.standard_normal((free, count))
     offsets[:, 0] = 0
     points = np.tile(fit.point[:, None], count)
     waiting, most = np.arange(count), np.nan
@@ -165,7 +193,7 @@ def parameter_draws(fit: Fit, count: int, rng: np.random.Generator) -> Array:
         tried = np.where(problem.circular, tried, np.clip(tried, problem.lower, problem.upper)).T
         costs = (problem.residuals(tried) ** 2).sum(axis=0)
         if shrink == _SHRINKS[0]:
-            most = costs[0] + free + 3 * np.sqrt(2 * free)
+            most = costs[0] + fit.widening**2 * (free + 3 * np.sqrt(2 * free))
         plausible = costs <= most
         points[:, waiting[plausible]] = tried[:, plausible]
         if not len(waiting := waiting[~plausible]):

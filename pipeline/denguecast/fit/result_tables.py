@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from denguecast.core.numerics import HISTORY_MONTHS, Array, autocorrelation
+from denguecast.core.numerics import Array, autocorrelation
 from denguecast.data.observations import Observations, monthly_means
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.estimates import AT_BOUND
@@ -47,6 +47,7 @@ def ranking_table(
             "evidence_misfit": fit.evidence_misfit if fit.site.evidence else np.nan,
             "r2_seasonal_regression": data.r2(seasonal_regression(data)),
             "r2_free_running": fit.r2_free_running,
+            "calendar_parameters": fit.site.calendar.parameters,
         }
         for rank, fit in enumerate(fits, start=1)
     ]
@@ -80,24 +81,6 @@ def fitted_table(fits: Sequence[Fit]) -> pd.DataFrame:
             [np.expm1(f.run.expected[:, 0]) * f.data.level for f in fits]
         ).round(2),
         log_error=np.concatenate([fit.errors for fit in fits]).round(4),
-    )
-
-
-def forcing_table(fits: Sequence[Fit]) -> pd.DataFrame:
-    """Each month's mean forcing, and the parameter that it multiplies: Q(t) in `sirvg`."""
-    months = len(fits[0].data)
-    levels = [
-        fit.system.forcing.shape(fit.values, fit.site.drivers_of(fit.data)).reshape(months, -1)
-        for fit in fits
-    ]
-    forcing = np.concatenate([steps.mean(axis=1) for steps in levels])
-    names = [fit.system.model.forced for fit in fits]
-    usual = [getattr(fit.system.parameters, name) for fit, name in zip(fits, names, strict=True)]
-    return _by_month(fits).assign(
-        rainfall_mm=np.concatenate([fit.data.rainfall_mm[HISTORY_MONTHS:] for fit in fits]),
-        forcing=forcing,
-        parameter=np.repeat(names, months),
-        value=forcing * np.repeat(usual, months),
     )
 
 

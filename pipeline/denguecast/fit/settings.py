@@ -19,6 +19,8 @@ _STUDY_CANDIDATES = (
     "sirvg/sine",
     "sirvg/rainfall",
     "sirvg/rainfall-temperature",
+    "sirvg/first-rains",
+    "sirvg/first-rains-temperature",
     "sirvg/two-harmonics",
     "sirvg/season-rainfall",
     "seir/cosine",
@@ -58,6 +60,9 @@ class FitSettings(BaseModel):
         (2.0, 8.0, 23.0),
         description="Lengths of immunity under which the best fit is made again, to show how far "
         "R0 rests on that assumption.",
+    )
+    calendar_effects: bool = Field(
+        True, description="Allow for months that are under- or over-reported every year."
     )
     seasons: Seasons = Seasons()
 

@@ -13,6 +13,7 @@ from denguecast.data.observations import Observations
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.climate import WEATHER, Climate
 from denguecast.fit.evidence import NO_EVIDENCE, Evidence
+from denguecast.fit.reporting_calendar import MONTH_LENGTHS, ReportingCalendar, reporting_calendar
 from denguecast.fit.serology import ObservedForce, observed_forces
 from denguecast.fit.settings import FitSettings
 from denguecast.models.drivers import Drivers, Seasons
@@ -28,8 +29,8 @@ from denguecast.models.integrator import (
 )
 from denguecast.models.model import MONTH_DAYS
 
-_MONTH_LENGTHS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / (365.25 / 12)
 _MOST_INCIDENCE = 0.01  # per person and day; keeps a wild starting value a possible state
+_NO_CALENDAR = ReportingCalendar()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,9 @@ class SiteModel:
     evidence: Evidence = NO_EVIDENCE
     forces: tuple[ObservedForce, ...] = ()
     """What the evidence says of the force of infection."""
+    calendar: ReportingCalendar = _NO_CALENDAR
+    r0_is_at_mean: bool = True
+    """False in fits of releases up to 0.3, whose `r0` is that with the forcing at 1."""
 
     @classmethod
     def of(
@@ -75,6 +79,7 @@ class SiteModel:
             first_count=float(data.cases[np.isfinite(data.cases)][0]),
             evidence=evidence,
             forces=observed_forces(evidence, data),
+            calendar=reporting_calendar(data) if settings.calendar_effects else _NO_CALENDAR,
         )
 
     @cached_property
@@ -92,11 +97,20 @@ class SiteModel:
     def _steps_per_month(self) -> int:
         return steps_per_month(self.candidate.model, self.base)
 
+    @cached_property
+    def usual_year(self) -> Drivers:
+        """A year of the site's usual weather, from January."""
+        return self.drivers(0, 12)
+
+    def without_calendar(self) -> "SiteModel":
+        return replace(self, calendar=_NO_CALENDAR)
+
     def month_number(self, month: pd.Period) -> int:
         return (month.year - self.first.year) * 12 + month.month - 1
 
     def system(self, values: Values) -> System:
         model, forcing = self.candidate.model, self.candidate.forcing
+        forcing = forcing.scaled_to_one() if self.r0_is_at_mean else forcing
         parameters = model.with_r0(self.base, values["r0"])
         if "waning" in model.roles:
             parameters = parameters._replace(**{model.roles["waning"]: values["waning"]})
@@ -133,9 +147,10 @@ class SiteModel:
         return self.drivers(self.month_number(data.first), len(data), *weather)
 
     def exposure(self, drivers: Drivers) -> Array:
-        """People for each unit of human density, allowing for the months' real lengths."""
+        """People for each unit of human density, allowing for each month's length and reporting."""
+        weights = MONTH_LENGTHS * np.exp(self.calendar.log_factors)
         calendar = (np.arange(drivers.months)[:, None] + drivers.first_month) % 12
-        return np.asarray(_MONTH_LENGTHS[calendar] * (self.population / self.people))
+        return np.asarray(weights[calendar] * (self.population / self.people))
 
     def follow(self, values: Values, data: Observations, *, keep_states: bool = True) -> Trajectory:
         """Run through `data`, which begins at `first` and may go on past the fitted months."""

@@ -1,5 +1,6 @@
 """Reading fits.json, of this release or an earlier one."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,14 @@ from denguecast.fit.candidate import Candidate
 from denguecast.fit.evidence import NO_EVIDENCE, Evidence
 from denguecast.fit.findings import Findings
 from denguecast.fit.fits import FORMAT, Fits, evidence_of
+from denguecast.fit.reporting_calendar import ReportingCalendar
 from denguecast.fit.result import Fit, Start
 from denguecast.fit.settings import FitSettings
 from denguecast.fit.site_model import SiteModel
+
+_EARLIER_SETTINGS = {"waning": "free", "calendar_effects": False}
+"""How fits were made before each of these settings existed."""
+_CALENDAR = TypeAdapter(ReportingCalendar)
 
 
 def read_fits(path: Path) -> Fits:
@@ -33,8 +39,7 @@ def read_fits(path: Path) -> Fits:
             raise InputError(
                 f"{path.name} was fitted to {span[0]} to {span[1]}, not these months: refit"
             )
-        # Before there was a `waning` setting, it was always fitted.
-        settings = validated(FitSettings, {"waning": "free"} | document["settings"], path.name)
+        settings = validated(FitSettings, _EARLIER_SETTINGS | document["settings"], path.name)
         evidence = evidence_of(series)
         return Fits(
             series=series,
@@ -96,8 +101,13 @@ def fit_from_entry(
     evidence: Evidence = NO_EVIDENCE,
 ) -> Fit:
     candidate = Candidate.named(entry["candidate"], entry["method"])
+    site = replace(
+        SiteModel.of(candidate, data, settings, evidence),
+        calendar=_CALENDAR.validate_python(entry.get("calendar", {})),
+        r0_is_at_mean=entry.get("r0_is_at_mean", False),
+    )
     return Fit(
-        site=SiteModel.of(candidate, data, settings, evidence),
+        site=site,
         data=data,
         values=entry["values"],
         fixed=tuple(entry["fixed"]),

@@ -27,6 +27,7 @@ class YearlyFits:
         self.method = settings.model_dump_json(), seed
         """All that a fit depends on besides its months."""
         self._made: dict[tuple[str, int], Fit | None] = {}
+        self._seen: dict[int, Observations] = {}
         self._holding: dict[str, YearlyFits] = {}
 
     def holding(self, values: dict[str, float]) -> "YearlyFits":
@@ -43,8 +44,10 @@ class YearlyFits:
         # Under two years are enough where the rest of the counts are incomplete.
         months = int(earlier[-1]) if len(earlier) else origin
         if (candidate.id, months) not in self._made:
+            if months not in self._seen:
+                self._seen[months] = self.data.between(0, months)
             try:
-                fit = self._fit(candidate, self.data.between(0, months))
+                fit = self._fit(candidate, self._seen[months])
             except InsufficientDataError:
                 fit = None
             self._made[candidate.id, months] = fit

@@ -11,6 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from denguecast.core.numerics import HISTORY_MONTHS, Array
 from denguecast.models.model import MONTH_DAYS
 
+_MOST_RAIN = 4.0  # in mean months
+
 Months = Annotated[
     tuple[Annotated[int, Field(ge=1, le=12)], ...], Field(min_length=1, max_length=11)
 ]
@@ -51,6 +53,8 @@ class Drivers:
     excess_rain: Array | None = None
     seasons: Seasons = field(default_factory=Seasons)
     steps_per_month: int = 10
+    usual: "Drivers | None" = None
+    """A year of the site's usual weather, from January. None if this weather is the usual."""
 
     def days(self) -> Array:
         """The middle of each step, in days since the start of month 0: (steps, lanes or 1)."""
@@ -59,6 +63,26 @@ class Drivers:
     @cached_property
     def first_year(self) -> "Drivers":
         return replace(self, months=12) if self.months > 12 else self
+
+    @cached_property
+    def usual_year(self) -> "Drivers":
+        """The year over which a forcing is scaled, in the same steps and seasons as these."""
+        if self.usual is None:
+            return self
+        return replace(self.usual, seasons=self.seasons, steps_per_month=self.steps_per_month)
+
+    @cached_property
+    def earlier_rain(self) -> Array:
+        """The mean of `capped_rain` over the three months before each month."""
+        rain = self.capped_rain
+        padded = np.vstack([rain[:1]] * 3 + [rain])  # no delay reaches back to these first rows
+        return (padded[:-3] + padded[1:-2] + padded[2:-1]) / 3
+
+    @cached_property
+    def capped_rain(self) -> Array:
+        """`rain`, limited so that a cloudburst or a typing error cannot dominate a fit."""
+        assert self.rain is not None
+        return np.minimum(self.rain, _MOST_RAIN)
 
     @cached_property
     def _days(self) -> Array:

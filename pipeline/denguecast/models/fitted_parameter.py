@@ -26,6 +26,8 @@ class FittedParameter:
     scale: Literal["linear", "log", "circular"] = "linear"
     z_90: float = Z_90
     """Larger for an effect whose timing is searched for, since some timing always suits chance."""
+    valleys: tuple[float, ...] = ()
+    """Values to search from as well, where the cost has a valley near each."""
 
     def to_scale(self, value: Any) -> Any:
         return np.log(value) if self.scale == "log" else value

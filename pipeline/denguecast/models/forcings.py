@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from denguecast.core.errors import InputError
-from denguecast.core.numerics import Array
+from denguecast.core.numerics import HISTORY_MONTHS, Array
 from denguecast.models.drivers import Drivers
 from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.model import YEAR_DAYS
@@ -20,6 +20,7 @@ Values = Mapping[str, Any]
 """Parameter values by name, each a number or one number a lane."""
 
 _MOST_EXCESS_RAIN = 3.0  # in mean months
+_HALF_SATURATION = 0.3  # the rain, in mean months, that has half of rain's greatest effect
 _HALF_MONTHS = np.linspace(0, YEAR_DAYS, 24, endpoint=False)[:, None]
 
 
@@ -32,6 +33,23 @@ class Forcing:
     fitted: tuple[FittedParameter, ...] = ()
     needs: tuple[str, ...] = ()
     """The weather columns of the site's table that it reads."""
+    averages_one: bool = True
+    """Whether its mean over the usual year is exactly 1."""
+
+    @property
+    def is_weather_alone(self) -> bool:
+        """Whether it reads the weather, and has no wave or season of the calendar."""
+        return bool(self.needs) and all(each.scale != "circular" for each in self.fitted)
+
+    def scaled_to_one(self) -> "Forcing":
+        """Return the forcing divided by its mean over the usual year."""
+        if self.averages_one:
+            return self
+
+        def shape(values: Values, drivers: Drivers) -> Array:
+            return self.shape(values, drivers) / self.shape(values, drivers.usual_year).mean(axis=0)
+
+        return replace(self, shape=shape, averages_one=True)
 
     def table(self, values: Values, drivers: Drivers) -> Array:
         """The forcing at each step; only one year of it where later years are the same."""
@@ -90,9 +108,30 @@ def _rainfall(values: Values, drivers: Drivers) -> Array:
     return drivers.lagged(monthly, values["delay"])
 
 
-def _rainfall_temperature(values: Values, drivers: Drivers) -> Array:
+def _warmth(values: Values, drivers: Drivers) -> Array:
     monthly = np.exp(values["temperature_effect"] * drivers.warmth)
-    return _rainfall(values, drivers) * drivers.lagged(monthly, values["temperature_delay"])
+    return drivers.lagged(monthly, values["temperature_delay"])
+
+
+def _rainfall_temperature(values: Values, drivers: Drivers) -> Array:
+    return _rainfall(values, drivers) * _warmth(values, drivers)
+
+
+def _rain_after_dry_months(values: Values, drivers: Drivers) -> Array:
+    """Each month's level: raised by its own rain, and lowered by that of the three before."""
+    wetness = drivers.capped_rain / (drivers.capped_rain + _HALF_SATURATION)
+    levels = values["amplitude"] * wetness - values["rain_damping"] * drivers.earlier_rain
+    return np.asarray(np.exp(levels))
+
+
+def _first_rains(values: Values, drivers: Drivers) -> Array:
+    """The rainfall-driven Q(t). A delay does not change a year's mean, so months give the scale."""
+    mean = _rain_after_dry_months(values, drivers.usual_year)[HISTORY_MONTHS:].mean(axis=0)
+    return drivers.lagged(_rain_after_dry_months(values, drivers) / mean, values["delay"])
+
+
+def _first_rains_temperature(values: Values, drivers: Drivers) -> Array:
+    return _first_rains(values, drivers) * _warmth(values, drivers)
 
 
 def _season_rainfall(values: Values, drivers: Drivers) -> Array:
@@ -141,6 +180,18 @@ _TEMPERATURE = (
     ),
     FittedParameter("temperature_delay", "days", "time from warmth to its effect", 0, 120, 30, 60),
 )
+# Weather differs from month to month, so the cost has a valley for each month of a delay.
+_EACH_MONTH = (5.0, 35.0, 65.0)
+_FIRST_RAINS = (
+    FittedParameter("amplitude", "log scale", "rise from no rain to heavy rain", 0, 4, 0.4, 0.5),
+    FittedParameter(
+        "rain_damping", "log scale", "fall after three months of mean rain", -1, 2, 0.3, 0.3
+    ),
+    FittedParameter(
+        "delay", "days", "time from rain to its effect", 0, 90, 15, 30, valleys=_EACH_MONTH
+    ),
+)
+_TEMPERATURE_SEARCHED = (_TEMPERATURE[0], replace(_TEMPERATURE[1], valleys=(*_EACH_MONTH, 95.0)))
 _EXCESS_RAIN = (
     # 2.6 shares the 10% among about ten distinct delays and shapes; see benchmarks/rain_effect.py.
     FittedParameter(
@@ -150,7 +201,13 @@ _EXCESS_RAIN = (
         *(-2, 2, 0, 0.5),
         z_90=2.6,
     ),
-    FittedParameter("rain_delay", "days", "time from unusual rain to its effect", 0, 90, 20, 60),
+    FittedParameter(
+        "rain_delay",
+        "days",
+        "time from unusual rain to its effect",
+        *(0, 90, 20, 60),
+        valleys=_EACH_MONTH,
+    ),
     # Without this, a rise in cases that lasts one month is fitted as well by the fall after it.
     FittedParameter(
         "rain_reversal", "share", "part of that effect undone a month later", 0, 1, 0.2, 0.7
@@ -175,7 +232,21 @@ FORCINGS = {
         Forcing("cosine", _cosine, (_SWING, _PEAK_DAY)),
         Forcing("two-harmonics", _two_harmonics, _HARMONICS),
         Forcing("rainfall", _rainfall, _OF_RAIN, _RAIN),
-        Forcing("rainfall-temperature", _rainfall_temperature, _OF_RAIN + _TEMPERATURE, _BOTH),
+        Forcing(
+            "rainfall-temperature",
+            _rainfall_temperature,
+            _OF_RAIN + _TEMPERATURE,
+            _BOTH,
+            averages_one=False,
+        ),
+        Forcing("first-rains", _first_rains, _FIRST_RAINS, _RAIN),
+        Forcing(
+            "first-rains-temperature",
+            _first_rains_temperature,
+            _FIRST_RAINS + _TEMPERATURE_SEARCHED,
+            _BOTH,
+            averages_one=False,
+        ).scaled_to_one(),
         Forcing("season-rainfall", _season_rainfall, _HARMONICS + _EXCESS_RAIN, _RAIN),
     )
 }

@@ -72,6 +72,11 @@ class Model(Equations):
             closed_forms={form: names[form] for form in CLOSED_FORMS if form in names},
         )
 
+    @property
+    def forces_recruitment(self) -> bool:
+        """Whether the forced parameter is Q(t), the rate at which mosquitoes emerge."""
+        return self.forced == self.roles.get("vector_recruitment")
+
     def rate(self, parameters: Any, role: str) -> Any:
         """The value of one of ROLES; 0 if the model has no such parameter."""
         return getattr(parameters, self.roles[role]) if role in self.roles else 0.0

@@ -36,6 +36,18 @@ def number(value: float | None, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
+def short_number(value: float | None, digits: int = 3) -> str:
+    """Format as `number` does, but with no zeros at the end of the decimals."""
+    return re.sub(r"\.0*$|(\.\d*[1-9])0+$", r"\1", number(value, digits))
+
+
+def signed_percent(share: float | None, decimals: int = 0) -> str:
+    """Format a change, as "+3%"."""
+    if not is_known(share):
+        return tr("unknown")
+    return f"{'+' * (round(100 * share, decimals) > 0)}{fixed(100 * share, decimals)}%"
+
+
 def fixed(value: float | None, decimals: int = 2) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−") if is_known(value) else tr("unknown")
 
@@ -215,5 +227,6 @@ FILTERS: tuple[Callable[..., object], ...] = (
     *(number, fixed, count, mean_count, about, about_cases, percent, small_percent, chance),
     *(day, day_range, month, short_month, month_name, month_runs, month_range, season),
     *(complex_number, join_and, plural, capital, translate, rate, alert_level, year, cases),
+    *(short_number, signed_percent),
 )
 """The functions that templates can use as filters."""

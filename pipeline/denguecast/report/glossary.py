@@ -17,6 +17,8 @@ _FORCINGS = {
     "two-harmonics": "two waves",
     "rainfall": "rain",
     "rainfall-temperature": "rain and temperature",
+    "first-rains": "first rains",
+    "first-rains-temperature": "first rains and temperature",
     "season-rainfall": "two waves and unusual rain",
 }
 _FORECASTERS = {

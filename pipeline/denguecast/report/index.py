@@ -13,6 +13,7 @@ from denguecast.report.map.outlines import MapOutlines
 from denguecast.report.pages import render
 from denguecast.report.site_summary import IndexEntry, RecentCases, SummaryColumns, rows_by_risk
 from denguecast.report.translation import using_language
+from denguecast.report.weather import write_weather_effects
 
 SUMMARY_COLUMNS = [
     *("site", "label", "folder", "status", "reason", "simulated"),
@@ -29,7 +30,7 @@ def write_index(
     outlines: MapOutlines | None = None,
     language: Language = "en",
 ) -> None:
-    """Write index.html and summary.csv in `results`, from the card.json in each site's folder."""
+    """Write index.html, summary.csv and weather_effects.csv from the sites' folders."""
     rows = rows_by_risk(entries, results)
     ready = [row for row in rows if row.summary]
     within: dict[str, list[str]] = {entry.site: [] for entry in entries}
@@ -47,6 +48,7 @@ def write_index(
         "simulated": any(row.simulated for row in rows),
         "has_reproduction": (results / "reproduce" / "index.html").is_file(),
         "sparkline": sparkline,
+        "weather": write_weather_effects(ready, results),
     }
     with using_language(language):
         page = render("index.html", context)

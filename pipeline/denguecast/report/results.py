@@ -12,8 +12,11 @@ from denguecast.data.observations import Observations
 from denguecast.data.series import SiteSeries
 from denguecast.fit import result_tables as tables
 from denguecast.fit.fits import Fits
+from denguecast.fit.forcing_table import forcing_table
+from denguecast.fit.rain import rain_driven
 from denguecast.forecast.archive import Change
 from denguecast.forecast.results import Backtest, Forecast
+from denguecast.models.forcings import FORCINGS
 from denguecast.report.formatting import is_known
 from denguecast.report.year_so_far import YearSoFar, year_so_far
 
@@ -33,6 +36,11 @@ class FitTables:
         self.fitted = tables.fitted_table(fits.ranked)
         self.autocorrelation = tables.autocorrelation_table(fits.ranked)
         self.starts, self.lmfit_report = fits.best.starts, fits.lmfit_report(fits.best)
+        self.calendar = fits.best.site.calendar
+        driven = rain_driven(fits.ranked)
+        self.rain_driven = self.best_with("candidate", driven.id) if driven else None
+        self.forcing = forcing_table([driven or fits.best])
+        """Of the rain-driven fit, or else of the best."""
 
     @property
     def best(self) -> Row:
@@ -44,6 +52,10 @@ class FitTables:
     def estimates(self, fit: Row) -> dict[str, Row]:
         rows = rows_of(rows_for_fit(fit, self.parameters))
         return {row["parameter"]: _round_near_zero(row) for row in rows}
+
+    def forcing_estimates(self, fit: Row) -> list[Row]:
+        estimates = self.estimates(fit)
+        return [estimates[parameter.name] for parameter in FORCINGS[fit["forcing"]].fitted]
 
     def verdict(self, parameter: str) -> str | None:
         """Return the best fit's verdict on a parameter, or None if its model has no such one."""

@@ -12,7 +12,16 @@ from denguecast.fit.ages import AgeEstimate
 from denguecast.fit.fits import Fits
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.report.chart import Chart, Plot, draw_figure, render_chart
-from denguecast.report.figures import accuracy, ages, control, fit, outlook, stability, transmission
+from denguecast.report.figures import (
+    accuracy,
+    ages,
+    control,
+    fit,
+    outlook,
+    recruitment,
+    stability,
+    transmission,
+)
 from denguecast.report.results import FitTables, SiteResults
 from denguecast.report.style import GREY, our_style
 from denguecast.report.translation import language, tr, using_language
@@ -27,7 +36,10 @@ _FIGURES: dict[type, tuple[Callable[[Any], Plot | list[Plot] | None], ...]] = {
         *(outlook.weekly_fan, outlook.peak_week),
     ),
     Backtest: (accuracy.past_forecasts, accuracy.score_by_lead, accuracy.coverage_by_lead),
-    FitTables: (fit.filtered, fit.trajectory, fit.residuals, fit.autocorrelation, fit.profiles),
+    FitTables: (
+        *(fit.filtered, fit.trajectory, fit.residuals, fit.autocorrelation, fit.profiles),
+        recruitment.through_the_record,
+    ),
     SiteAnalysis: (
         transmission.r0_through_the_year,
         transmission.cases_and_rain,

@@ -85,9 +85,9 @@ def autocorrelation(fits: FitTables) -> Plot | None:
 
 def profiles(fits: FitTables) -> list[Plot]:
     """Plot the best fit's profile likelihoods, and the delay after rain if that fit has none."""
-    best, rain = fits.best, fits.best_with("forcing", "rainfall")
+    best, rain = fits.best, fits.rain_driven
     plots = [_profile(fits, best, name, f"profile-{name}") for name in _PROFILED]
-    if rain and "rainfall" not in best["forcing"]:
+    if rain and rain is not best:
         plots.append(_profile(fits, rain, "delay", "profile-rain-delay"))
     return [plot for plot in plots if plot]
 

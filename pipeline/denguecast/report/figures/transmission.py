@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from denguecast.analysis.site_analysis import SiteAnalysis
+from denguecast.models.forcings import FORCINGS
 from denguecast.report import axis
 from denguecast.report import formatting as fmt
 from denguecast.report.axis import CALENDAR, floats, in_years
 from denguecast.report.chart import Plot, legend_above, new_axes
-from denguecast.report.glossary import term
+from denguecast.report.glossary import fit_name, term
 from denguecast.report.style import BLUE, GREY, INK, SKY, VERMILION
 
 _RAIN = "Mean rain (mm a month)"
@@ -36,18 +37,29 @@ def cases_and_rain(analysis: SiteAnalysis) -> Plot:
 
 
 def forcing(analysis: SiteAnalysis) -> Plot:
-    best = analysis.best
-    rain, levels = best.monthly.rainfall_mm, best.monthly.forcing
-    axes = _axes_with_rain(rain)
-    axes.plot(_in_months(best.year.day), best.year.forcing, color=BLUE, label="Forcing")
-    axes.set(ylabel="Forcing (1 = usual)", ylim=(0, 1.08 * axes.dataLim.y1))
+    """Plot the usual year of the rain-driven fit beside the cosine's, or else the best fit's."""
+    best, rain = analysis.best, analysis.best.monthly.rainfall_mm
+    # Those that force the same parameter can be compared, so fits of Q(t) come first.
+    ranked = sorted((best, *analysis.others), key=lambda fit: not _is_q(fit.forced_parameter))
+    driven = next((fit for fit in ranked if FORCINGS[fit.forcing].is_weather_alone), best)
+    wave = next((fit for fit in ranked if fit.forcing in ("sine", "cosine")), driven)
+    axes, sentences = _axes_with_rain(rain), []
+    first = "From weather" if FORCINGS[driven.forcing].is_weather_alone else "Best fit"
+    lines = [(driven, first, "o-", BLUE), (wave, "Cosine", "--", VERMILION)]
+    for fit, label, line, colour in lines[: 1 if wave is driven else 2]:
+        levels = fit.monthly.forcing
+        axes.plot(CALENDAR, levels, line, color=colour, markersize=3.5, label=label)
+        shape = "is flat" if np.ptp(levels) <= 1e-6 else f"is strongest in {_highest(levels)}"
+        sentences.append(f"In {fit_name(fit)}, {term(fit.forced_parameter, fit.model)} {shape}.")
+    name = "Q(t)" if _is_q(driven.forced_parameter) else "Forcing"
+    axes.set(ylabel=f"{name} (1 = usual)", ylim=(0, 1.08 * axes.dataLim.y1))
     _months_and_legend(axes, rain)
-    flat = np.ptp(levels) <= 1e-6
-    shape = "Here it is flat." if flat else f"It is strongest in {_highest(levels)}."
-    forced = term(best.forced_parameter, best.model)
-    caption = f"In the best fit, the forcing multiplies {forced}. {shape}"
-    title = "Seasonal forcing against rain" if rain else "Seasonal forcing"
-    return Plot(axes, "forcing", title, f"The fitted forcing through the year. {shape}", caption)
+    caption, title = " ".join(sentences), f"{name} in the usual year"
+    return Plot(axes, "forcing", title, f"{title}. {caption}", caption)
+
+
+def _is_q(parameter: str) -> bool:
+    return parameter == "vector_recruitment"
 
 
 def r0_through_the_year(analysis: SiteAnalysis) -> Plot:
@@ -140,8 +152,9 @@ def _axes_with_rain(rain: Sequence[float] | None) -> Axes:
 
 def _months_and_legend(axes: Axes, rain: Sequence[float] | None) -> None:
     axis.calendar(axes)
-    if rain:
-        legend_above(axes, handles=[*axes.lines, Patch(label="Rain (right axis)", **_RAIN_STYLE)])
+    bars = [Patch(label="Rain (right axis)", **_RAIN_STYLE)] if rain else []
+    if len(handles := [*axes.lines, *bars]) > 1:
+        legend_above(axes, handles=handles)
 
 
 def _name_months(axes: Axes, points: Any) -> None:

@@ -1,0 +1,58 @@
+"""forcing.csv: each fit's Q(t) by month, with its 90% band and the weather that made it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from denguecast.core.numerics import HISTORY_MONTHS, Z_90, Array
+from denguecast.fit.result import Fit
+
+_STEP = 1e-6  # of each parameter's range
+
+
+def forcing_table(fits: Sequence[Fit]) -> pd.DataFrame:
+    """Each month's mean `forcing`, and the `value` of the parameter that it multiplies."""
+    columns = [_columns(fit) for fit in fits]
+    return pd.DataFrame({n: np.concatenate([each[n] for each in columns]) for n in columns[0]})
+
+
+def _columns(fit: Fit) -> dict[str, Any]:
+    months, problem = len(fit.data), fit.problem
+    steps = _STEP * (problem.upper - problem.lower)
+    values = problem.values(fit.point[:, None] + np.column_stack([0 * steps, np.diag(steps)]))
+    system, lanes = fit.site.system(values), len(steps) + 1
+    levels = system.forcing.shape(values, fit.site.drivers_of(fit.data))
+    forcing = levels.reshape(months, -1, levels.shape[1]).mean(axis=1) * np.ones(lanes)
+    forced = forcing * getattr(system.parameters, system.model.forced)
+
+    def band(by_lane: Array) -> tuple[Array, Array]:
+        """By the delta method, from the slope along each parameter."""
+        slopes = (by_lane[:, 1:] - by_lane[:, :1]) / steps
+        reach = Z_90 * fit.widening * np.linalg.norm(slopes @ fit.covariance_root, axis=1)
+        return np.maximum(by_lane[:, 0] - reach, 0), by_lane[:, 0] + reach
+
+    rain, rain_filled = _weather_used(fit, "rainfall_mm")
+    temperature, temperature_filled = _weather_used(fit, "temperature_c")
+    return {
+        "candidate": [fit.id] * months,
+        "month": fit.data.months.astype(str),
+        "rainfall_mm": rain,
+        "forcing": forcing[:, 0],
+        "parameter": [system.model.forced] * months,
+        "value": forced[:, 0],
+        **dict(zip(("lower_90", "upper_90"), band(forced), strict=True)),
+        **dict(zip(("forcing_lower_90", "forcing_upper_90"), band(forcing), strict=True)),
+        "temperature_c": temperature,
+        "rainfall_filled": rain_filled,
+        "temperature_filled": temperature_filled,
+    }
+
+
+def _weather_used(fit: Fit, column: str) -> tuple[Array, np.ndarray]:
+    """Return each month's weather, and whether it was filled in. Only a fit that reads it fills."""
+    measured = used = getattr(fit.data, column)
+    if column in fit.candidate.forcing.needs:
+        used = fit.site.climate.filled(column, measured[:, None], fit.data.first.month - 1)[:, 0]
+    return used[HISTORY_MONTHS:], (np.isnan(measured) & np.isfinite(used))[HISTORY_MONTHS:]

@@ -1,0 +1,102 @@
+"""Whether rain drives the season: the real rain against the usual rain, and against other years'.
+
+Any rain that comes each year can stand in for the calendar. Only if the counts also follow its
+early, late, wet and dry years is there evidence of more than a coincidence of timing.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from denguecast.core.numerics import HISTORY_MONTHS, Array, random_stream
+from denguecast.fit.fitting import refit_to
+from denguecast.fit.rain import why_no_answer
+from denguecast.fit.result import CLEAR_DIFFERENCE, Fit
+
+SHUFFLES = 19
+"""Rain that does nothing beats all of so many once in twenty times."""
+_FEWEST_YEARS = 4
+
+
+@dataclass(frozen=True)
+class RainDrive:
+    """Each lead is a deviance above that with the real rain, so the real rain wins above zero."""
+
+    candidate: str
+    answer: Literal["yes", "no", "cannot tell"]
+    reason: str
+    lead_over_usual: float | None = None
+    leads_over_shuffled: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, fit: Fit, seed: int) -> "RainDrive":
+        """Refit the rain-driven `fit` to other rain. Its temperature, if any, stays as it was."""
+        rain = fit.data.rainfall_mm
+        by_year, places = _by_year(rain, fit.data.first.month - 1 - HISTORY_MONTHS)
+        if doubt := why_no_answer(fit) or _too_little_rain(by_year):
+            return cls(fit.id, "cannot tell", doubt)
+
+        usual = refit_to(fit, replace(fit.data, rainfall_mm=np.full(len(rain), np.nan)))
+
+        # Every trial starts from the fit to the usual rain, so the real rain has no head start.
+        def deviance_with(rainfall_mm: Array) -> float:
+            return refit_to(usual, replace(fit.data, rainfall_mm=rainfall_mm)).deviance
+
+        rng, real = random_stream(seed, "shuffled rain", fit.id), deviance_with(rain)
+        leads = tuple(
+            deviance_with(shuffled_years(by_year, rng).flat[places]) - real for _ in range(SHUFFLES)
+        )
+        lead = usual.deviance - real
+        return cls(fit.id, *_verdict(lead, leads), lead, leads)
+
+    @property
+    def shuffles_beaten(self) -> int:
+        return sum(lead > 0 for lead in self.leads_over_shuffled)
+
+    def sentence(self) -> str:
+        return f"Does rain drive the season here? {self.answer.capitalize()}. {self.reason}"
+
+
+def shuffled_years(by_year: Array, rng: np.random.Generator) -> Array:
+    """Return the (years, 12) rain with its years in another order, and its gaps where they were."""
+    order, shuffled = rng.permutation(len(by_year)), by_year.copy()
+    for month, rain in enumerate(by_year.T):
+        measured = np.isfinite(rain)
+        shuffled[measured, month] = rain[order[measured[order]]]
+    return shuffled
+
+
+def _by_year(rain: Array, first_month: int) -> tuple[Array, np.ndarray]:
+    """Return the rain as (years, 12), and the place of each of its months in that table."""
+    places = first_month % 12 + np.arange(len(rain))
+    by_year = np.full((places[-1] // 12 + 1, 12), np.nan)
+    by_year.flat[places] = rain
+    return by_year, places
+
+
+def _too_little_rain(by_year: Array) -> str | None:
+    if np.isfinite(by_year).sum() < 12 * _FEWEST_YEARS:
+        return f"There are under {_FEWEST_YEARS} years of rain to shuffle."
+    if np.nanstd(by_year, axis=0).max() < 1e-6:
+        return "The rain is the same in every year."
+    return None
+
+
+def _verdict(
+    over_usual: float, over_shuffled: tuple[float, ...]
+) -> tuple[Literal["yes", "no", "cannot tell"], str]:
+    beats_shuffled = min(over_shuffled) > 0
+    if beats_shuffled and over_usual > CLEAR_DIFFERENCE:
+        return "yes", "The counts follow each year's own rain, and not only its usual timing."
+    if beats_shuffled:
+        return (
+            "cannot tell",
+            "The real rain beats other years' rain, but not clearly the usual rain.",
+        )
+    if over_usual < -CLEAR_DIFFERENCE:
+        return (
+            "no",
+            "In this Q(t), rain only stands in for the calendar: the usual rain fits better.",
+        )
+    return "cannot tell", "The rain of other years can fit as well as the real rain."
