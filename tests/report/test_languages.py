@@ -71,7 +71,7 @@ def test_the_modellers_sections_and_the_files_are_as_in_english(translated, full
         return re.findall(r'<div lang="en">(.*?)</section>', html, re.DOTALL)
 
     _, site = translated
-    assert len(sections(site)) == 7 and sections(site) == sections(full)
+    assert len(sections(site)) == 8 and sections(site) == sections(full)
     for name in (SUMMARY_FILE, "forecast.json", "figures/forecast.png"):
         assert (site.folder / name).read_bytes() == (full.folder / name).read_bytes()
     assert NOTICE not in full.page.text and not list(full.folder.glob("figures/*.svg"))
