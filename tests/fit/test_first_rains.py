@@ -12,8 +12,9 @@ from scipy.integrate import solve_ivp
 
 from denguecast import SiteSeries, analyse_fits, fit_site, load_fits
 from denguecast.data.observations import Observations
+from denguecast.data.series import Break
 from denguecast.fit.climate import Climate
-from denguecast.fit.rain_drive import RainDrive, shuffled_years
+from denguecast.fit.rain_drive import RainDrive, shuffled_years, weather_steps
 from denguecast.fit.reporting_calendar import MONTH_LENGTHS, reporting_calendar
 from denguecast.models.forcings import FORCINGS
 
@@ -108,6 +109,17 @@ def test_a_handful_of_cases_gives_no_finding_on_rain(site):
     assert findings.rain_drive.answer == findings.rain_effect.answer == "cannot tell"
     assert "%" not in findings.rain_effect.sentence()
     assert "cannot tell" in findings.rain_against_cosine
+
+
+@pytest.mark.parametrize(("factor", "warned"), [(1.0, False), (0.6, True)])
+def test_rain_that_jumps_where_the_counting_changed_gets_a_warning(site, factor, warned):
+    rain = site.table["rainfall_mm"]
+    table = site.table.assign(rainfall_mm=rain.mask(rain.index.year >= 2012, rain * factor))
+    joined = replace(site, table=table, breaks=(Break("2012-01"),))
+    warnings = weather_steps(fit_site(joined, candidates=["sirvg/first-rains"], **QUICK).best)
+    assert [("rain is lower" in text, "from 2012-01" in text) for text in warnings] == (
+        [(True, True)] if warned else []
+    )
 
 
 @given(st.integers(0, 1000))

@@ -131,7 +131,7 @@ def _from_starts(rough: Problem, drawn: list[Array], contained: list[Fit]) -> Fi
     for parameter in rough.free:
         for values in _other_valleys(rough, _best(runs).point, parameter):
             runs.append(minimise(rough, rough.point(values), _ROUGH))
-            origins.append(None)
+            origins.append(outer.id)
     starts = tuple(_record(rough, d, origin) for d, origin in zip(runs, origins, strict=True))
     best = _best(runs).point
     fit, result = _polished(rough, best, rough.noise_at(best), starts)

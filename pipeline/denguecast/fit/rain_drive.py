@@ -5,11 +5,13 @@ early, late, wet and dry years is there evidence of more than a coincidence of t
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from denguecast.core.numerics import HISTORY_MONTHS, Array, random_stream
+from denguecast.fit.climate import WEATHER
 from denguecast.fit.fitting import refit_to
 from denguecast.fit.rain import why_no_answer
 from denguecast.fit.result import CLEAR_DIFFERENCE, Fit
@@ -17,6 +19,7 @@ from denguecast.fit.result import CLEAR_DIFFERENCE, Fit
 SHUFFLES = 19
 """Rain that does nothing beats all of so many once in twenty times."""
 _FEWEST_YEARS = 4
+_STEP_DEGREES, _STEP_RAIN = 1.0, 0.25  # more than the climate shifts between two runs of years
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class RainDrive:
     reason: str
     lead_over_usual: float | None = None
     leads_over_shuffled: tuple[float, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, fit: Fit, seed: int) -> "RainDrive":
@@ -48,7 +52,7 @@ class RainDrive:
             deviance_with(shuffled_years(by_year, rng).flat[places]) - real for _ in range(SHUFFLES)
         )
         lead = usual.deviance - real
-        return cls(fit.id, *_verdict(lead, leads), lead, leads)
+        return cls(fit.id, *_verdict(lead, leads), lead, leads, weather_steps(fit))
 
     @property
     def shuffles_beaten(self) -> int:
@@ -56,6 +60,27 @@ class RainDrive:
 
     def sentence(self) -> str:
         return f"Does rain drive the season here? {self.answer.capitalize()}. {self.reason}"
+
+
+def weather_steps(fit: Fit) -> tuple[str, ...]:
+    """Return a warning for each break in counting at which the weather that `fit` reads jumps."""
+    first_month, warnings = fit.data.first.month - 1, []
+    for shift, column in product(fit.data.level_shifts, fit.candidate.forcing.needs):
+        is_rain, at = column == "rainfall_mm", HISTORY_MONTHS + shift.index
+        values = getattr(fit.data, column)
+        usual = fit.site.climate.filled(column, np.nan * values[:, None], first_month)[:, 0]
+        sides = [side[np.isfinite(side)] for side in np.split(values - usual, [at])]
+        if min(map(len, sides)) < 24:
+            continue
+        step = (sides[1].mean() - sides[0].mean()) / (usual.mean() if is_rain else 1)
+        if abs(step) > (_STEP_RAIN if is_rain else _STEP_DEGREES):
+            size = f"{abs(step):.0%} of its mean" if is_rain else f"{abs(step):.1f} °C"
+            warnings.append(
+                f"The {WEATHER[column]} is {'higher' if step > 0 else 'lower'} by {size} from "
+                f"{fit.data.first + shift.index}, where the counting changed. If its source "
+                "changed too, the step in Q(t) is not real: fit each period by itself."
+            )
+    return tuple(warnings)
 
 
 def shuffled_years(by_year: Array, rng: np.random.Generator) -> Array:

@@ -34,7 +34,10 @@ class Start:
     converged: bool
     message: str
     taken_from: str | None = None
-    """The id of the fit whose values it began at; None if they were drawn."""
+    """The id of the fit whose values it began at; None if they were drawn.
+
+    The fit's own id marks its best values so far, with a delay moved to another valley.
+    """
 
 
 @dataclass(frozen=True, eq=False)
