@@ -147,6 +147,18 @@ def test_zeros_are_believed_at_a_quiet_site_and_once_they_last():
     ]
 
 
+def test_an_outlook_reaches_a_first_rains_member(data, forecaster_of):
+    forecaster = forecaster_of(data, members=["sirvg/first-rains"])
+    months = pd.period_range(data.last + 1, periods=6, freq="M")
+
+    def third_month(rain):
+        outlook = pd.DataFrame({"rainfall_mm": rain, "temperature_c": np.nan}, months)
+        paths = forecaster.forecast(len(data), 6, weather=outlook).paths
+        return np.median(paths["sirvg_first_rains_steady"].ahead[2])
+
+    assert third_month(300.0) > 1.2 * third_month(10.0)
+
+
 def test_a_wet_outlook_raises_the_forecast(data, forecaster):
     def total(rain):
         months = pd.period_range(data.last + 1, periods=6, freq="M")
