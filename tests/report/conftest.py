@@ -17,7 +17,7 @@ import pytest
 import denguecast
 from denguecast.core.notes import Note
 from denguecast.data.series import SiteSeries
-from denguecast.forecast.archive import track_record
+from denguecast.forecast.record import track_record
 from denguecast.report.chart import Chart, Plot
 from denguecast.report.figures import draw
 from denguecast.report.index import write_index
@@ -79,7 +79,7 @@ class Site:
     @cached_property
     def results(self):
         fits, *others = self.stages
-        scored = track_record(self.series, self.folder / "forecasts")
+        scored = track_record(others[1], self.folder / "forecasts")
         return SiteResults(self.series, FitTables(fits), *others, scored)
 
     def copy(self, folder):

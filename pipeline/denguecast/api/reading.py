@@ -18,7 +18,7 @@ from denguecast.data.storage import is_stored_series, load_series
 from denguecast.ingest.options import ReadingOptions
 from denguecast.ingest.recipe import Recipe
 from denguecast.ingest.refusals import RefusalError
-from denguecast.ingest.sites import Found, Part, checked, read_files
+from denguecast.ingest.sites import Found, Joining, Part, checked, read_files
 from denguecast.ingest.source import TableLike, as_source
 from denguecast.models.catalogue import with_models_loaded
 
@@ -36,7 +36,7 @@ def read_sites(
 
     Args:
         table: The path of a CSV or Excel file, or a DataFrame laid out as such a file would be. Or
-            a list of them, of which the earlier counts where they overlap; one with options of its
+            a list of deliveries, the newest first; one with options of its
             own is a mapping, such as `{"file": path, "until": "2019-12"}`.
         rainfall: A second table with the weather, or such a list.
         groups: Sums to add as sites of their own, as in config.yaml:
@@ -102,7 +102,9 @@ def sites_and_recipes(
         held, notes = downloaded_weather(options.weather, cache_folder())
         weather.append(held)
     grouping = validated(GroupSettings, groups or {}, "groups")
-    found = read_files(parts, options, weather, grouping.by)
+    found = read_files(
+        parts, options, weather, grouping.by, Joining(is_one_place=bool(options.label))
+    )
     if found.left_out and groups:  # A sum without it would be too low.
         raise found.left_out[0].error
     sites = described([replace(s, notes=(*s.notes, *notes)) for s in found.sites], options)

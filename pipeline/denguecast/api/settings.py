@@ -124,6 +124,9 @@ class Settings(BaseModel):
         default={}, description="The tables to read, by the name of the site."
     )
     groups: GroupSettings = GroupSettings()
+    rename_sites: dict[str, Annotated[str, Field(min_length=1)]] = Field(
+        default={}, description="For a place's name in a table, the site that it is."
+    )
     drop_folder: Path = Field(
         default=Path("data/surveillance"), description="Every table here is read as well."
     )

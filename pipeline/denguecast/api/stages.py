@@ -190,9 +190,9 @@ def write_report(
     _expect(analysis, SiteAnalysis, "write_report", "what analyse_fits gives")
     for result, kind in ((fits, Fits), (forecast, Forecast), (backtest, Backtest)):
         _expect(result, kind, "write_report", "fits, analysis, forecast and backtest in that order")
-        if not Observations.of(result.series).same_as(Observations.of(site)):
+        if not Observations.of(result.series, False).same_as(Observations.of(site, False)):
             raise InputError(f"write_report: the {kind.__name__} came from other data than `site`")
-    site = site.knowing(vars(fits))
+    site = site.knowing(vars(fits) | vars(forecast.summary))
     forecast, backtest = replace(forecast, series=site), replace(backtest, series=site)
     earlier = Path(folder, "forecasts") if archive is None else Path(archive)
     return write_site_report(
@@ -204,19 +204,25 @@ def _forecaster(
     caller: str, site: SiteSeries, fits: Fits | None, seed: int | None, given: dict[str, Any]
 ) -> Forecaster:
     settings = _forecast_settings(caller, site, fits, given)
-    data = Observations.of(site)
+    data = Observations.of(site, settings.keep_doubtful)
     complete = data.settled(*settings.incomplete)
     if fits is None:
         yearly = YearlyFits(complete, FitSettings(), checked_seed(1 if seed is None else seed))
-    elif not fits.yearly.data.same_as(complete):
+    elif not fits.yearly.data.same_as(
+        Observations.of(site, bool(fits.series.forecast.get("keep_doubtful"))).settled(
+            *settings.incomplete
+        )
+    ):
         raise InputError(
             f"{site.label}: the fits were made from other data, or with other incomplete_months "
             "or incomplete_weeks: fit the site again"
         )
-    elif seed in (None, fits.seed):
+    elif seed in (None, fits.seed) and fits.yearly.data.same_as(complete):
         yearly = fits.yearly
     else:
-        yearly = YearlyFits(complete, fits.settings, checked_seed(seed))
+        yearly = YearlyFits(
+            complete, fits.settings, checked_seed(fits.seed if seed is None else seed)
+        )
     return Forecaster(data, yearly, settings)
 
 

@@ -57,6 +57,9 @@ IncompleteWeeks = Annotated[
     int | None,
     typer.Option(min=0, max=20, metavar="N", help="The last N weeks are only lower bounds."),
 ]
+KeepDoubtful = Annotated[
+    bool, typer.Option("--keep-doubtful", help="Take a newest count as it stands, however odd.")
+]
 WithoutHighest = Annotated[
     bool,
     typer.Option(

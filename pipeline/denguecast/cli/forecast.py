@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -45,6 +46,7 @@ def forecast(
     ] = None,
     incomplete_months: common.Incomplete = None,
     incomplete_weeks: common.IncompleteWeeks = None,
+    keep_doubtful: common.KeepDoubtful = False,
     seed: common.Seed = None,
     samples: Annotated[
         int | None,
@@ -73,6 +75,7 @@ def forecast(
         outlook=outlook,
         incomplete_months=incomplete_months,
         incomplete_weeks=incomplete_weeks,
+        keep_doubtful=keep_doubtful or None,
     )
     seed = common.seed_of(settings, seed)
     if samples and samples > settings.forecast.paths:
@@ -122,6 +125,7 @@ def backtest(
     season_start: common.SeasonStart = None,
     incomplete_months: common.Incomplete = None,
     incomplete_weeks: common.IncompleteWeeks = None,
+    keep_doubtful: common.KeepDoubtful = False,
     outbreak_without_highest: common.WithoutHighest = False,
     refit: Annotated[
         bool, typer.Option("--refit", help="Refit at every origin, not yearly.")
@@ -138,6 +142,7 @@ def backtest(
         season_start=common.month_number(season_start),
         incomplete_months=incomplete_months,
         incomplete_weeks=incomplete_weeks,
+        keep_doubtful=keep_doubtful or None,
         outbreak_without_highest=outbreak_without_highest or None,
         backtest_refit=refit or None,
     )
@@ -176,6 +181,7 @@ def _fits(
     if path:
         return denguecast.load_fits(path)
     chosen = site.forecast | given
+    site = replace(site, forecast=chosen) if chosen.get("keep_doubtful") else site
     incomplete = (chosen.get(f"incomplete_{periods}", 0) for periods in ("months", "weeks"))
     return denguecast.Fits.of(site, settings.fit, 1 if seed is None else seed, *incomplete)
 

@@ -36,8 +36,8 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "breaks": (list[str] | None, "YYYY-MM", "Counting changes from this month. Repeatable."),
     "missing": (
         list[str] | None,
-        "YYYY-MM:YYYY-MM",
-        "These months' counts are unknown. Repeatable.",
+        "FIRST:LAST",
+        "The counts of these months (YYYY-MM) or days (YYYY-MM-DD) are unknown. Repeatable.",
     ),
     "recipe": (
         Path | None,
@@ -71,6 +71,11 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
         str | None,
         "MEANING",
         "What a period with no row, or a dash, means: zero or unknown.",
+    ),
+    "patient_list": (
+        str | None,
+        "adds|restates",
+        "Whether a list of patients adds to the earlier lists, or is a full export of them.",
     ),
 }
 

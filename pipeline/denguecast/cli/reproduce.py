@@ -21,16 +21,17 @@ def reproduce(
     request: common.RequestText = "{}",
 ) -> None:
     """Write one page with the source studies' experiments, our results beside theirs."""
-    from denguecast.workflow.publish import MANIFEST, Manifest, publish
+    from denguecast.workflow.publish import MANIFEST, Manifest, finished_as, publish
 
     folder = published_in or out
     if (manifest := Manifest.read(folder / MANIFEST)) and manifest.site != REPRODUCTION:
         raise InputError(f"{folder} holds a site's results: choose another folder with --out")
     try:
-        out.mkdir(parents=True, exist_ok=True)
         if published_in:
-            _draft(out, folder, request)
+            with finished_as(out) as draft:
+                _draft(draft, folder, request)
         else:  # as the workflow does it, so that no file of the user's is replaced
+            out.mkdir(parents=True, exist_ok=True)
             with draft_folder(out) as draft:
                 _draft(draft, folder, request)
                 publish(draft, folder)

@@ -60,6 +60,7 @@ def run(
     language: common.Language = None,
     incomplete_months: common.Incomplete = None,
     incomplete_weeks: common.IncompleteWeeks = None,
+    keep_doubtful: common.KeepDoubtful = False,
     outbreak_without_highest: common.WithoutHighest = False,
 ) -> None:
     """Fit, analyse and forecast each site, and write its report. Redoes only what has changed.
@@ -78,6 +79,7 @@ def run(
     forecast = {
         "incomplete_months": incomplete_months,
         "incomplete_weeks": incomplete_weeks,
+        "keep_doubtful": keep_doubtful or None,
         "outbreak_without_highest": outbreak_without_highest or None,
     }
     if given := {key: value for key, value in forecast.items() if value is not None}:

@@ -1,5 +1,6 @@
 """The commands that write a results folder: `report`, `stage`, `publish` and `index`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -36,7 +37,7 @@ def report(
     from denguecast.core.validation import validated
     from denguecast.forecast.archive import add_to_archive
     from denguecast.workflow.layout import ARCHIVE, TABLES
-    from denguecast.workflow.publish import prepare
+    from denguecast.workflow.publish import finished_as, prepare
 
     settings = common.settings_in(config, models)
     if language is not None:
@@ -47,13 +48,22 @@ def report(
     forecast = denguecast.Forecast.read(site, folder)
     backtest = denguecast.Backtest.read(site, folder)
     common.check_out([out / name for name in (*TABLES, "report.html")])
-    page = denguecast.write_report(
-        out, site, fits, analysis, forecast, backtest, archive=archive, language=settings.language
-    )
-    if published_in:
-        prepare(out, published_in, site.site)
-        add_to_archive(forecast, out, archive)
-    say(f"wrote {page}")
+    # A draft takes its name only when it is whole, so that no kill can get half of one published.
+    with finished_as(out) if published_in else nullcontext(out) as draft:
+        denguecast.write_report(
+            draft,
+            site,
+            fits,
+            analysis,
+            forecast,
+            backtest,
+            archive=archive,
+            language=settings.language,
+        )
+        if published_in:
+            prepare(draft, published_in, site.site)
+            add_to_archive(forecast, draft, archive)
+    say(f"wrote {out / 'report.html'}")
 
 
 def stage(results: Results, request: common.RequestText = "{}") -> None:

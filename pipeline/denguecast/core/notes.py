@@ -100,7 +100,9 @@ class Note:
     ledger: Ledger | None = field(default=None, compare=False, repr=False)
     """The figures of a note that accounts for a file's cases."""
     unless: str = field(default="", compare=False, repr=False)
-    """The forecast's setting that, once given, makes the note needless."""
+    """The forecast's settings, with spaces between, of which any makes the note needless."""
+    before_headline: bool = field(default=False, compare=False, repr=False)
+    """Whether a reader must see it before the forecast."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", self.message or message_of(self.text))

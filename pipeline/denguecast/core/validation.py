@@ -28,7 +28,7 @@ class Record(BaseModel):
             return None
 
     def write(self, path: Path) -> None:
-        write_atomically(path, json_text(self.model_dump()))
+        write_atomically(path, json_text(self.model_dump(mode="json")))
 
 
 def validated(kind: type[Section], given: Mapping[str, Any], origin: str) -> Section:

@@ -1,6 +1,7 @@
-"""Counts that fits and forecasts do not believe. Each is judged by those before it."""
+"""Doubtful counts. Each is judged by those before it, and settled by the next."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,10 +10,46 @@ from denguecast.core.numerics import Array
 _BUSY = 15
 _LONGEST_LAPSE = 6
 
-SPIKE_TIMES = 20
-_FEW_CASES = 5  # added to the counts before, so that 2 and then 60 is no spike
+_FEW_CASES = 5  # added to every count, so that 2 and then 12 is no leap
+_ODD_SDS, _SD_FROM_PERIODS, _FEWEST_PERIODS = 4, 104, 6
 _TIMES_USUAL_STEP, _STEPS_SEEN = 2.5, 60
 _BORNE_OUT = 0.1
+
+
+class Limits(NamedTuple):
+    """How many times lower or higher than those before it a count must be."""
+
+    low: float
+    high: float
+    typing_error: float
+    periods_a_year: int | None
+    """Where the season can explain a step, as it can from one month to the next."""
+
+
+MONTHS = Limits(low=2, high=8, typing_error=20, periods_a_year=12)
+WEEKS = Limits(low=2, high=5, typing_error=40, periods_a_year=None)
+
+Kind = Literal["low", "high", "catch-up", "typing error"]
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A count that is far from those before it."""
+
+    index: int
+    kind: Kind
+    """A catch-up follows periods of no cases, and probably includes theirs."""
+    count: float
+    usual: float
+    """The level before it; for a catch-up, the share of each period that it covers."""
+    periods: int = 1
+    """How many periods the count is thought to cover."""
+    is_confirmed: bool | None = None
+    """Whether the next count bore it out; None until that has come."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.is_confirmed is None
 
 
 def unreported(cases: Array) -> np.ndarray:
@@ -34,27 +71,83 @@ def unreported(cases: Array) -> np.ndarray:
     return np.asarray((cases == 0) & np.isnan(believed))
 
 
-class Spikes(NamedTuple):
-    """Masks of the counts that leapt as a slipped key does."""
+def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt, ...]:
+    """Return the doubtful counts of a series, in order.
 
-    slips: np.ndarray
-    borne_out: np.ndarray
-    """Those that were doubted only until the next count came."""
+    A count is doubted if it is far from both the one before and the median of the three before,
+    and if this site's counts seldom move so far.
 
-
-def spikes(cases: Array, exempt: np.ndarray, times: float = SPIKE_TIMES) -> Spikes:
-    """Find the counts over `times` those before, if this site's counts move by far less."""
-    found = Spikes(*np.zeros((2, len(cases)), bool))
+    Args:
+        cases: A count for each period; NaN where unknown.
+        exempt: The periods that may leap, as where counting changed.
+        limits: `MONTHS` or `WEEKS`.
+    """
     counted = np.flatnonzero(np.isfinite(cases))
-    counts, may_leap = cases[counted], ~exempt[counted]
-    neighbour = np.r_[counts[1:2], counts[:-1]][: len(counts)]  # The first has only the second.
-    for at in np.flatnonzero(may_leap & (counts > times * (neighbour + _FEW_CASES))):
-        before = counts[max(at - _STEPS_SEEN, 0) : at] if at else counts[3:0:-1]
-        steps = np.abs(np.diff(np.log(before + _FEW_CASES)))
-        usual = np.quantile(steps, 0.9) if len(steps) > 5 else 0
-        leap = np.log(counts[at] / (max(before[-1], np.median(before[-3:])) + _FEW_CASES))
-        if leap > max(np.log(times), _TIMES_USUAL_STEP * usual):
-            following = cases[counted[at] + 1 :][:1]
-            kind = found.borne_out if (following >= _BORNE_OUT * counts[at]).any() else found.slips
-            kind[counted[at]] = True
-    return found
+    counts = cases[counted]
+    if len(counts) < 2:
+        return ()
+    logs = np.log(counts + _FEW_CASES)
+    # The first count has only those after it to be judged by.
+    recent = np.r_[np.full(3, logs[1]), logs]
+    before = np.array([recent[:-3], recent[1:-2], recent[2:-1]])
+    last, median = before[-1], np.median(before, axis=0)
+    rise, fall = logs - np.maximum(last, median), np.minimum(last, median) - logs
+    doubts = []
+    for at in np.flatnonzero(~exempt[counted] & (np.maximum(rise, fall) > np.log(2))).tolist():
+        index, jump = int(counted[at]), rise[at] if rise[at] > 0 else -fall[at]
+        doubt = Doubt(index, "high" if jump > 0 else "low", counts[at], np.exp(logs[at] - jump))
+        doubt = replace(doubt, usual=float(doubt.usual - _FEW_CASES))
+        if jump > 0 and (catch_up := _as_catch_up(doubt, counts[:at])):
+            doubts.append(catch_up)
+            continue
+        can_be_judged = at >= _FEWEST_PERIODS and counted[at - 1] == index - 1
+        if jump > np.log(limits.typing_error) and jump > _TIMES_USUAL_STEP * _usual_step(logs, at):
+            doubt = replace(doubt, kind="typing error")
+        elif not (can_be_judged and _is_odd(jump, cases[:index], (logs - median)[:at], limits)):
+            continue
+        doubts.append(replace(doubt, is_confirmed=_is_confirmed(doubt, counts[at + 1 : at + 2])))
+    return tuple(doubts)
+
+
+def _as_catch_up(doubt: Doubt, earlier: Array) -> Doubt | None:
+    """Return the count as a catch-up, if it makes up for a few zeros after a busy period."""
+    before = np.trim_zeros(earlier, "b")
+    periods = len(earlier) - len(before) + 1
+    if not (2 < periods <= _LONGEST_LAPSE + 1 and len(before) and before[-1] >= _BUSY):
+        return None
+    share = float(doubt.count / periods)
+    if not before[-1] / 2 <= share <= 3 * before[-1]:
+        return None
+    return replace(doubt, kind="catch-up", usual=share, periods=periods, is_confirmed=False)
+
+
+def _usual_step(logs: Array, at: int) -> float:
+    steps = np.abs(np.diff(logs[max(at - _STEPS_SEEN, 0) : at]))
+    return float(np.quantile(steps, 0.9)) if len(steps) > 5 else 0
+
+
+def _is_odd(jump: float, earlier: Array, departures: Array, limits: Limits) -> bool:
+    """Whether a jump in logs passes the limits, and is more than the season and chance explain."""
+    if year := limits.periods_a_year:
+        steps = np.diff(np.log(earlier + _FEW_CASES))[::-1]
+        seasons = np.arange(len(steps)) % year
+        usual = np.array([_median(steps[seasons == each]) for each in range(year)])
+        jump = jump - usual[-1] if jump * (jump - usual[-1]) > 0 else 0
+        departures = (steps - usual[seasons] * (len(steps) >= 3 * year))[::-1]
+    sd = 1.48 * _median(np.abs(departures[-_SD_FROM_PERIODS:]))
+    return bool(abs(jump) > max(np.log(limits.high if jump > 0 else limits.low), _ODD_SDS * sd))
+
+
+def _median(values: Array) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else 0
+
+
+def _is_confirmed(doubt: Doubt, following: Array) -> bool | None:
+    """Whether the next count is nearer the doubtful one than the level before it."""
+    if not len(following):
+        return None
+    if doubt.kind == "typing error":
+        return bool(following[0] >= _BORNE_OUT * doubt.count)
+    count, usual, after = np.log(np.array([doubt.count, doubt.usual, following[0]]) + _FEW_CASES)
+    return bool(abs(after - count) < abs(after - usual))

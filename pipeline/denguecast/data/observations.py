@@ -11,7 +11,8 @@ from denguecast.core.errors import InsufficientDataError
 from denguecast.core.notes import phrase
 from denguecast.core.numerics import HISTORY_MONTHS, Array
 from denguecast.data.breaks import LevelShift, level_shifts_of
-from denguecast.data.implausible import spikes, unreported
+from denguecast.data.doubtful import DoubtfulCount
+from denguecast.data.implausible import MONTHS, Doubt, find_doubts, unreported
 from denguecast.data.periods import CountsAsOf, PeriodCounts, first_days, month_of
 from denguecast.data.series import SiteSeries
 
@@ -26,7 +27,7 @@ class Observations:
     The weather arrays begin HISTORY_MONTHS earlier than the others. After a break, `cases` are
     as they would have been counted before it, by the factor that was known in each month: the
     models see no step, and no month depends on a later one. A month with a week absent is
-    estimated from the rest, and an implausible zero or spike is unknown.
+    estimated from the rest, and a count that is not believed is unknown.
     """
 
     first: pd.Period
@@ -37,13 +38,22 @@ class Observations:
     level_shifts: tuple[LevelShift, ...] = ()
     days: PeriodCounts | None = None
     """The weeks or days behind the whole record, and those of a month that has begun."""
-    doubted: tuple[int, ...] = ()
-    """The months whose counts leapt, and were believed only once the next had come."""
+    doubts: tuple[Doubt, ...] = ()
+    """The months that were doubted while they were the newest."""
+    estimated: tuple[int, ...] = ()
+    """The months whose counts are estimates."""
 
     @classmethod
-    def of(cls, series: SiteSeries) -> "Observations":
-        """From the first count to the last; weather after the last count is not looked at."""
-        days = PeriodCounts.of(series)
+    def of(cls, series: SiteSeries, keep_doubtful: bool | None = None) -> "Observations":
+        """From the first count to the last; weather after the last count is not looked at.
+
+        Args:
+            series: The site.
+            keep_doubtful: Take a newest count as it stands. By default, the site's own setting.
+        """
+        if keep_doubtful is None:
+            keep_doubtful = bool(series.forecast.get("keep_doubtful"))
+        days = PeriodCounts.of(series, keep_doubtful)
         cases = monthly_cases(series, days)
         counted = cases.index[cases.notna()]
         if len(counted) < FEWEST_MONTHS:
@@ -60,16 +70,21 @@ class Observations:
         months = pd.period_range(counted[0] - HISTORY_MONTHS, last, freq="M")
         table = series.table.reindex(months)
         reported = cases.reindex(months).to_numpy(float)[HISTORY_MONTHS:]
-        slips, borne_out = spikes(reported, at_breaks(series, months[HISTORY_MONTHS:]))
-        reported = np.where(slips, np.nan, reported)
-        reported = np.where(unreported(reported), np.nan, reported)
+        doubts = _monthly_doubts(series, cases.reindex(months[HISTORY_MONTHS:]))
+        if keep_doubtful:
+            doubts = tuple(d for d in doubts if d.kind == "typing error" and not d.is_open)
+        as_given = table["cases"].to_numpy(float)[HISTORY_MONTHS:]
+        reported = _believed(reported, doubts, keep_doubtful)
         level_shifts = level_shifts_of(reported, counted[0], series.breaks)
         return cls(
             first=counted[0],
             cases=reported / _level(level_shifts, len(reported)),
             level_shifts=level_shifts,
             days=days,
-            doubted=tuple(np.flatnonzero(borne_out).tolist()),
+            doubts=doubts,
+            estimated=tuple(
+                np.flatnonzero(np.isfinite(reported) & (reported != as_given)).tolist()
+            ),
             population=table["population"].to_numpy(float)[HISTORY_MONTHS:],
             rainfall_mm=table["rainfall_mm"].to_numpy(float),
             temperature_c=table["temperature_c"].to_numpy(float),
@@ -81,9 +96,13 @@ class Observations:
     def between(self, start: int, stop: int) -> "Observations":
         """Months `start` to `stop`, the latter left out, counted from 0."""
         weather, cases = slice(start, stop + HISTORY_MONTHS), self.cases[start:stop]
+        doubts = [replace(d, index=d.index - start) for d in self.doubts if start <= d.index < stop]
+        if doubts and doubts[-1].index == stop - start - 1 and doubts[-1].kind != "catch-up":
+            doubts[-1] = replace(doubts[-1], is_confirmed=None)  # The next had not yet come.
+            cases = np.r_[cases[:-1], np.nan]
         return Observations(
             self.first + start,
-            np.r_[cases[:-1], np.nan] if stop - 1 in self.doubted else cases,
+            cases,
             self.population[start:stop],
             self.rainfall_mm[weather],
             self.temperature_c[weather],
@@ -92,8 +111,21 @@ class Observations:
                 for shift in self.level_shifts
                 if shift.index < stop
             ),
-            doubted=tuple(month - start for month in self.doubted if month < stop),
+            doubts=tuple(doubts),
         )
+
+    @property
+    def newest_doubt(self) -> DoubtfulCount | None:
+        """The last month, if its count is in doubt."""
+        doubts = (doubt for doubt in self.doubts if doubt.index == len(self) - 1)
+        month = str(self.last)
+        return next((DoubtfulCount.of(each, month, month, len(self)) for each in doubts), None)
+
+    def with_doubtful_count(self) -> Array:
+        """Return `cases`, with a last count that is in doubt but is at least a lower bound."""
+        if (doubt := self.newest_doubt) and doubt.kind in ("low", "high"):
+            return np.r_[self.cases[:-1], doubt.count]
+        return self.cases
 
     def newest(self, incomplete_weeks: int = 0) -> CountsAsOf | None:
         """The weeks or days, if the latest counts came that way."""
@@ -158,7 +190,7 @@ class Observations:
             arrays += [np.array(shift.index), shift.log_factor, shift.sd]
         if self.days is not None:
             arrays += self.days.arrays_before(first_days(self.first + months, 0)[0])
-        return digest(str(self.first), start.doubted, *arrays)
+        return digest(str(self.first), repr(start.doubts), *arrays)
 
     @property
     def last(self) -> pd.Period:
@@ -195,10 +227,51 @@ def monthly_cases(series: SiteSeries, days: PeriodCounts | None) -> pd.Series:
     """With an estimate for each month that has a week absent, or one that is not believed."""
     cases = series.table["cases"].copy()
     if days is not None:
-        slipped = {month_of(day) for first, last, _ in days.slips for day in (first, last)}
-        for month in cases.index[cases.isna() | cases.index.isin(slipped)]:
-            cases[month] = days.month_from_the_rest(month)
+        doubts = days.doubts_by(None)
+        believed = days.believed(doubts)
+        unknown = np.isnan(believed)
+        mistyped = set(map(month_of, [*days.first[unknown], *days.last[unknown]]))
+        for month in cases.index[cases.isna() | cases.index.isin(mistyped)]:
+            cases[month] = days.month_from_the_rest(month, believed)
     return cases
+
+
+def doubtful_counts(series: SiteSeries) -> list[DoubtfulCount]:
+    """Return the weeks and the months of a site that were doubted."""
+    days = PeriodCounts.of(series)
+    weeks = days.doubts_by(None) if days else ()
+    is_mistyped = any(doubt.kind == "typing error" for doubt in weeks)
+    cases = monthly_cases(series, days) if is_mistyped else series.table["cases"]
+    cases = cases.loc[: cases.last_valid_index()]
+    names = cases.index.astype(str)
+    months = (
+        DoubtfulCount.of(doubt, names[doubt.index], names[doubt.index], len(cases))
+        for doubt in _monthly_doubts(series, cases)
+    )
+    return [*weeks, *months]
+
+
+def _monthly_doubts(series: SiteSeries, cases: pd.Series) -> tuple[Doubt, ...]:
+    """Where there are weeks or report dates, those say more than a month's total can."""
+    doubts = find_doubts(cases.to_numpy(float), at_breaks(series, cases.index), MONTHS)
+    months_alone = np.full(len(cases), series.reports is None)
+    if series.periods is not None and len(series.periods):
+        first, last = series.periods["first_day"].iloc[0], series.periods["last_day"].iloc[-1]
+        months_alone &= (cases.index < first.to_period("M")) | (cases.index > last.to_period("M"))
+    return tuple(d for d in doubts if d.kind == "typing error" or months_alone[d.index])
+
+
+def _believed(reported: Array, doubts: tuple[Doubt, ...], keep_newest: bool) -> Array:
+    """Blank the counts that are not believed. A backlog stands, since its cases are real."""
+    believed = reported.copy()
+    for doubt in (each for each in doubts if not each.is_confirmed):
+        if doubt.kind == "catch-up":
+            believed[doubt.index] = doubt.usual
+        elif doubt.kind != "high" or doubt.is_open:
+            believed[doubt.index] = np.nan
+    lapsed = unreported(np.where(reported == 0, 0, believed))
+    lapsed[-1] &= not keep_newest
+    return np.where(lapsed, np.nan, believed)
 
 
 def at_breaks(series: SiteSeries, months: pd.Index) -> np.ndarray:

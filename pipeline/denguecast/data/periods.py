@@ -3,6 +3,7 @@
 Days are numbered from 1 January 1970, and each period's count is spread evenly over its days.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core.numerics import Array
-from denguecast.data.implausible import SPIKE_TIMES, spikes
+from denguecast.data.doubtful import DoubtfulCount
+from denguecast.data.implausible import WEEKS, find_doubts
 from denguecast.data.series import SiteSeries
 
 _LONGEST_WEEK = 8
@@ -96,6 +98,12 @@ class CountsAsOf:
     period_days: int
     share_sd: float
     """As in `ReportingDelays`."""
+    doubts: tuple[DoubtfulCount, ...] = ()
+    """The periods that are in doubt, or that the next one contradicted."""
+
+    @property
+    def newest_doubt(self) -> DoubtfulCount | None:
+        return next((doubt for doubt in self.doubts if doubt.is_confirmed is None), None)
 
     @property
     def by_week(self) -> bool:
@@ -105,7 +113,10 @@ class CountsAsOf:
     @property
     def first_unsettled(self) -> int:
         """The first of the recent days whose count may still rise, or else the day after all."""
-        rising = (np.isfinite(self.cases) & (self.share < 1))[-LONGEST_DELAY:]
+        rising = np.isfinite(self.cases) & (self.share < 1)
+        if doubt := self.newest_doubt:
+            rising[int(day_numbers(doubt.first)) - self.last_day - 1 :] = True
+        rising = rising[-LONGEST_DELAY:]
         return self.last_day + 1 - (len(rising) - int(rising.argmax()) if rising.any() else 0)
 
     def as_lower_bounds_from(self, day: int) -> "CountsAsOf":
@@ -132,13 +143,13 @@ class PeriodCounts:
     cases: Array
     reports: pd.DataFrame | None = None
     """`SiteSeries.reports`, with day numbers."""
-    slips: tuple[tuple[int, int, float], ...] = ()
-    """The first and last day, and the count, of each period that was left out as a spike."""
-    doubted: tuple[int, ...] = ()
-    """The last days of those that leapt, and were believed only once the next had come."""
+    changes: tuple[int, ...] = ()
+    """The first days of the months from which counting changed."""
+    keeps_doubtful: bool = False
+    """Whether the newest count is taken as it stands."""
 
     @classmethod
-    def of(cls, series: SiteSeries) -> "PeriodCounts | None":
+    def of(cls, series: SiteSeries, keep_doubtful: bool = False) -> "PeriodCounts | None":
         """None where there is nothing to know beyond the months."""
         reports = None
         if series.reports is not None and len(series.reports):
@@ -147,13 +158,8 @@ class PeriodCounts:
         if (periods := series.periods) is not None and len(periods):
             first, last = day_numbers(periods["first_day"]), day_numbers(periods["last_day"])
             counts = periods["cases"].to_numpy(float)
-            changes = day_numbers([f"{change.month}-01" for change in series.breaks])[:, None]
-            # A single day's leap is a batch of reports.
-            exempt = (last - first < 6) | ((changes <= last) & (first < changes + 7)).any(axis=0)
-            slips, borne_out = spikes(counts, exempt, 2 * SPIKE_TIMES)  # weeks vary more
-            left_out = tuple(zip(first[slips], last[slips], counts[slips], strict=True))
-            kept = first[~slips], last[~slips], counts[~slips]
-            return cls(*kept, reports, left_out, tuple(last[borne_out]))
+            changes = day_numbers([f"{change.month}-01" for change in series.breaks])
+            return cls(first, last, counts, reports, tuple(changes), keep_doubtful)
         if reports is None:
             return None
         cases = series.table["cases"].to_numpy()
@@ -164,10 +170,43 @@ class PeriodCounts:
     def last_day(self) -> int:
         return int(self.last[-1])
 
+    def doubts_by(self, day: int | None) -> tuple[DoubtfulCount, ...]:
+        """Return the doubtful weeks as they were judged on `day`, or else as they are now."""
+        ended = len(self.last) if day is None else int(np.searchsorted(self.last, day, "right"))
+        first, last, cases = self.first[:ended], self.last[:ended], self.cases[:ended]
+        lengths = last - first + 1
+        if not ended or lengths[-1] >= 28:
+            return ()
+        if by_day := np.median(lengths[-13:]) < 6:  # A single day's leap is a batch of reports.
+            last = np.arange(last[-1], first[0] + 5, -7)[::-1]
+            first, cases = last - 6, self.weeks_to(last) if len(last) else cases[:0]
+        changes = np.array(self.changes)[:, None]
+        exempt = ((changes <= last) & (first < changes + 7)).any(axis=0) | (last - first < 6)
+        doubts = []
+        for each in find_doubts(cases, exempt, WEEKS):
+            is_typing_error = each.kind == "typing error" and not by_day
+            # Report dates explain a low count, and put a backlog where it belongs.
+            is_doubted = is_typing_error or (self.reports is None and (each.is_open or not by_day))
+            if is_doubted and not (each.is_open and self.keeps_doubtful):
+                days = date_of(first[each.index]), date_of(last[each.index])
+                doubts.append(DoubtfulCount.of(each, *days, len(cases)))
+        return tuple(doubts)
+
+    def within(self, doubt: DoubtfulCount) -> np.ndarray:
+        """Mark the periods of a doubtful count."""
+        first, last = day_numbers([doubt.first, doubt.last])
+        return np.asarray((self.last >= first) & (self.first <= last))
+
+    def believed(self, doubts: Iterable[DoubtfulCount]) -> Array:
+        """Return the counts, with NaN for the `doubts` that are taken for typing errors."""
+        cases = self.cases.copy()
+        for doubt in (d for d in doubts if d.kind == "typing error" and not d.is_confirmed):
+            cases[self.within(doubt)] = np.nan
+        return cases
+
     def arrays_before(self, day: int) -> list[np.ndarray]:
         """The periods that began before `day`, and the reports of them or from before it."""
         arrays = [each[self.first < day] for each in (self.first, self.last, self.cases)]
-        arrays.append(np.array([last for last in self.doubted if last < day]))
         if self.reports is not None:
             early = self.reports[self.reports[["first_day", "reported"]].min(axis=1) < day]
             arrays.append(early.to_numpy(float))
@@ -186,10 +225,10 @@ class PeriodCounts:
         sums, covered = spread(self.first, self.last + 1, totals, edges)
         return np.where(covered == 1, sums, np.nan)
 
-    def month_from_the_rest(self, month: pd.Period) -> float:
+    def month_from_the_rest(self, month: pd.Period, cases: Array) -> float:
         """A month's cases, with its absent days like those beside them; NaN if most are absent."""
         start, stop = first_days(month, 1)
-        daily = self.daily(start, stop - 1)
+        daily = self.daily(start, stop - 1, cases)
         counted = np.flatnonzero(np.isfinite(daily))
         if stop - 1 > self.last_day or len(counted) < _ENOUGH_OF_A_MONTH * len(daily):
             return np.nan
@@ -200,8 +239,12 @@ class PeriodCounts:
     def known_on(self, day: int | None, incomplete_weeks: int) -> CountsAsOf:
         """As things stood on `day`, or else as they stand. The last weeks may be lower bounds."""
         ended = len(self.last) if day is None else int(np.searchsorted(self.last, day, "right"))
-        ended -= self.last[ended - 1] in self.doubted
-        cases, share, last_day = self.cases, np.ones(len(self.cases)), int(self.last[ended - 1])
+        doubts = tuple(each for each in self.doubts_by(day) if not each.is_confirmed)
+        cases, share, last_day = (
+            self.believed(doubts),
+            np.ones(len(self.cases)),
+            int(self.last[ended - 1]),
+        )
         sd = 0.0
         if self.reports is not None:
             now = max(self.reports["reported"].max(), last_day) if day is None else day
@@ -213,6 +256,9 @@ class PeriodCounts:
             share, sd = delays.share[np.clip(now - self.last, 0, LONGEST_DELAY)], delays.share_sd
             share = np.select([share >= _COMPLETE, share < _TOO_INCOMPLETE], [1, 0], share)
         share = np.where(self.last > last_day - 7 * incomplete_weeks, 0, share)
+        for doubt in doubts:
+            if doubt.is_confirmed is None or doubt.kind == "typing error":
+                share[self.within(doubt)] = 0
         lengths, span = self.last - self.first + 1, (int(self.first[0]), last_day)
         return CountsAsOf(
             last_day,
@@ -220,7 +266,21 @@ class PeriodCounts:
             np.nan_to_num(self.daily(*span, share * lengths)).round(9),
             int(np.median(lengths[:ended][-13:])),
             sd,
+            doubts,
         )
+
+
+def cases_between(series: SiteSeries, first_day: str, last_day: str) -> float:
+    """Return the cases that a site has on these days and those between, where any are known."""
+    edges, months = day_numbers([first_day, last_day]) + np.array([0, 1]), series.table["cases"]
+    starts = first_days(months.index[0], len(months))
+    first, end, cases = starts[:-1], starts[1:], np.nan_to_num(months.to_numpy())
+    if (periods := series.periods) is not None:
+        opens, closes = day_numbers(periods["first_day"]), day_numbers(periods["last_day"]) + 1
+        alone = spread(opens, closes, periods["cases"].to_numpy(), starts)[1] == 0
+        first, end = np.r_[first[alone], opens], np.r_[end[alone], closes]
+        cases = np.r_[cases[alone], periods["cases"]]
+    return float(spread(first, end, cases, edges)[0][0])
 
 
 def _share_sd(rows: pd.DataFrame, share: Array) -> float:

@@ -30,6 +30,17 @@ class SourceSpan:
     last: str
 
 
+@dataclass(frozen=True)
+class Delivered:
+    """A file that gives the site's counts for some of the days from `first_day` to `last_day`."""
+
+    file: str
+    first_day: str
+    last_day: str
+    cases: float
+    """Those of its cases that are used."""
+
+
 @dataclass(frozen=True, eq=False)
 class SiteSeries:
     """The record of one place, with its counts as they were reported.
@@ -57,6 +68,10 @@ class SiteSeries:
     period (a day, week or month) from `first_day` to `last_day`. A revision down is negative."""
     group: str = field(default="", repr=False)
     """What it has in the column that its table was to be grouped by. It is not stored."""
+    deliveries: tuple[Delivered, ...] = field(default=(), repr=False)
+    """The files whose counts are used, newest first."""
+    cut_off_to: str | None = field(default=None, repr=False)
+    """The last day that has cases in its files, if `until` left those out."""
 
     def until(self, month: pd.Period) -> "SiteSeries":
         """The record with everything after `month` removed."""
@@ -73,7 +88,8 @@ class SiteSeries:
 
     def knowing(self, settings: Mapping[str, Any]) -> "SiteSeries":
         """Without the warnings that these `forecast` settings have answered."""
-        return replace(self, notes=tuple(n for n in self.notes if not settings.get(n.unless)))
+        open_notes = (n for n in self.notes if not any(map(settings.get, n.unless.split())))
+        return replace(self, notes=tuple(open_notes))
 
     def to_frame(self) -> pd.DataFrame:
         """The rows of series.csv."""

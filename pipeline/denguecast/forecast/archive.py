@@ -1,160 +1,190 @@
-"""forecasts/: every forecast published, the counts it was made from, and how it has scored."""
+"""forecasts/: every forecast published, and the counts that it was made from. It only grows."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from denguecast.core.errors import InputError
 from denguecast.core.files import WEEKLY_FILE, csv_text, write_atomically
-from denguecast.data.periods import PeriodCounts, day_numbers
+from denguecast.core.validation import Record
+from denguecast.data.periods import cases_between, day_numbers
 from denguecast.data.series import SiteSeries
 from denguecast.data.storage import load_series
-from denguecast.forecast.names import CASES, WEEKLY_CASES, months_of
-from denguecast.forecast.results import TASK, Forecast, quantile_table, read_rows
-from denguecast.forecast.scores import LEVELS, score_columns
-from denguecast.forecast.summary import ForecastSummary, SeasonOutlook, load_summary
+from denguecast.forecast.names import last_day
+from denguecast.forecast.results import Forecast
 
-WEEKLY = "weekly"
+WEEKLY, WITHDRAWN, SUPERSEDED = "weekly", "withdrawn", "superseded"
+DAMAGE = (InputError, OSError, ValueError, LookupError, TypeError)
+"""What reading a damaged file of the archive can raise."""
+
 _COUNTS_KEPT = 24
-_REVISED_MONTHS = 3
-_ANOTHER_DEFINITION = np.log(1.2)
+_MUCH = np.log(1.25)
+
+
+class Total(Record):
+    """The cases that a site had from one day to another."""
+
+    file: str = ""
+    first_day: str
+    last_day: str
+    cases: float
+
+    def has_changed(self, series: SiteSeries) -> bool:
+        """Whether the series now lacks those cases, or has a very different number."""
+        now = cases_between(series, self.first_day, self.last_day)
+        return bool(abs(np.log((now + 5) / (self.cases + 5))) > _MUCH)
+
+
+class MadeFrom(Record):
+    """What a forecast rested on: its newest count, and the span of each delivery."""
+
+    format: Literal[1] = 1
+    newest: Total
+    deliveries: tuple[Total, ...] = ()
+    was_cut_off: bool = False
+
+    @classmethod
+    def of(cls, series: SiteSeries, day: str) -> "MadeFrom":
+        def total(first: str, last: str, file: str = "") -> Total:
+            cases = cases_between(series, first, last)
+            return Total(file=file, first_day=first, last_day=last, cases=cases)
+
+        week = str(np.datetime64(day) - 6)
+        return cls(
+            newest=total(f"{day[:7]}-01" if series.periods is None else week, day),
+            deliveries=tuple(total(d.first_day, d.last_day, d.file) for d in series.deliveries),
+            was_cut_off=series.cut_off_to is not None,
+        )
 
 
 def published(archive: Path) -> list[Path]:
-    """The forecasts of a folder, oldest first, each named after the last day that it had seen."""
+    """Return the forecasts of a folder, oldest first, each named after the last day that it saw."""
     return sorted(archive.glob("????-??-??.csv"))
 
 
+def standing(archive: Path, folder: str = "") -> list[Path]:
+    """Return those, of the archive or its weekly `folder`, that are not marked as withdrawn."""
+    return [p for p in published(archive / folder) if not _mark(archive, p.stem).exists()]
+
+
+def is_replay(series: SiteSeries, day: str, archive: Path) -> bool:
+    """Whether a forecast from counts to `day` was made with later counts at hand but left out.
+
+    Leaving out only the newest period, as unfinished, is no replay unless it repeats a forecast.
+    """
+    if series.cut_off_to is None or series.cut_off_to <= day:
+        return False
+    days_cut = np.diff(day_numbers([day, series.cut_off_to]))[0]
+    if days_cut > (31 if series.periods is None else 7):
+        return True
+    made = (_made_from(archive, path.stem) for path in standing(archive) if path.stem >= day)
+    return any(not (each and each.was_cut_off and each.newest.last_day == day) for each in made)
+
+
+def is_withdrawn(series: SiteSeries, day: str, archive: Path) -> bool:
+    """Whether the forecast of that day was made from a delivery that has since been taken back.
+
+    A newer export that takes the place of all the old files revises them, and withdraws nothing.
+    """
+    if day > max(_last_day_counted(series), series.cut_off_to or ""):
+        return True
+    is_marked, made = _mark(archive, day).exists(), _made_from(archive, day)
+    if made is None or day > _last_day_counted(series):
+        return is_marked
+    if is_marked and made.newest.has_changed(series):
+        return True
+    files = {each.file for each in series.deliveries}
+    gone = [each for each in made.deliveries if each.file not in files]
+    was_taken_away = is_marked or len(gone) < len(made.deliveries)
+    return was_taken_away and any(each.has_changed(series) for each in gone)
+
+
 def add_to_archive(forecast: Forecast, folder: Path, archive: Path) -> None:
-    """Keep the forecast whose files are in `folder`, under the last day that it had seen."""
-    day = forecast.summary.last_day_seen
-    _archive_counts(forecast.series, day, archive)
-    write_atomically(archive / "summaries" / f"{day}.json", (folder / "forecast.json").read_bytes())
+    """Keep the forecast whose files are in `folder`, and mark those that are now withdrawn."""
+    series, day = forecast.series, forecast.summary.last_day_seen
+    if is_replay(series, day, archive):
+        return
+    days = [path.stem for path in published(archive)]
+    for made in days:
+        _keep_first_releases_counts(archive / f"{made}.csv")
+        if is_withdrawn(series, made, archive):
+            write_atomically(_mark(archive, made), "Its counts were taken back.\n")
+        else:
+            _mark(archive, made).unlink(missing_ok=True)
+    # Once later counts have been seen, a day's forecast cannot be made afresh.
+    if day in days[:-1] and not _mark(archive, day).exists():
+        return
     if forecast.weekly_rows is not None:
         archive_forecast((folder / WEEKLY_FILE).read_bytes(), day, archive / WEEKLY)
-    archive_forecast((folder / "forecast.csv").read_bytes(), day, archive)
+    earlier = archive_forecast((folder / "forecast.csv").read_bytes(), day, archive)
+    if earlier and _mark(archive, day).exists():
+        _mark(archive, day).replace(_mark(archive, earlier.stem))
+    _mark(archive, day).unlink(missing_ok=True)
+    _write_counts(series.table["cases"], archive / f"{day}.csv")
+    write_atomically(archive / "summaries" / f"{day}.json", (folder / "forecast.json").read_bytes())
+    MadeFrom.of(series, day).write(archive / "sources" / f"{day}.json")
 
 
-def _summary_before(day: str, archive: Path) -> ForecastSummary | None:
-    """The summary of the last forecast published with counts that ended before that day."""
-    earlier = [path for path in published(archive) if path.stem < day]
-    if earlier:
-        # The first release archived no summary, but its last one may still be in place.
-        made = earlier[-1].stem
-        for path in (archive / "summaries" / f"{made}.json", archive.parent / "forecast.json"):
-            with suppress(InputError, OSError):
-                if (summary := load_summary(path, ForecastSummary)).last_day_seen == made:
-                    return summary
-    return None
-
-
-def archive_forecast(forecast: bytes, day: str, archive: Path) -> None:
-    """Keep a forecast under its day. A different one of the same day moves to superseded/."""
-    path = archive / f"{day}.csv"
+def archive_forecast(forecast: bytes, day: str, archive: Path) -> Path | None:
+    """Keep a forecast under its day. A different one of that day moves; return where it went."""
+    path, place = archive / f"{day}.csv", None
     if path.exists():
-        earlier = path.read_bytes()
-        if earlier == forecast:
-            return
-        places = (archive / "superseded" / f"{day}.{n}.csv" for n in count(1))
+        if (earlier := path.read_bytes()) == forecast:
+            return None
+        places = (archive / SUPERSEDED / f"{day}.{n}.csv" for n in count(1))
         place = next(p for p in places if not p.exists() or p.read_bytes() == earlier)
         write_atomically(place, earlier)
     write_atomically(path, forecast)
+    return place
 
 
-def _archive_counts(series: SiteSeries, day: str, archive: Path) -> None:
-    """Keep the counts behind this forecast, and behind earlier ones while they can be had."""
-    for path in published(archive):
-        if not _counts_path(path).exists() and (counts := _counts_behind(path)) is not None:
-            _write_counts(counts, path)
-    _write_counts(series.table["cases"], archive / f"{day}.csv")
+def withdrawn_and_replaced(archive: Path) -> Iterator[str]:
+    """Yield the day of each withdrawn forecast that another of the same day has replaced."""
+    return (path.name[:10] for path in sorted(archive.glob(f"{WITHDRAWN}/*.*.txt")))
 
 
-def _counts_behind(forecast: Path) -> pd.Series | None:
-    """The counts behind a forecast. The first release kept them only in its last series.csv."""
-    if (path := _counts_path(forecast)).exists():
+def counts_behind(forecast: Path) -> pd.Series | None:
+    """Return the counts behind a forecast. The first release kept them only in series.csv."""
+    if (path := counts_path(forecast)).exists():
         rows = pd.read_csv(path)
-        return rows["cases"].set_axis(pd.PeriodIndex(rows["month"], freq="M"))
+        return rows["cases"].astype(float).set_axis(pd.PeriodIndex(rows["month"], freq="M"))
     series = forecast.parents[1] / "series.csv"
     if series.exists() and not series.with_suffix(".json").exists():
         return load_series(series).table["cases"][: pd.Period(forecast.stem, "M")]
     return None
 
 
-def _counts_path(forecast: Path) -> Path:
+def counts_path(forecast: Path) -> Path:
     return forecast.parent / "counts" / forecast.name
+
+
+def _keep_first_releases_counts(forecast: Path) -> None:
+    with suppress(*DAMAGE):
+        if not counts_path(forecast).exists() and (counts := counts_behind(forecast)) is not None:
+            _write_counts(counts, forecast)
 
 
 def _write_counts(counts: pd.Series, forecast: Path) -> None:
     recent = counts.dropna().tail(_COUNTS_KEPT)
     rows = pd.DataFrame({"month": recent.index.astype(str), "cases": recent.to_numpy()})
-    write_atomically(_counts_path(forecast), csv_text(rows))
+    write_atomically(counts_path(forecast), csv_text(rows))
 
 
-@dataclass(frozen=True)
-class Change:
-    """What the forecast from counts to `counts_to` said of today's headline season."""
-
-    counts_to: str
-    then: SeasonOutlook
+def _mark(archive: Path, day: str) -> Path:
+    return archive / WITHDRAWN / f"{day}.txt"
 
 
-def track_record(series: SiteSeries, archive: Path) -> pd.DataFrame:
-    """track_record.csv: a row for each month or week of an archived forecast that has a count.
-
-    A forecast is not scored against counts of another definition than those it was made from.
-    """
-    tables, days = [], PeriodCounts.of(series)
-    for path in published(archive):
-        if _recounted(series, path):
-            continue
-        for target, file in ((CASES, path), (WEEKLY_CASES, archive / WEEKLY / path.name)):
-            if not file.exists():
-                continue
-            table = quantile_table(read_rows(file, series), target)
-            keys = table.index.to_frame(index=False)
-            ends = keys["target_end_date"].tolist()
-            observed = series.table["cases"].reindex(months_of(ends)).to_numpy(float)
-            if target == WEEKLY_CASES:
-                observed = days.weeks_to(day_numbers(ends)) if days else observed * np.nan
-            observed = np.where(_no_break_between(series, keys), observed, np.nan)
-            scores = score_columns(table.to_numpy(float), observed)
-            tables.append(keys.assign(**scores, target=target, counts_to=path.stem))
-    nothing = pd.DataFrame(columns=TASK).assign(
-        **score_columns(np.empty((0, len(LEVELS))), np.empty(0)), target=None, counts_to=None
-    )
-    scored = pd.concat(tables, ignore_index=True) if tables else nothing
-    return scored[scored["observed"].notna()].drop(columns="count_score")
+def _made_from(archive: Path, day: str) -> MadeFrom | None:
+    return MadeFrom.read(archive / "sources" / f"{day}.json")
 
 
-def _no_break_between(series: SiteSeries, keys: pd.DataFrame) -> np.ndarray:
-    changes = [change.month for change in series.breaks]
-    made, targets = (keys[column].str[:7] for column in ("reference_date", "target_end_date"))
-    return np.asarray(
-        np.searchsorted(changes, made, "right") == np.searchsorted(changes, targets, "right")
-    )
-
-
-def _recounted(series: SiteSeries, forecast: Path) -> bool:
-    """Whether the months behind the forecast have since been replaced, beyond late reports."""
-    if (then := _counts_behind(forecast)) is None:
-        return False
-    then = then.dropna()[:-_REVISED_MONTHS].tail(12)
-    now = series.table["cases"].reindex(then.index)
-    return bool(
-        abs(np.log((now.sum() + 10) / (then[now.notna()].sum() + 10))) > _ANOTHER_DEFINITION
-    )
-
-
-def change_since_published(forecast: Forecast, archive: Path) -> Change | None:
-    """None unless the last forecast spoke of the same season, in cases counted the same way."""
-    earlier = _summary_before(forecast.summary.last_day_seen, archive)
-    if earlier is None or _recounted(forecast.series, archive / f"{earlier.last_day_seen}.csv"):
-        return None
-    if any(change.month > earlier.reference_date for change in forecast.summary.breaks):
-        return None
-    same = [s for s in earlier.seasons if s.first_month == forecast.peak.first_month]
-    return Change(earlier.last_day_seen, same[0]) if same else None
+def _last_day_counted(series: SiteSeries) -> str:
+    days = [last_day(month) for month in series.table["cases"].dropna().index[-1:]]
+    if series.periods is not None:
+        days += list(series.periods["last_day"].astype(str).tail(1))
+    return max(days, default="")

@@ -17,6 +17,7 @@ from denguecast.forecast import baselines, names
 from denguecast.forecast.alerts import alarm_rows, chance_of_passing, thresholds
 from denguecast.forecast.ensemble import Forecaster, Simulation
 from denguecast.forecast.member import LONGEST_FORECAST
+from denguecast.forecast.outcomes import Outcomes
 from denguecast.forecast.output_tables import WEEKLY_HORIZONS
 from denguecast.forecast.paths import Paths
 from denguecast.forecast.scores import quantiles, ranked_probability_score, score_columns
@@ -61,19 +62,21 @@ def backtest(site: str, forecaster: Forecaster) -> pd.DataFrame:
     """A row for each scored forecast: the ensemble, every candidate and the baselines."""
     data, settings, yearly = forecaster.data, forecaster.settings, forecaster.yearly
     columns: Columns = {name: [] for name in COLUMNS}
+    counts = Outcomes.of(data, *settings.incomplete)
     for origin in origins(data, settings.backtest_years):
         if yearly.cache is None:
-            replayed = _replay(forecaster, origin)
+            replayed = _replay(forecaster, counts, origin)
         else:
-            months = data.digest(origin + LONGEST_FORECAST + 1)
-            inputs = origin, months, yearly.method, settings.model_dump_json()
-            replayed = yearly.cache.get(inputs, partial(_replay, forecaster, origin))
+            reach = origin + LONGEST_FORECAST + 1
+            months = data.digest(reach), counts.digest(reach, data.first)
+            inputs = origin, *months, yearly.method, settings.model_dump_json()
+            replayed = yearly.cache.get(inputs, partial(_replay, forecaster, counts, origin))
         for name, values in replayed.items():
             columns[name] += values
     return pd.DataFrame(columns).assign(location=site)
 
 
-def _replay(forecaster: Forecaster, origin: int) -> Columns:
+def _replay(forecaster: Forecaster, counts: Outcomes, origin: int) -> Columns:
     """The scored rows of one origin. They depend on no month past the longest forecast."""
     data, yearly, fits = forecaster.data, forecaster.yearly, None
     month_end = first_days(data.first + origin, 0)[0] - 1
@@ -84,12 +87,12 @@ def _replay(forecaster: Forecaster, origin: int) -> Columns:
         seen = data.between(0, origin).mask_last(forecaster.incomplete_months(origin, known))
         fits, _ = fit_candidates(seen, yearly.settings, yearly.seed)
     made = forecaster.forecast(origin, LONGEST_FORECAST, fits, known=known, show="candidates")
-    outcomes = _outcomes(data, made)
+    outcomes = _outcomes(data, counts, made)
     tables = _month_end_rows(forecaster, made, outcomes)
     known = _known_on(forecaster, month_end + _MID_MONTH_DAY)
     if known is not None and known.by_week:
         made = forecaster.forecast(origin, LONGEST_FORECAST, fits, known=known, show="ensemble")
-        tables += _mid_month_rows(data, made, outcomes, known)
+        tables += _mid_month_rows(data, counts, made, outcomes, known)
 
     columns: Columns = {name: [] for name in COLUMNS}
     for table in tables:
@@ -114,10 +117,10 @@ def _known_on(forecaster: Forecaster, day: int) -> CountsAsOf | None:
     return days.known_on(day, forecaster.settings.incomplete_weeks)
 
 
-def _outcomes(data: Observations, forecast: Simulation) -> Observations:
+def _outcomes(data: Observations, counts: Outcomes, forecast: Simulation) -> Observations:
     """The months seen and those that followed, unknown from where counting next changed."""
     origin = len(forecast.seen)
-    later = np.where(np.arange(len(data)) < data.next_break(origin), data.reported, np.nan)
+    later = np.where(np.arange(len(data)) < data.next_break(origin), counts.months, np.nan)
     return replace(data, cases=np.r_[forecast.seen.cases, later[origin:]], level_shifts=())
 
 
@@ -142,13 +145,17 @@ def _month_end_rows(
 
 
 def _mid_month_rows(
-    data: Observations, forecast: Simulation, outcomes: Observations, known: CountsAsOf
+    data: Observations,
+    counts: Outcomes,
+    forecast: Simulation,
+    outcomes: Observations,
+    known: CountsAsOf,
 ) -> list[Table]:
     """The months and the weeks, from the last week that ended by the middle of the next month."""
     paths, origin = forecast.paths[names.ENSEMBLE], len(forecast.seen)
-    assert paths.weeks is not None and data.days is not None
+    assert paths.weeks is not None
     ends = known.last_day + 7 * np.arange(1, WEEKLY_HORIZONS + 1)
-    observed = data.days.weeks_to(ends)
+    observed = counts.weeks_to(ends)
     if (change := data.next_break(origin)) < len(data):
         observed[ends >= first_days(data.first + change, 0)[0]] = np.nan
     past = known.cases[len(known.cases) % 7 :].reshape(-1, 7).sum(axis=1)

@@ -65,6 +65,10 @@ def describe(
         outbreak_without_highest=settings.outbreak_without_highest,
         alert=alert(forecast.seen, forecast.paths[ENSEMBLE], settings),
         filling=_filling(forecast),
+        doubtful=(forecast.known and forecast.known.newest_doubt) or forecast.seen.newest_doubt,
+        incomplete_months=settings.incomplete_months,
+        incomplete_weeks=settings.incomplete_weeks,
+        keep_doubtful=settings.keep_doubtful,
     )
 
 
@@ -76,7 +80,7 @@ def _filling(forecast: Simulation) -> tuple[FillingMonth, ...]:
         if known is not None and known.last_day >= edges[0]:
             reported = known.totals(edges)[0][0]
         elif ahead <= 0:
-            reported = seen.cases[ahead - 1]
+            reported = seen.with_doubtful_count()[ahead - 1]
         if np.isfinite(reported):
             expected = _range(forecast.paths[ENSEMBLE].counts[PAST_MONTHS - 1 + ahead])
             found.append(FillingMonth(str(seen.last + ahead), float(reported), expected))
@@ -220,7 +224,9 @@ def notes_on_counts(series: SiteSeries, data: Observations, weeks: int) -> list[
         months = first_few(data.months[estimated].astype(str).tolist())
         text = f"Months with weeks or days absent were estimated from the rest: {months}."
         notes.append(Note("info", text))
-    if (unreported := (given == 0) & np.isnan(data.cases)).any():
+    unreported = (given == 0) & np.isnan(data.cases)
+    unreported[-1] &= data.newest_doubt is None  # The headline names that one.
+    if unreported.any():
         months = first_few([as_date(month) for month in data.months[unreported]])
         text = phrase(
             "A count of 0 just after busy months was taken as not reported: {months}.",
@@ -236,7 +242,7 @@ def notes_on_counts(series: SiteSeries, data: Observations, weeks: int) -> list[
     elif weeks and known:
         since = date_of(known.last_day + 1 - 7 * weeks)
         notes.append(Note("info", f"Counts from {since} on were treated as lower bounds."))
-    if known and known.first_unsettled <= known.last_day:
+    if known and series.reports is not None and known.first_unsettled <= known.last_day:
         share, period = known.share[-7:].mean(), "week" if known.by_week else "period"
         text = (
             f"Counts from {date_of(known.first_unsettled)} on were corrected for late reports. By "

@@ -29,7 +29,7 @@ from denguecast.forecast.paths import (
 )
 from denguecast.forecast.seasonal_ar import SeasonalArMember
 from denguecast.forecast.settings import ForecastSettings
-from denguecast.forecast.shocks import draw_shocks
+from denguecast.forecast.shocks import draw_shocks, outbreak_factors
 from denguecast.forecast.state_space import StateSpaceMember
 from denguecast.forecast.weeks import WeeklyNoise, nowcast
 
@@ -210,13 +210,16 @@ class Forecaster:
             noise = WeeklyNoise.learnt_from(known)
             if months := self.settings.incomplete_months:
                 known = known.as_lower_bounds_from(first_days(seen.last - (months - 1), 0)[0])
-        paths, start = {}, own.bit_generator.state
+        paths, start, doubt = {}, own.bit_generator.state, seen.newest_doubt
         for name, centre, spread in zip(centres, _scaled(every[:, -1], level), sd, strict=True):
             ahead = slice(_COMPARED_LEADS + incomplete if name in in_brief else None)
             rates = expected_counts(centre[ahead], departures[ahead], spread[ahead], record)
             own.bit_generator.state, weeks = start, None  # every model meets the same noise
+            months_ahead = np.arange(len(rates)) + 1 - incomplete
+            rates = rates * outbreak_factors(doubt, 30 * months_ahead, count, own)
             if known is None:
-                counts, floors = own.poisson(rates).astype(float), seen.cases[len(complete) :, None]
+                counts = own.poisson(rates).astype(float)
+                floors = seen.with_doubtful_count()[len(complete) :, None]
                 counts[: len(floors)] = np.fmax(counts[: len(floors)], floors)
             else:
                 first, rates = seen.last - (PAST_MONTHS - 1), np.vstack([past, rates])

@@ -28,6 +28,9 @@ class ForecastSettings(BaseModel):
     incomplete_weeks: Annotated[int, Field(ge=0, le=20)] = Field(
         0, description="The same for the last weeks, where counts come by week or day."
     )
+    keep_doubtful: bool = Field(
+        False, description="Take a newest count as it stands, however far from those before it."
+    )
     outbreak_years: Annotated[int, Field(ge=2, le=30)] = Field(
         5, description="Past years that set a month's outbreak threshold."
     )

@@ -4,11 +4,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from denguecast.core.numerics import Array
+from denguecast.data.doubtful import DoubtfulCount
 from denguecast.forecast.member import LEADS
 
 _MONTHS, _FEWEST_ERRORS = 240, 24
 _RUN_MONTHS, _TRIES = 9, 12
 _TAIL_DEGREES = 12
+_CHANCE_OF_AN_OUTBREAK, _SHARE_KEPT, _FADES_IN_DAYS = 0.55, (0.5, 1.25), 90
 
 
 def draw_shocks(
@@ -39,3 +41,23 @@ def draw_shocks(
     # A scale for each path makes Student's tails: some years are wilder than others throughout.
     half *= np.sqrt((_TAIL_DEGREES - 2) / common.chisquare(_TAIL_DEGREES, pairs))
     return np.hstack([half, -half])[:, :paths]  # mirrored pairs keep the median steady
+
+
+def outbreak_factors(
+    doubt: DoubtfulCount | None, days_ahead: np.ndarray, paths: int, rng: np.random.Generator
+) -> Array | float:
+    """Return what to multiply the expected counts (periods, paths) by, after a doubtful count.
+
+    The forecast was made without that count, as if it were a backlog. If it was far too high, some
+    paths take it for an outbreak: they keep much of the jump, which then fades.
+    """
+    if doubt is None or doubt.kind != "high":
+        return 1.0
+    is_outbreak = rng.random(paths) < _CHANCE_OF_AN_OUTBREAK
+    jump = (
+        is_outbreak
+        * rng.uniform(*_SHARE_KEPT, paths)
+        * np.log((doubt.count + 1) / (doubt.usual + 1))
+    )
+    left = np.where(days_ahead > 0, np.exp(-np.abs(days_ahead) / _FADES_IN_DAYS), 0)
+    return np.asarray(np.exp(left[:, None] * jump))

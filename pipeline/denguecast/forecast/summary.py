@@ -11,6 +11,7 @@ from pydantic import TypeAdapter
 
 from denguecast.core.files import json_text, stored_json, write_atomically
 from denguecast.core.notes import Note
+from denguecast.data.doubtful import DoubtfulCount
 
 FORMAT = 1
 _Summary = TypeVar("_Summary")
@@ -152,6 +153,11 @@ class ForecastSummary:
     outbreak_without_highest: bool = False
     alert: Alert = Alert()
     filling: tuple[FillingMonth, ...] = ()
+    doubtful: DoubtfulCount | None = None
+    """The newest count, if the forecast does not take it as it stands."""
+    incomplete_months: int = 0
+    incomplete_weeks: int = 0
+    keep_doubtful: bool = False
 
     @property
     def last_day_seen(self) -> str:

@@ -7,7 +7,8 @@ import pandas as pd
 from scipy.special import gammaln
 
 from denguecast.core.numerics import Array
-from denguecast.data.periods import CountsAsOf, first_days, month_of
+from denguecast.data.periods import CountsAsOf, day_numbers, first_days, month_of
+from denguecast.forecast.shocks import outbreak_factors
 
 _LEAST_DAILY_RATE = 1e-3
 _SMOOTHING_DAYS = 17
@@ -146,6 +147,9 @@ def nowcast(
         return np.asarray(share[:, None] ** np.exp(known.share_sd * lateness))
 
     recent = grid.last_days >= grid.month_edges[settled] - _SETTLED_DAYS_USED
+    for doubt in known.doubts:
+        first_day, last_day = day_numbers([doubt.first, doubt.last])
+        recent &= (grid.last_days < first_day) | (grid.edges[:-1] > last_day)
     if len(seen := np.flatnonzero(recent & (share > 0))):
         # A fortnight or a month is one observation, however many weeks it is spread over.
         group = np.arange(len(seen))[::-1] // max(round(known.period_days / 7), 1)
@@ -157,7 +161,10 @@ def nowcast(
         rates = np.vstack([rates[:settled], np.maximum(np.exp(logs) - 0.5, 0)])
         sd = noise.sd(grid.rates(np.median(rates, axis=1, keepdims=True)))
 
-    to_come = rng.poisson((1 - reported_share()) * grid.rates(rates, sd * shocks))
+    weekly = grid.rates(rates, sd * shocks)
+    days_ahead = grid.last_days - known.last_day
+    weekly *= outbreak_factors(known.newest_doubt, days_ahead, paths, rng)
+    to_come = rng.poisson((1 - reported_share()) * weekly)
     to_come = np.where(share[:, None] > 0, to_come, np.maximum(to_come - counted[:, None], 0))
     so_far = known.totals(grid.month_edges)[0][:, None]
     months = np.maximum(np.round(so_far + grid.shares @ to_come), np.ceil(so_far))

@@ -46,7 +46,7 @@ _SAID: dict[str, str] = {
     Fate.UNPLACED: phrase("in running totals with none just before"),
     Fate.SUBTOTALS: phrase("in subtotals"),
     Fate.OWN_ROW: phrase("in weeks of months that have their own row"),
-    Fate.EARLIER_FILE: phrase("in months that an earlier file gives"),
+    Fate.EARLIER_FILE: phrase("replaced by another file"),
     Fate.TOO_LONG: phrase("in rows longer than a month"),
     Fate.GAPS: phrase("in months with days missing"),
     Fate.PART_UNKNOWN: phrase("beside a count that is unknown"),

@@ -10,6 +10,9 @@ from denguecast.core.names import tidy
 from denguecast.core.notes import Note, about, as_date, first_few, message_of, phrase
 from denguecast.ingest.ledger import Fate, note_of, summed
 
+NOUNS = {"cases": "cases", "rainfall": "rain", "temperature": "temperature"}
+"""What messages call each quantity."""
+
 _LONGEST_QUOTE = 60
 _MOST_ALIKE = 2
 _WORDS: dict[str, str] = {
@@ -113,6 +116,11 @@ def part_month(month: str, quantity: str) -> str:
 def month_name(month: int) -> str:
     """YYYY-MM for a month counted from January 1970."""
     return str(np.datetime64(int(month), "M"))
+
+
+def day_name(minute: int) -> str:
+    """The day of a minute counted from 1970, to be read."""
+    return as_date(np.datetime64(int(minute), "m").astype("datetime64[D]"))
 
 
 def month_runs(months: np.ndarray, most: int = 6) -> str:

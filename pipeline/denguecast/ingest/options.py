@@ -23,6 +23,7 @@ from denguecast.ingest.recipe import (
     DateOrder,
     DecimalMark,
     Encoding,
+    PatientList,
     RainfallUnit,
     Recipe,
     TemperatureUnit,
@@ -54,7 +55,9 @@ class ReadingOptions(BaseModel):
     from_: str | None = Field(default=None, alias="from", description="First month, YYYY-MM.")
     until: str | None = Field(default=None, description="Last month or day, YYYY-MM(-DD).")
     breaks: list[str] = Field(default=[], description="Months from which counting changes.")
-    missing: list[str] = Field(default=[], description="Spans, YYYY-MM:YYYY-MM, of unknown counts.")
+    missing: list[str] = Field(
+        default=[], description="Spans of unknown counts, as FIRST:LAST in months or days."
+    )
     recipe: Path | Recipe | None = Field(
         default=None, description="How to read the table, as `ingest --save-recipe` wrote it."
     )
@@ -82,11 +85,17 @@ class ReadingOptions(BaseModel):
         default=None,
         description="What a period with no row, or with a dash, means: zero or unknown.",
     )
+    patient_list: PatientList = Field(
+        default=None, description="Whether a list `adds` to the earlier lists, or `restates` them."
+    )
 
     @field_validator("site", "breaks", "missing", mode="before")
     @classmethod
     def _one_is_a_list(cls, given: Any) -> Any:
-        return [given] if isinstance(given, str | int) else given
+        given = [given] if isinstance(given, str | int | datetime.date) else given
+        if isinstance(given, list):  # YAML reads a lone day as a date.
+            return [str(each) if isinstance(each, datetime.date) else each for each in given]
+        return given
 
     @field_validator("from_")
     @classmethod
@@ -96,14 +105,7 @@ class ReadingOptions(BaseModel):
     @field_validator("until", mode="before")
     @classmethod
     def _is_a_month_or_day(cls, when: Any) -> str | None:
-        if when is None:
-            return None
-        if not re.fullmatch(r"\d{4}-\d\d-\d\d", text := str(when)):
-            return _month(text)
-        try:
-            return f"{_month(text[:7])}-{datetime.date.fromisoformat(text):%d}"
-        except ValueError:
-            raise ValueError(f"{text!r} is not a day; write it as YYYY-MM-DD") from None
+        return None if when is None else _month_or_day(str(when))
 
     @field_validator("breaks")
     @classmethod
@@ -115,8 +117,10 @@ class ReadingOptions(BaseModel):
     def _are_spans(cls, spans: list[str]) -> list[str]:
         ends = [(span.partition(":")[0].strip(), span.rpartition(":")[2].strip()) for span in spans]
         for span, (first, last) in zip(spans, ends, strict=True):
-            if _month(first) > _month(last) or span.count(":") > 1:
-                raise ValueError(f"{span!r} is not a span; write it as 2012-01:2012-12")
+            if _month_or_day(first) > f"{_month_or_day(last)}~" or span.count(":") > 1:
+                raise ValueError(
+                    f"{span!r} is not a span; write it as 2012-01:2012-12 or 2012-01-02:2012-01-08"
+                )
         return [f"{first}:{last}" for first, last in ends]
 
     @model_validator(mode="after")
@@ -151,7 +155,7 @@ Files = Annotated[
     ],
     Discriminator(_kind_of_files),
 ]
-"""A path, or a list of files of which the earlier counts where they overlap."""
+"""A path, or a list of deliveries with the newest first."""
 
 
 class InputOptions(ReadingOptions):
@@ -174,6 +178,15 @@ def paths_in(files: Files | None) -> list[Path]:
     if isinstance(files, tuple):
         return [each.file for each in files]
     return [files] if files else []
+
+
+def _month_or_day(text: str) -> str:
+    if not re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return _month(text)
+    try:
+        return f"{_month(text[:7])}-{datetime.date.fromisoformat(text):%d}"
+    except ValueError:
+        raise ValueError(f"{text!r} is not a day; write it as YYYY-MM-DD") from None
 
 
 def _month(text: str) -> str:

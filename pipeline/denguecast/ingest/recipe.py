@@ -78,6 +78,7 @@ WeekSystem = Annotated[Literal["iso", "mmwr", "jan1", "jan1-sunday"] | None, _AN
 DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, _ANY_SPELLING]
 DecimalMark = Annotated[Literal[".", ","] | None, _ANY_SPELLING]
 Absence = Annotated[Literal["zero", "unknown"] | None, _ANY_SPELLING]
+PatientList = Annotated[Literal["adds", "restates"] | None, _ANY_SPELLING]
 Encoding = Annotated[str, AfterValidator(_known_encoding)] | None
 Period = Literal["day", "week", "fortnight", "month", "varies"]
 _Texts = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
@@ -271,6 +272,7 @@ class Recipe(_Section):
     dash: Literal["zero", "unknown"] = "unknown"
     blank_as_zero: _Texts | None = None
     reports: Literal["latest", "new_cases"] | None = None
+    patient_list: PatientList = None
     cumulative: bool | None = None
     rainfall_unit: RainfallUnit = None
     temperature_unit: TemperatureUnit = None

@@ -11,26 +11,39 @@ import pandas as pd
 from denguecast.core.errors import InputError
 from denguecast.core.names import fold, sites_named
 from denguecast.core.notes import Note, about, joined_by, phrase
-from denguecast.data.series import Break, SiteSeries, as_stored
+from denguecast.data.series import SiteSeries, as_stored
 from denguecast.ingest import ledger
 from denguecast.ingest.advice import Taken, advised, with_hints
-from denguecast.ingest.cells.grid import Grid
+from denguecast.ingest.assembling import assembled
+from denguecast.ingest.check.doubts import with_shared_doubts
 from denguecast.ingest.check.series import check_series
+from denguecast.ingest.deliveries import Opened, read_deliveries
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.given import refuse_unknown_names
 from denguecast.ingest.ledger import Fate
+from denguecast.ingest.matching import (
+    FileSite,
+    as_one_place,
+    cannot_tell,
+    file_sites,
+    names_differ,
+    place_of,
+    sorted_into_sites,
+)
+from denguecast.ingest.merge.changes import counts_of
 from denguecast.ingest.merge.combine import combine, subtotals_among
-from denguecast.ingest.merge.joining import joined, matched
+from denguecast.ingest.merge.joining import as_delivery
+from denguecast.ingest.merge.places import Meeting, Place, without_dates
 from denguecast.ingest.merge.weather import match_stations, with_weather
 from denguecast.ingest.messages import Notes, listed, quoted
 from denguecast.ingest.opening.formats import read_grids
 from denguecast.ingest.options import Files, InputOptions, ReadingOptions
 from denguecast.ingest.people import with_people
 from denguecast.ingest.read.faults import ways_to_name_dates
-from denguecast.ingest.read.finer import outside, reports_of
+from denguecast.ingest.read.finer import reports_of
 from denguecast.ingest.recipe import QUANTITIES, Recipe
 from denguecast.ingest.refusals import IF_ABSENT_IS_ZERO, Hint, RefusalError, hints
-from denguecast.ingest.source import Source, stem_of
+from denguecast.ingest.source import Source
 from denguecast.ingest.source_file import LeftOut, SourceFile
 
 
@@ -51,6 +64,17 @@ class Found(NamedTuple):
     left_out: list[LeftOut]
     recipes: tuple[tuple[Source, Recipe], ...] = ()
     """How each file was read, those of cases first."""
+    places: tuple[Place, ...] = ()
+    """What the files call each of the `sites`."""
+
+
+class Joining(NamedTuple):
+    """What is known of how a table's files belong together."""
+
+    meeting: Meeting = "named together"
+    is_one_place: bool = False
+    """Whether the settings list them under one site."""
+    renames: Mapping[str, str] = {}
 
 
 def read_sites(
@@ -68,9 +92,12 @@ def read_files(
     options: InputOptions,
     rainfall: Tables | None = None,
     group_by: str | None = None,
+    joining: Joining = Joining(),  # noqa: B008 it is immutable
 ) -> Found:
     """As `read_sites`, with the recipes."""
-    sites, left_out, recipes = unchecked_sites(table, options, rainfall, True, group_by)
+    sites, left_out, recipes, places = unchecked_sites(
+        table, options, rainfall, True, group_by, joining
+    )
     if left_out:
         first, others = left_out[0], [site.label for site in left_out[1:]]
         also = phrase(", as was {names}", names=listed(others)) if others else ""
@@ -86,7 +113,7 @@ def read_files(
         ledgers = map(ledger.note_of, ledger.summed([*sites[0].notes, *lost]))
         others_notes = (note for note in sites[0].notes if not note.ledger)
         sites[0] = replace(sites[0], notes=(*others_notes, *ledgers))
-    return Found([checked(series) for series in sites], left_out, recipes)
+    return Found([checked(series) for series in sites], left_out, recipes, places)
 
 
 def unchecked_sites(
@@ -95,56 +122,102 @@ def unchecked_sites(
     rainfall: Tables | None = None,
     whole: bool = False,
     group_by: str | None = None,
+    joining: Joining = Joining(),  # noqa: B008 it is immutable
 ) -> Found:
-    """The sites before any check. Unless they are `whole`, another file may yet continue them."""
+    """The sites before any check. If they are to be `whole`, a table with no month is refused."""
     parts, weather = parts_in(table), parts_in(options.rainfall if rainfall is None else rainfall)
-
-    grids: dict[int, list[Grid]] = {}  # Opened once, however many hints are tried.
+    opened: list[Opened] = []  # Once, however many hints are tried.
 
     def read(taken: Taken) -> Found:
-        site, drafts = with_hints(options, taken), []
+        site, given = with_hints(options, taken), []
         for index, (source, own) in enumerate((*parts, *weather)):
             own = with_hints(own, taken, only_set=True)
-            drafts.append(Draft.for_table(source, _options_of(own, site, index >= len(parts))))
-            if index not in grids:
-                grids[index] = read_grids(source, drafts[-1])
-            refuse_unknown_names([grids[index]], own)
-        refuse_unknown_names(list(grids.values()), site)
+            its_options = _options_of(own, site, index >= len(parts))
+            if index == len(opened):
+                opened.append(Opened.of(source, its_options))
+            refuse_unknown_names([opened[index].grids], own)
+            given.append((opened[index], its_options))
+        refuse_unknown_names([each.grids for each in opened], site)
         wanted = tuple(q for q in QUANTITIES if q != "rainfall" or not weather)
-        files = [
-            SourceFile(
-                grids[index], draft, wanted if index < len(parts) else ("rainfall", "temperature")
-            )
-            for index, draft in enumerate(drafts)
-        ]
+        files = _read_all(given[: len(parts)], wanted, joining.meeting == "named together")
+        stations = _read_all(given[len(parts) :], ("rainfall", "temperature"), True)
         with files[0].refusing():
-            sites = _sites_in(files[: len(parts)], parts, files[len(parts) :], weather, site, whole)
+            sites, places = _joined_sites(files, parts, site.site, joining)
+            sites = _completed(sites, files, stations, weather, site)
+            if whole:
+                _refuse_if_empty(sites, files[0], site)
+        if len(sites) != len(places):  # They were added up.
+            places = [Place("", tuple(file.name for file in files))]
         if group_by:
-            by_file = (file.value_by_site(group_by) for file in files[: len(parts)])
-            value_of = ChainMap(*by_file)
+            value_of = ChainMap(*(file.value_by_site(group_by) for file in files))
             sites = [replace(series, group=value_of.get(series.site, "")) for series in sites]
-        recipes = tuple(
-            (p.source, f.recipe) for p, f in zip((*parts, *weather), files, strict=True)
+        pairs = zip((*parts, *weather), (*files, *stations), strict=True)
+        recipes = tuple((part.source, file.recipe) for part, file in pairs)
+        return Found(sites, [e for file in files for e in file.left_out], recipes, tuple(places))
+
+    return advised(read, lambda: sum(len(r) for e in opened for g in e.grids for r in g.rows))
+
+
+def _read_all(
+    given: Sequence[tuple[Opened, ReadingOptions]], wanted: tuple[str, ...], named_together: bool
+) -> list[SourceFile]:
+    files = []
+    for file in read_deliveries(given, wanted, named_together):
+        if isinstance(file, InputError):
+            raise file
+        files.append(file)
+    return files
+
+
+def _joined_sites(
+    files: list[SourceFile], parts: list[Part], asked: list[str], joining: Joining
+) -> tuple[list[SiteSeries], list[Place]]:
+    """Return each site's series, and what the files call it."""
+    chosen = _chosen_sites(files, parts, asked, joining.renames)
+    result = sorted_into_sites(chosen, joining.meeting)
+    groups = result.sites
+    is_declared = joining.is_one_place or any(p.own.site or p.own.combine for p in parts)
+    if joining.meeting == "named together" and all(len(shares) == 1 for shares in chosen):
+        groups = [
+            sorted(group, key=lambda share: files.index(share.file))
+            for group in as_one_place([*groups, *([s] for s, _ in result.unclear)], is_declared)
+        ]
+        result.unclear.clear()
+    every = assembled(files, groups)
+    for share, others in result.unclear:
+        error = RefusalError(share.file.name, *cannot_tell(share, others))
+        share.file.leave_out(
+            share.key, error, f"{share.key} ({share.file.name})" if share.key else share.file.name
         )
-        return Found(
-            sites, [each for file in files[: len(parts)] for each in file.left_out], recipes
-        )
+    sites, places, taken = [], [], set[str]()
+    for group, series in zip(groups, every, strict=True):
+        if series is None:
+            continue
+        place = place_of(group)
+        if joining.meeting == "dropped" and group[1:] and not place.name:
+            name = without_dates(group[-1].file.stem)
+            series = replace(series, site=name, label=name)
+        elif place.name:
+            series = replace(series, site=place.name, label=place.label or place.name)
+        if series.site in taken:
+            name, label = (f"{n} ({group[-1].file.name})" for n in (series.site, series.label))
+            series = replace(series, site=name, label=label)
+        taken.add(series.site)
+        notes = [] if is_declared else names_differ(group)
+        series = replace(series, notes=(*series.notes, *notes))
+        sites.append(_with_population(series, group))
+        places.append(place)
+    return sites, places
 
-    return advised(
-        read, lambda: sum(len(row) for own in grids.values() for g in own for row in g.rows)
-    )
 
-
-def _sites_in(
+def _completed(
+    sites: list[SiteSeries],
     sources: list[SourceFile],
-    parts: list[Part],
     stations: list[SourceFile],
     weather: list[Part],
     options: InputOptions,
-    whole: bool,
 ) -> list[SiteSeries]:
-    chosen = _chosen_series(sources, parts, options.site)
-    sites = [joined(group) for group in matched(chosen)]
+    """Add the weather and people of other files, and apply the options that are about the whole."""
     if weather:
         sites = _with_weather_files(sites, stations, weather)
     if options.people and not options.population:
@@ -152,9 +225,10 @@ def _sites_in(
         sites = with_people(
             sites, SourceFile(read_grids(options.people, draft), draft, ("population",))
         )
-    sites = [_without(series, options.missing, "The") for series in sites]
+    sites = [_without(series, options.missing) for series in sites]
     if options.combine:
-        sites = _combined(sites, sources[0], stem_of(parts[0].source), options)
+        sites = _combined(sites, sources[0], sources[0].stem, options)
+    sites = with_shared_doubts(sites)
     notes = Notes()
     if not any("cases" in source.quantities for source in sources):
         notes.info("No cases were found; if there are some, name them with --column cases=NAME.")
@@ -162,10 +236,7 @@ def _sites_in(
         notes.warn(
             phrase("--population gave every site of the file the same population; see --site.")
         )
-    sites = [replace(series, notes=(*series.notes, *notes)) for series in sites]
-    if whole:
-        _refuse_if_empty(sites, sources[0], options)
-    return sites
+    return [replace(series, notes=(*series.notes, *notes)) for series in sites]
 
 
 def _refuse_if_empty(sites: list[SiteSeries], source: SourceFile, options: InputOptions) -> None:
@@ -242,13 +313,13 @@ def choose_sites(names: Sequence[str], labels: Mapping[str, str], file: str) -> 
     return list(dict.fromkeys(chosen))
 
 
-def _chosen_series(
-    sources: list[SourceFile], parts: list[Part], asked: list[str]
-) -> list[list[SiteSeries]]:
+def _chosen_sites(
+    sources: list[SourceFile], parts: list[Part], asked: list[str], renames: Mapping[str, str]
+) -> list[list[FileSite]]:
     """Each file's sites. A name that was `asked` of them all need be in only one."""
     chosen, found = [], set()
     for source, part in zip(sources, parts, strict=True):
-        stem, own = stem_of(part.source), source.draft.options
+        stem, own, source.unknown = source.stem, source.draft.options, part.own.missing
         keys = {site or stem: site for site in source.labels}
         labels = {name: source.labels[site] or stem for name, site in keys.items()}
         wanted = own.site
@@ -260,12 +331,8 @@ def _chosen_series(
         if not labels:
             continue
         names = choose_sites(wanted, labels, source.name) or list(keys)
-        sites = [
-            _as_declared(replace(s, site=s.site or stem, label=labels[s.site or stem]), own)
-            for s in source.series([keys[name] for name in names])
-        ]
-        sites = [_without(series, part.own.missing, f"{source.name}: the") for series in sites]
-        chosen.append(_combined(sites, source, stem, own) if part.own.combine else sites)
+        shares = file_sites(source, [keys[name] for name in names], renames)
+        chosen.append([_summed(shares)] if part.own.combine else shares)
     if len(parts) > 1 and any(not part.own.site for part in parts):
         every = {site: label for s in sources for site, label in s.labels.items() if site}
         choose_sites([name for name in asked if name not in found], every, sources[0].name)
@@ -280,27 +347,52 @@ def _chosen_series(
     return chosen
 
 
-def _as_declared(series: SiteSeries, options: ReadingOptions) -> SiteSeries:
-    """With the user's breaks and population."""
-    table = series.table
-    if options.population:
-        table = table.assign(population=options.population)
-    changes = sorted({*options.breaks, *(change.month for change in series.breaks)})
-    return replace(series, table=table, breaks=tuple(map(Break, changes)))
+def _summed(shares: list[FileSite]) -> FileSite:
+    """Add up one file's sites, to be joined with the other files as one."""
+    file = shares[0].file
+    sites = list(filter(None, assembled([file], [[share] for share in shares])))
+    (whole,) = _combined(sites, file, file.stem, file.draft.options)
+    delivery = as_delivery(whole, file.name)
+    place = Place(whole.site, (file.name,), whole.label, read_counts=lambda: counts_of([delivery]))
+    return FileSite(file, "", place, delivery)
 
 
-def _without(series: SiteSeries, missing: list[str], opening: str) -> SiteSeries:
+def _with_population(series: SiteSeries, shares: list[FileSite]) -> SiteSeries:
+    """With the population that the user gave, for the site or for the newest file that has one."""
+    given = (share.file.draft.options.population for share in shares)
+    if people := next(filter(None, given), None):
+        return replace(series, table=series.table.assign(population=people))
+    return series
+
+
+def _without(series: SiteSeries, missing: list[str]) -> SiteSeries:
+    """Take the counts of these spans as unknown, and so those of every month that they touch."""
     for first, last in (span.split(":") for span in missing):
-        table, months = series.table, pd.period_range(first, last, freq="M")
-        note = Note("info", f"{opening} counts of {first} to {last} were left out, as asked.")
+        table, periods, reports = series.table, series.periods, series.reports
+        months = pd.period_range(first[:7], last[:7], freq="M")
+        since, until = pd.Period(first).start_time, pd.Period(last).end_time
+        periods, reports = (
+            None if rows is None else rows[(rows["last_day"] < since) | (rows["first_day"] > until)]
+            for rows in (periods, reports)
+        )
         within = table.index.isin(months)
-        notes = ledger.moved(series.notes, table["cases"][within].sum(), Fate.NOT_ASKED)
+        cases = left_out = table["cases"][within].sum()
+        if series.periods is not None and periods is not None and len(first + last) > 14:
+            dropped = series.periods.drop(periods.index)
+            ends = pd.concat([dropped["first_day"], dropped["last_day"]]).dt.to_period("M")
+            within |= table.index.isin(ends)
+            cases = table["cases"][within].sum()
+            left_out = min(dropped["cases"].sum(), cases)
+        notes = ledger.moved(series.notes, left_out, Fate.NOT_ASKED)
+        notes = ledger.moved(notes, cases - left_out, Fate.PART_MONTH)
+        note = Note("info", f"The counts of {first} to {last} were left out, as asked.")
+        is_used = within.any() or periods is not None
         series = replace(
             series,
             table=table.assign(cases=table["cases"].mask(within)),
-            periods=outside(series.periods, months),
-            reports=outside(series.reports, months),
-            notes=(*notes, *[note] * bool(within.any())),
+            periods=None if periods is None else periods.reset_index(drop=True),
+            reports=None if reports is None else reports.reset_index(drop=True),
+            notes=(*notes, *[note] * bool(is_used)),
         )
     return series
 
@@ -313,17 +405,22 @@ def _with_weather_files(
         offered = hints(phrase("name its column with"), "column", unread[:4], "rainfall")
         remedy = phrase("give a file with rain")
         raise RefusalError(files[0].name, phrase("no rainfall found"), remedy, offered)
-    found: dict[str, list[SiteSeries]] = {series.site: [] for series in sites}
+    shares: dict[str, list[FileSite]] = {series.site: [] for series in sites}
     for file, part in zip(files, parts, strict=True):
         labels = file.labels
         if part.own.site:
             labels = {key: labels[key] for key in choose_sites(part.own.site, labels, file.name)}
         matches = match_stations(sites, labels, file.name, file.ways_to_choose_a_station())
-        stations = {s.site: s for s in file.series(list(dict.fromkeys(matches.values())))}
+        stations = {each.key: each for each in file_sites(file, dict.fromkeys(matches.values()))}
         for site, station in matches.items():
-            found[site] += [stations[station]] if station in stations else []
+            shares[site].append(stations[station])
+    distinct = list(dict.fromkeys(tuple(each) for each in shares.values() if each))
+    weather = {
+        group: series and replace(series, site=group[0].key)
+        for group, series in zip(distinct, assembled(files, distinct), strict=True)
+    }
     names = " and ".join(file.name for file in files)
-    return [with_weather(s, joined(found[s.site]) if found[s.site] else None, names) for s in sites]
+    return [with_weather(s, weather.get(tuple(shares[s.site])), names) for s in sites]
 
 
 def _combined(

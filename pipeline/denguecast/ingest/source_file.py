@@ -1,4 +1,4 @@
-"""One file taken from its bytes to monthly tables.
+"""One file taken from its bytes to a delivery for each of its sites.
 
 Before each step of `read`, a step of `guess` fills in the recipe's keys that it needs. With a full
 recipe, those find nothing to do.
@@ -6,21 +6,20 @@ recipe, those find nothing to do.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from denguecast.core.names import same_name, tidy
 from denguecast.core.notes import Ledger, phrase
-from denguecast.data.series import SiteSeries
-from denguecast.ingest import ledger, limits
+from denguecast.ingest import limits
 from denguecast.ingest.cells.arrays import for_each, repeated
-from denguecast.ingest.cells.clock import LONGEST_MONTH, month_of
+from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH, month_of
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.cells.numbers import is_missing
 from denguecast.ingest.cells.vocabulary import is_total
-from denguecast.ingest.check.readings import check_silences, refuse_unknown_places
+from denguecast.ingest.check.readings import refuse_unknown_places
 from denguecast.ingest.describe import described
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess import counts, dates, units
@@ -28,17 +27,15 @@ from denguecast.ingest.guess.given import overrule
 from denguecast.ingest.guess.places import guess_sites_from_titles
 from denguecast.ingest.guess.tables import guess_tables
 from denguecast.ingest.ledger import Fate
-from denguecast.ingest.merge.joining import stretches_of
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.read import faults, periods, values
-from denguecast.ingest.read.absence import span_of_zeros
+from denguecast.ingest.read.absence import Span, dates_of_counts
+from denguecast.ingest.read.delivery import Delivery, Splitter
+from denguecast.ingest.read.duplicates import Periods
 from denguecast.ingest.read.locate import find_tables
-from denguecast.ingest.read.months import Assembler
 from denguecast.ingest.read.places import SHARED, settled_sites
 from denguecast.ingest.read.readings import Readings, gather
-from denguecast.ingest.refusals import IF_ABSENT_IS_ZERO, Hint, RefusalError, hints
-
-_MOST_LOST = 0.5
+from denguecast.ingest.refusals import Hint, RefusalError, hints
 
 
 class LeftOut(NamedTuple):
@@ -56,18 +53,48 @@ class SourceFile:
     Guesses are made from all of its sites, so that a site reads the same whichever are asked for.
     """
 
-    def __init__(self, grids: list[Grid], draft: Draft, wanted: tuple[str, ...]) -> None:
-        """Read the `wanted` quantities, the first of which is what the file was offered as."""
-        self.name, self.draft, self.recipe = grids[0].file, draft, draft.recipe
+    def __init__(
+        self,
+        grids: list[Grid],
+        draft: Draft,
+        wanted: tuple[str, ...],
+        earlier: "SourceFile | None" = None,
+        stem: str = "",
+    ) -> None:
+        """Read the `wanted` quantities, the first of which is what the file was offered as.
+
+        `earlier` is the delivery whose recipe the draft has, if it is not the file's own. `stem`
+        names the site of a table that names none.
+        """
+        self.name, self.stem, self.draft, self.recipe = grids[0].file, stem, draft, draft.recipe
+        self.earlier = earlier.name if earlier else ""
         with self.refusing():
-            self.readings = self._measured(self._gathered(grids, wanted))
+            self.readings = self._measured(self._gathered(grids, wanted), earlier)
+        self.headings = {key for layout in self.recipe.tables for key in layout.columns}
         self.quantities = {source.column.role for source in self.readings.sources}
         self.labels = self._by_site("label")
         """Each site's readable name. A table that names no site has the one site ""."""
         self.within = self._by_site("within")
         self.left_out: list[LeftOut] = []
-        for line in described(self.recipe, draft.by_age):
+        self.unknown: list[str] = []
+        """The spans whose counts the user has said to leave out of this file alone."""
+        self.restates = False
+        self.restated: dict[str, tuple[Periods, Periods]] = {}
+        """Of the newest list of patients: each site's months before it came, and with it."""
+        self._deliveries: dict[str, Delivery | RefusalError] = {}
+        for line in (
+            [f"read as {earlier.name} is."] if earlier else described(self.recipe, draft.by_age)
+        ):
             draft.notes.info(line)
+
+    @property
+    def span(self) -> Span:
+        """From the start of its first count to the end of its last."""
+        return (
+            (int(self.dates["start"].min()), int(self.dates["end"].max()))
+            if len(self.dates)
+            else (0, 0)
+        )
 
     @contextmanager
     def refusing(self) -> Iterator[None]:
@@ -97,23 +124,27 @@ class SourceFile:
         readings = gather(self.tables, recipe, wanted, notes)
         if draft.is_new:
             guess_sites_from_titles(readings, draft)
-        if readings.of_patients and not (options.combine or options.site):
+        if readings.of_patients and not (options.combine or options.site or self.earlier):
             refuse_unknown_places(readings)
         rows = settled_sites(
             readings.rows, recipe, any(map(is_total, options.site)), self.name, notes
         )
         return Readings(rows, readings.sources)
 
-    def _measured(self, readings: Readings) -> Readings:
+    def _measured(self, readings: Readings, earlier: "SourceFile | None") -> Readings:
         draft, recipe, notes = self.draft, self.recipe, self.draft.notes
         dates.guess_week_system(readings, draft)
         readings = periods.with_dates(readings, recipe, notes)
         dates.guess_periods(readings, draft)
-        readings = faults.without_stray_dates(periods.with_periods(readings, recipe), recipe)
+        days = np.where(readings["start"] == periods.OPEN, readings["end"], readings["start"])
+        self.days: np.ndarray = np.unique(days[days != periods.OPEN] // DAY * DAY)
+        """The distinct days of its dates, in minutes from 1970."""
+        readings = faults.without_stray_dates(
+            periods.with_periods(readings, recipe), recipe, earlier.days if earlier else days[:0]
+        )
         readings = faults.without_stray_reports(readings, notes)
-        self._zeros = span_of_zeros(readings, recipe)
-        if self._zeros and not draft.options.absent:
-            check_silences(readings, draft.options.missing, notes)
+        self.dates = dates_of_counts(readings)
+        self.cut_off_to = values.last_cases_cut_off(readings, draft.options)
         readings = values.within_window(readings, draft.options)
         dated = (readings["end"] - readings["start"] <= LONGEST_MONTH) & (
             readings["left_out"] == ""
@@ -163,50 +194,33 @@ class SourceFile:
         latest = given.sort_values("start", kind="stable").drop_duplicates("site", keep="last")
         return dict(zip(latest["site"], map(tidy, latest["cell"]), strict=True))
 
-    def series(self, sites: list[str]) -> list[SiteSeries]:
-        """The monthly tables of some of the sites, but for a few that go to `left_out`."""
-        readings = self.readings
-        if len(sites) < len(self.labels):
-            readings = readings.where(
-                for_each(readings["site"], {SHARED, *sites}.__contains__, bool)
-            )
-        assembler = Assembler(readings, self._zeros, self.recipe, self.draft.options)
-        found = []
-        with self.refusing():
-            for site in sites:
-                notes = Notes(self.name)
-                try:
-                    series = assembler.series(site, self.labels[site], notes)
-                except RefusalError as error:
-                    cases = assembler.ledger_of(site, Fate.BAD_SITE)
-                    self.left_out.append(
-                        LeftOut(site, self.labels[site], error.with_traceback(None), cases)
-                    )
-                    if 2 * len(self.left_out) > len(sites):
-                        raise self.left_out[0].error from None
-                else:
-                    said, sources = (
-                        (*series.notes, *self.draft.notes),
-                        stretches_of(series.table, self.name),
-                    )
-                    found.append(replace(series, notes=said, sources=sources))
-            self._refuse_if_much_is_lost(found)
-        return found
+    def delivery(self, site: str) -> Delivery | RefusalError:
+        """Return what the file says of a site, or why that cannot be read."""
+        if site not in self._deliveries:
+            try:
+                self._deliveries[site] = self._splitter.delivery(
+                    site, self.labels[site], self.unknown
+                )
+            except RefusalError as error:
+                self._deliveries[site] = error.with_traceback(None)
+        return self._deliveries[site]
 
-    def _refuse_if_much_is_lost(self, sites: list[SiteSeries]) -> None:
-        accepted = {Fate.GAPS, Fate.PART_UNKNOWN} if self.recipe.absent == "unknown" else set()
-        notes = [note for series in sites for note in series.notes]
-        for whole in ledger.summed([*notes, *(ledger.note_of(s.cases) for s in self.left_out)]):
-            if self.left_out and ledger.share_lost(whole, [Fate.BAD_SITE]) > _MOST_LOST:
-                raise self.left_out[0].error
-            if ledger.share_lost(whole, ledger.FAULTS - accepted - {Fate.BAD_SITE}) > _MOST_LOST:
-                offered = [
-                    IF_ABSENT_IS_ZERO,
-                    *hints(phrase("read the rest with"), "absent", ["unknown"]),
-                ]
-                problem = phrase(
-                    "most cases would be lost: {ledger}", ledger=ledger.entries_of(whole)
-                )
-                raise RefusalError(
-                    self.name, problem, phrase("complete or correct those rows"), offered
-                )
+    @cached_property
+    def _splitter(self) -> Splitter:
+        return Splitter(self.readings, bool(self.recipe.cumulative), self.draft.options)
+
+    def leave_out(self, site: str, error: RefusalError, name: str = "") -> None:
+        """Record why a site is not read, under its own name or another."""
+        cases = self._splitter.ledger_of(site, Fate.BAD_SITE)
+        self.left_out.append(
+            LeftOut(name or site, name or self.labels[site], error.with_traceback(None), cases)
+        )
+
+    def keep_patients(self, rows: np.ndarray) -> None:
+        """Leave out every patient but those at these positions among the readings."""
+        readings = self.readings
+        gone = (readings["quantity"] == "cases") & (readings["left_out"] == "")
+        gone[rows] = False
+        if "added" in readings.rows:
+            readings = readings.assign(added=np.where(gone, np.nan, readings["added"]))
+        self.readings = readings.leaving_out(gone, Fate.EARLIER_FILE)

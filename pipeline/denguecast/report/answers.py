@@ -65,6 +65,8 @@ def still_filling(forecast: ForecastSummary) -> list[str]:
 
 
 def _dated(lead: str, forecast: ForecastSummary, simulated: bool) -> str:
+    if forecast.doubtful:
+        lead = f"{fmt.translate(forecast.doubtful.sentence())} {lead}"
     if simulated or not forecast.is_out_of_date():
         return lead
     return tr(
@@ -279,7 +281,7 @@ def _past_accuracy(site: SiteResults) -> Answer:
 
 def what_changed(site: SiteResults) -> str | None:
     """Describe what has changed since the last published forecast, as the page rounds it."""
-    if site.change is None:
+    if site.record.change is None:
         return None
     formatters: dict[str, Callable[[SeasonOutlook], str]] = {
         tr("the likeliest peak"): lambda s: (
@@ -291,11 +293,11 @@ def what_changed(site: SiteResults) -> str | None:
     moves = [
         tr("{what} has moved from {then} to {now}", what=name, then=then, now=now)
         for name, show in formatters.items()
-        if (then := show(site.change.then)) != (now := show(site.forecast.peak))
+        if (then := show(site.record.change.then)) != (now := show(site.forecast.peak))
     ]
     return tr(
         "Since the last forecast, from counts to {day}, {changes}.",
-        day=fmt.day(site.change.counts_to),
+        day=fmt.day(site.record.change.counts_to),
         changes="; ".join(moves) or tr("the outlook has not changed"),
     )
 

@@ -12,7 +12,7 @@ from denguecast.data.observations import Observations
 from denguecast.data.series import SiteSeries
 from denguecast.fit import result_tables as tables
 from denguecast.fit.fits import Fits
-from denguecast.forecast.archive import Change
+from denguecast.forecast.record import TrackRecord
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.report.formatting import is_known
 from denguecast.report.year_so_far import YearSoFar, year_so_far
@@ -57,8 +57,7 @@ class SiteResults:
     analysis: SiteAnalysis
     forecast: Forecast
     backtest: Backtest
-    track_record: pd.DataFrame
-    change: Change | None = None
+    record: TrackRecord
 
     @property
     def cases(self) -> pd.Series:
@@ -88,7 +87,7 @@ class SiteResults:
     def notes(self) -> tuple[Note, ...]:
         """The notes of every stage, without repeats."""
         every = (*self.series.notes, *self.forecast.summary.notes, *self.fits.findings.notes)
-        return tuple(dict.fromkeys(every))
+        return tuple(dict.fromkeys((*every, *self.record.notes)))
 
     @property
     def warnings(self) -> tuple[Note, ...]:

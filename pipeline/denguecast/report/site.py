@@ -11,7 +11,7 @@ from denguecast.data.series import SiteSeries
 from denguecast.data.storage import save_series
 from denguecast.fit.fits import Fits
 from denguecast.forecast.alerts import ALARM_CHANCE
-from denguecast.forecast.archive import change_since_published, track_record
+from denguecast.forecast.record import track_record
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.report import answers, site_summary, table_rows
 from denguecast.report.chart import Chart
@@ -34,16 +34,15 @@ def write_site_report(
     language: Language = "en",
 ) -> Path:
     """Write the page, its figures, card.json and every stage's files. Return the page's path."""
-    scored = track_record(series, archive)
-    change = change_since_published(forecast, archive)
-    site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, scored, change)
+    record = track_record(forecast, archive)
+    site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record)
     with using_language(language):
         charts = draw_all(site)
         page = site_page(site, charts)
     save_series(series, folder)
     for result in (fits, analysis, forecast, backtest):
         result.write(folder)
-    write_atomically(folder / "track_record.csv", csv_text(scored))
+    write_atomically(folder / "track_record.csv", csv_text(record.rows))
     for chart in charts.values():
         chart.save(folder / "figures")
     _site_summary(site).write(folder / site_summary.SUMMARY_FILE)
@@ -79,10 +78,10 @@ def _site_summary(site: SiteResults) -> site_summary.SiteSummary:
     monthly, earlier = site.forecast.monthly, None
     observed = site.cases.reindex(pd.period_range(end=site.last_month, periods=_RECENT_MONTHS))
     ahead = {column: tuple(monthly[column]) for column in ("median", "lower_50", "upper_50")}
-    if site.change:
-        then = site.change.then
+    if change := site.record.change:
+        then = change.then
         earlier = site_summary.PreviousForecast(
-            counts_to=site.change.counts_to,
+            counts_to=change.counts_to,
             outbreak_chance_ahead=then.outbreak_ahead_chance,
             peak_month=then.likeliest_peak if then.has_peak else None,
             peak_cases=then.peak_cases.median,

@@ -67,7 +67,7 @@ def weekly_skills(backtest: Backtest) -> dict[str, dict[int | None, MonthlySkill
 
 def published(site: SiteResults) -> dict[str, Any] | None:
     """Return how often published forecasts' ranges held, and the latest ones in full."""
-    rows = site.track_record
+    rows = site.record.rows
     if rows.empty:
         return None
     rows = rows.assign(

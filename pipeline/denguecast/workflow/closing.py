@@ -12,6 +12,7 @@ from denguecast.forecast.summary import ForecastSummary, load_summary
 from denguecast.ingest.messages import collapsed
 from denguecast.report.answers import terminal_sentences
 from denguecast.workflow.layout import REPRODUCTION, ResultsFolder
+from denguecast.workflow.plan import Plan
 from denguecast.workflow.status import (
     ERROR_PREFIX,
     Outcome,
@@ -53,6 +54,8 @@ def conclude(results: ResultsFolder, succeeded: bool, shown_as: Path, since: flo
             status = 2
         except OSError as error:
             say(f"{ERROR_PREFIX}cannot update the index: {error.strerror}", sys.stderr)
+    for note in Plan.at(results.plan).notes:
+        say(f"warning: {note.text}", sys.stderr)
     _print_outcomes(outcomes, results, shown_as)
     return _exit_status(outcomes) or status
 

@@ -56,8 +56,11 @@ def _found(group: Group, sites: dict[str, FoundSite], settings: Settings) -> Fou
     )
     incomplete = {
         key: max(getattr(member.table.site.forecast, key) for member in members)
-        for key in ("incomplete_months", "incomplete_weeks")
+        for key in ("incomplete_months", "incomplete_weeks", "keep_doubtful")
     }
+    series = replace(
+        series, forecast={"keep_doubtful": True} if incomplete["keep_doubtful"] else {}
+    )
     forecast = settings.forecast.model_copy(update=incomplete | {"outlook": None})
     table = replace(table, site=table.site.model_copy(update={"forecast": forecast}))
     site = checked_site(FoundSite(planned, table, series), settings)

@@ -20,6 +20,7 @@ from denguecast.core.cache import digest
 from denguecast.core.errors import InputError
 from denguecast.core.validation import validated
 from denguecast.data import public_tables
+from denguecast.ingest import limits
 from denguecast.ingest.options import paths_in
 from denguecast.ingest.recipe import beside
 
@@ -58,6 +59,8 @@ class Table:
     """If this is an entry's fallback, the entry's first file, which was not found."""
     recipes: dict[str, str] = field(default_factory=dict)
     """Once it has been read: by each file's name, the text of its recipe."""
+    is_dropped: bool = False
+    """Whether its files lie in the drop folder, and no setting names them."""
 
     @property
     def files(self) -> list[Path]:
@@ -141,7 +144,9 @@ def find_tables(request: Request, settings: Settings) -> list[Table]:
     # A file that the settings already name, as cases, weather or outlook, is no extra site.
     named |= {path for each in dropped for path in list(each.checksums)[1:]}
     named.add(str(find_boundaries(request, settings)))
-    tables += [each for each in dropped if str(each.site.file) not in named]
+    tables += [
+        replace(each, is_dropped=True) for each in dropped if str(each.site.file) not in named
+    ]
     if all(each.not_fetched == each.files for each in tables):
         return [table(SiteSettings(file=[shipped.WEEKLY_EXAMPLE, shipped.EXAMPLE]))]
     return tables
@@ -159,7 +164,10 @@ def fingerprint(request: Request, settings: Settings, tables: list[Table]) -> st
 def checksum(path: Path) -> str | None:
     """The file's SHA-256, or None if it cannot be read; the step that needs it will say why."""
     try:
-        return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
+        if not path.is_file() or path.stat().st_size > limits.FILE_MB.most * 10**6:
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return None
 

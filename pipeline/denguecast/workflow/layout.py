@@ -48,6 +48,11 @@ class ResultsFolder:
         return self.private / "plan.json"
 
     @property
+    def history(self) -> Path:
+        """Outside the cache, since it keeps each site with its folder."""
+        return self.root / ".history.json"
+
+    @property
     def request(self) -> Path:
         """What the run under way was asked to do. Each run writes it before any job reads it."""
         return self.private / "request.json"

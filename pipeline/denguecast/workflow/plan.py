@@ -1,5 +1,6 @@
 """plan.json: the sites that a run's tables hold."""
 
+from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
@@ -51,6 +52,10 @@ class Plan(Record):
     language: Language = "en"
     record: dict[str, Any] = Field(default_factory=dict)
     """What run.json says of the versions, settings and inputs."""
+    notes: tuple[Note, ...] = ()
+    """Those about the run as a whole."""
+    good_until: date | None = None
+    """After this day the same files may be read differently, as when a month has ended."""
 
     def folders(self, weekly: bool = False) -> list[str]:
         """Of the sites that can be run, or of the `weekly` ones among them."""

@@ -93,7 +93,8 @@ def publish(draft: Path, folder: Path) -> None:
     check_closed(folder / name for name in sorted(_file_names(folder).intersection(before.files)))
     for name in (_file_names(folder) - names).intersection(before.files):
         (folder / name).unlink()
-    for name in [*sorted(names, key=lambda name: name.endswith(".html")), MANIFEST]:
+    # The file by which Snakemake knows that the job is done goes last.
+    for name in [*sorted(names, key=lambda name: name.endswith((".html", HUB_TASKS))), MANIFEST]:
         (folder / name).parent.mkdir(exist_ok=True, parents=True)
         (link := folder / ".publishing").unlink(missing_ok=True)
         try:
@@ -112,6 +113,22 @@ def replacing(folder: Path, owner: str) -> Iterator[Path]:
         yield draft
         prepare(draft, folder, owner, emptied=False)
         publish(draft, folder)
+
+
+@contextmanager
+def finished_as(draft: Path) -> Iterator[Path]:
+    """Give an empty folder to write in, which becomes `draft` once it is whole."""
+    unfinished = draft.with_name(f".{draft.name}.unfinished")
+    shutil.rmtree(unfinished, ignore_errors=True)
+    unfinished.mkdir(parents=True)
+    try:
+        yield unfinished
+        if draft.exists():
+            shutil.copytree(unfinished, draft, dirs_exist_ok=True)
+        else:
+            unfinished.rename(draft)
+    finally:
+        shutil.rmtree(unfinished, ignore_errors=True)
 
 
 def replacing_hub(beside: Path) -> AbstractContextManager[Path]:

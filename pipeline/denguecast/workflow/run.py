@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from datetime import date
 from functools import cached_property
 from logging.handlers import QueueHandler
 from pathlib import Path
@@ -57,10 +58,14 @@ class Run:
         settings, plan = request.settings(), Plan.at(self.results.plan)
         _check_folder_is_ours(self.results, request.home / settings.drop_folder)
         stamp = fingerprint(request, settings, find_tables(request, settings)) + STAMP_SUFFIX
-        if (self.results.inputs / stamp).exists():
-            # A run with nothing to do ends with status 0, which a standing error must prevent.
-            went_well = plan.folders() and not any(site.error for site in plan.sites)
-            return stamp if went_well else f"retry-{stamp}"
+        names = stamp, f"retry-{stamp}"
+        for name, other in (names, names[::-1]):
+            if (path := self.results.inputs / name).exists():
+                # A run with nothing to do ends with status 0, which a standing error must prevent.
+                went_well = plan.folders() and not any(site.error for site in plan.sites)
+                is_current = date.today() <= (plan.good_until or date.max)
+                is_from_the_future = path.stat().st_mtime > time.time()
+                return name if went_well and is_current and not is_from_the_future else other
         if boundaries := find_boundaries(request, settings):
             read_areas(boundaries)  # a bad file is refused before anything is touched
         return stamp

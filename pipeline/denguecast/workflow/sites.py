@@ -1,24 +1,26 @@
 """Reading every table of a run, so that one bad file costs only its own sites."""
 
 import traceback
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, count
+from functools import partial
 from pathlib import Path
 
 from denguecast.api.reading import described, downloaded_weather
 from denguecast.api.settings import Settings
 from denguecast.core.errors import InputError, InsufficientDataError
 from denguecast.core.files import without_formulas
-from denguecast.core.names import place_key, sites_named
+from denguecast.core.names import sites_named
 from denguecast.core.notes import Note, phrase, text_of
 from denguecast.data import public_tables
 from denguecast.data.series import SiteSeries
 from denguecast.fit.fits import check_fittable
-from denguecast.ingest.merge.continuing import continues, last_day_counted, place_in, without_dates
-from denguecast.ingest.merge.joining import joined
-from denguecast.ingest.sites import Found, checked, parts_in, unchecked_sites
-from denguecast.ingest.source import name_of, stem_of
+from denguecast.ingest.dropped import sorted_into_tables
+from denguecast.ingest.merge.changes import counts_in
+from denguecast.ingest.merge.places import Meeting, Place
+from denguecast.ingest.options import FileOptions
+from denguecast.ingest.sites import Found, Joining, checked, parts_in, unchecked_sites
+from denguecast.ingest.source import name_of
+from denguecast.workflow.history import History
 from denguecast.workflow.inputs import Table, as_utf8
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.plan import Plan, PlannedSite
@@ -33,6 +35,10 @@ class FoundSite:
     """None if there is nothing to do for it."""
     unfitted: SiteSeries | None = None
     """The series of a site that was skipped, which still counts towards its groups."""
+    place: Place | None = None
+    """What its table calls it, if that could be read."""
+    is_declared: bool = False
+    """Whether its name is that of an entry in the settings."""
 
     @property
     def counts(self) -> SiteSeries | None:
@@ -42,28 +48,27 @@ class FoundSite:
 def find_sites(
     tables: list[Table], settings: Settings, previous: Plan, results: ResultsFolder
 ) -> list[FoundSite]:
-    """The sites of all tables, each under a name of its own."""
-    present = {table.name for table in tables}
+    """Return the sites of all tables, under the names that their tables give them."""
     previous = Plan(sites=tuple(site for site in previous.sites if site.level == "site"))
-    # A site keeps its name, and with it its past forecasts, when a namesake turns up.
-    claims = {site.site: site.table for site in previous.sites if site.table in present}
-    read = [site for table in tables for site in _sites_of(table, settings, previous, results)]
-    found: dict[str, FoundSite] = {}
-    for site in _continued(read, previous):
-        site = checked_site(site, settings) if site.series else site
-        if site.planned.error and site.planned.folder and site.planned.site in found:
-            continue  # another of its files is unreadable too
-        own, table = site.planned.site, site.table.name
-        numbered = (f"{own} ({table}, {number})" for number in count(2))
-        name = next(
-            name
-            for name in map(without_formulas, chain([own, f"{own} ({table})"], numbered))
-            if name not in found and claims.get(name, table) in (table, *site.planned.tables)
-        )
-        planned = site.planned.model_copy(update={"site": name})
-        same = name == without_formulas(own)
-        found[name] = replace(site, planned=planned) if same else _renamed(site, name)
-    return list(found.values())
+    return [site for table in tables for site in _sites_of(table, settings, previous, results)]
+
+
+def joined_tables(tables: list[Table], settings: Settings, history: History) -> list[Table]:
+    """Make one table of those files of the drop folder that continue one another."""
+    dropped = {table.files[0]: table for table in tables if table.is_dropped}
+    if len(dropped) < 2:
+        return tables
+    arrivals = {
+        path: history.arrivals.get(table.checksums[str(path)] or "", 0)
+        for path, table in dropped.items()
+    }
+    options, result = next(iter(dropped.values())).site, [t for t in tables if not t.is_dropped]
+    for paths in sorted_into_tables(arrivals, options, settings.rename_sites):
+        oldest = dropped[paths[-1]]
+        site = oldest.site.model_copy(update={"file": tuple(FileOptions(file=p) for p in paths)})
+        checksums = {name: sha for path in paths for name, sha in dropped[path].checksums.items()}
+        result.append(replace(oldest, site=site, checksums=checksums) if paths[1:] else oldest)
+    return result
 
 
 def chosen(found: list[FoundSite], names: list[str]) -> list[FoundSite]:
@@ -85,15 +90,19 @@ def _sites_of(
     if table.not_fetched == table.files:
         skipped = _how_to_fetch(_files_to_fetch(table))
         return [FoundSite(whole.model_copy(update={"skipped": skipped}), table)]
-    known = {s.site: s for s in previous.sites if table.name in s.tables and s.folder}
+    names = {table.name, *(as_utf8(file.name) for file in table.files if table.is_dropped)}
+    known = {s.site: s for s in previous.sites if s.folder and names.intersection(s.tables)}
     try:
-        sites, left_out, recipes = _read(table, results, settings.groups.by)
+        sites, left_out, recipes, places = _read(table, results, settings)
         texts = {name_of(source): recipe.to_yaml() for source, recipe in recipes}
-        table = replace(table, recipes=texts)
-        found = [
-            FoundSite(whole.model_copy(update={"site": s.site, "label": s.label}), table, s)
-            for s in sites
-        ]
+        table, found = replace(table, recipes=texts), []
+        for series, place in zip(sites, places, strict=True):
+            first, *others = place.files[::-1] if table.is_dropped else [table.name]
+            about = {"site": series.site, "label": series.label, "table": first}
+            planned = whole.model_copy(update=about | {"continued_by": tuple(others)})
+            place = replace(place, read_counts=partial(counts_in, series))
+            is_declared = table.configured and series.site == without_formulas(table.name)
+            found.append(FoundSite(planned, table, series, place=place, is_declared=is_declared))
         # Another of the table's files may hold what one had to leave out.
         read = {site.site for site in sites}
         for site in (each for each in left_out if without_formulas(each.site) not in read):
@@ -144,7 +153,7 @@ def _absent_file_warnings(table: Table) -> list[Note]:
     return [Note("warning", phrase("{text}.", text=text)) for text in texts]
 
 
-def _read(table: Table, results: ResultsFolder, group_by: str | None) -> Found:
+def _read(table: Table, results: ResultsFolder, settings: Settings) -> Found:
     site, absent = table.site, table.not_fetched
     for path in set(map(Path, table.checksums)).difference(absent):
         if as_utf8(str(path)) != str(path):
@@ -161,72 +170,25 @@ def _read(table: Table, results: ResultsFolder, group_by: str | None) -> Found:
     if site.weather:
         held, said = downloaded_weather(site.weather, results.weather)
         weather, notes = [*weather, held], [*notes, *said]
-    sites, left_out, recipes = unchecked_sites(cases, site, weather, group_by=group_by)
+    meeting: Meeting = "dropped" if table.is_dropped else "named together"
+    joining = Joining(meeting, table.configured, settings.rename_sites)
+    sites, left_out, recipes, places = unchecked_sites(
+        cases, site, weather, group_by=settings.groups.by, joining=joining
+    )
     if table.configured and len(sites) == 1 and not left_out:
         lone = sites[0]
         has_own_label = lone.label != lone.site and not site.combine
         sites = [replace(lone, site=table.name, label=lone.label if has_own_label else table.name)]
-    simulated = table.simulated
+    # The other forecast settings have a file of their own, but this one bears on the fits too.
+    simulated, kept = (
+        table.simulated,
+        {"keep_doubtful": True} if site.forecast.keep_doubtful else {},
+    )
     sites = [
-        replace(s, notes=(*notes, *s.notes), simulated=simulated, forecast={})
+        replace(s, notes=(*notes, *s.notes), simulated=simulated, forecast=kept)
         for s in described(sites, site)
     ]
-    return Found(sites, left_out, recipes)
-
-
-def _continued(sites: list[FoundSite], previous: Plan) -> Iterator[FoundSite]:
-    """Join the dropped tables that continue one another, with the newest counting first."""
-    broken = {site.planned.site for site in sites if site.planned.error}
-    before = {(table, _place(s.site, s.tables)): s for s in previous.sites for table in s.tables}
-    for group in _groups(sites):
-        first, *others = group
-        keys = ((s.table.name, _place(s.planned.site, [s.table.name])) for s in group)
-        known = next((before[key] for key in keys if key in before), None)
-        if first.series is None or not (others or (known and known.continued_by)):
-            yield first
-        elif not (known and known.site in broken):  # part of a record is not forecast
-            names = {site.planned.site for site in group}
-            shortest = min(names, key=lambda n: (len(n), n))
-            name = without_dates(shortest) if len(names) > 1 else shortest
-            name = known.site if known else name
-            label = name if first.planned.label == first.planned.site else first.planned.label
-            parts = [site.series for site in reversed(group) if site.series]
-            series = joined(sorted(parts, key=last_day_counted, reverse=True))
-            more = tuple(site.table.name for site in others)
-            planned = first.planned.model_copy(
-                update={"site": name, "label": label, "continued_by": more}
-            )
-            yield FoundSite(
-                planned,
-                first.table,
-                replace(series, site=name, label=label, group=first.series.group),
-            )
-
-
-def _groups(sites: list[FoundSite]) -> list[list[FoundSite]]:
-    groups: list[list[FoundSite]] = []
-    by_place: dict[str, list[list[FoundSite]]] = {}
-    for site in sites:
-        alike = []
-        if site.series and not site.table.configured:
-            alike = by_place.setdefault(_place(site.planned.site, [site.table.name]), [])
-        group = next((g for g in alike if all(_continues(site, other) for other in g)), None)
-        if group is None:
-            groups.append(group := [])
-            alike.append(group)
-        group.append(site)
-    return groups
-
-
-def _place(site: str, files: Iterable[str]) -> str:
-    """A site that is named after its file goes without that name's dates and the like."""
-    after_file = any(without_dates(stem_of(Path(file))) == without_dates(site) for file in files)
-    return place_key(place_in(site) if after_file else site)
-
-
-def _continues(one: FoundSite, other: FoundSite) -> bool:
-    apart = one.table is not other.table
-    return apart and bool(one.series and other.series and continues(one.series, other.series))
+    return Found(sites, left_out, recipes, places)
 
 
 def checked_site(site: FoundSite, settings: Settings) -> FoundSite:
@@ -238,20 +200,9 @@ def checked_site(site: FoundSite, settings: Settings) -> FoundSite:
     try:
         check_fittable(series, settings.fit, table.site.forecast.incomplete_months)
     except InsufficientDataError as reason:
-        return FoundSite(
-            planned.model_copy(update={"skipped": text_of(reason)}), table, None, series
-        )
+        planned = planned.model_copy(update={"skipped": text_of(reason)})
+        return FoundSite(planned, table, unfitted=series)
     # What was inferred about a table is worth a look until the user has described it.
     unfamiliar = not (table.configured or series.simulated)
     notes = tuple(note for note in series.notes if unfamiliar or note.level == "warning")
-    return FoundSite(planned.model_copy(update={"notes": notes}), table, series)
-
-
-def _renamed(site: FoundSite, name: str) -> FoundSite:
-    label = f"{site.planned.label} ({site.table.name})"
-    note = Note("info", f"Another table also has a site {site.planned.site}; this one is {name}.")
-    series = site.series and replace(
-        site.series, site=name, label=label, notes=(*site.series.notes, note)
-    )
-    planned = site.planned.model_copy(update={"site": name, "label": label})
-    return replace(site, planned=planned, series=series)
+    return replace(site, planned=planned.model_copy(update={"notes": notes}), series=series)

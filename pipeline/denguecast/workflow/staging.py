@@ -1,6 +1,8 @@
 """The ingest rule: each site's series and settings, rewritten only when they change."""
 
 import shutil
+from calendar import monthrange
+from datetime import date
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,12 +14,17 @@ from denguecast.core.cache import digest
 from denguecast.core.files import write_atomically
 from denguecast.core.notes import message_of
 from denguecast.data.observations import Observations
+from denguecast.data.series import SiteSeries
 from denguecast.data.storage import series_files
+from denguecast.forecast.summary import a_year_old
+from denguecast.ingest.ledger import Fate
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.recipe import SUFFIX
 from denguecast.workflow.boundaries import stage_outlines
+from denguecast.workflow.dates import undo_future_dates
 from denguecast.workflow.folders import assign_folders
 from denguecast.workflow.groups import with_groups
+from denguecast.workflow.history import History, past_places
 from denguecast.workflow.inputs import (
     Request,
     Table,
@@ -28,9 +35,10 @@ from denguecast.workflow.inputs import (
     versions,
 )
 from denguecast.workflow.layout import RECIPES, ResultsFolder
+from denguecast.workflow.naming import named, notes_on_lost_sites
 from denguecast.workflow.plan import Plan
 from denguecast.workflow.publish import MANIFEST, Manifest, folder_owners
-from denguecast.workflow.sites import FoundSite, chosen, find_sites
+from denguecast.workflow.sites import FoundSite, checked_site, chosen, find_sites, joined_tables
 from denguecast.workflow.status import write_overview
 
 
@@ -39,13 +47,22 @@ def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
     for stamp in results.stamps():
         stamp.unlink()
     settings, previous = request.settings(), Plan.at(results.plan)
+    undo_future_dates(results)
     tables = find_tables(request, settings)
-    found = with_groups(find_sites(tables, settings, previous, results), settings, previous)
+    dropped = (table.checksums[str(table.files[0])] for table in tables if table.is_dropped)
+    history = History.of(results).seeing(filter(None, dropped))
+    past = past_places(history, previous, results)
+    read = find_sites(joined_tables(tables, settings, history), settings, previous, results)
+    found = [checked_site(site, settings) if site.series else site for site in named(read, past)]
+    notes = notes_on_lost_sites(found, past, previous)
+    found = with_groups(found, settings, previous)
     found = chosen(found, [] if request.files else request.options.get("site", []))
     stage_outlines(find_boundaries(request, settings), settings, found, results)
 
     _keep_recipes(found, results)
 
+    places = {site.planned.site: site.place for site in found if site.place}
+    history.remembering(places).write(results.history)
     owners = folder_owners(results.root)
     running = [site.planned.site for site in found if site.series]
     folder_of = {site: name for name, site in owners.items()} | assign_folders(running, owners)
@@ -55,7 +72,10 @@ def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
         for site in its_sites:
             if site.series:
                 folder = results.inputs / folder_of[site.planned.site]
-                _write_changed(folder, series_files(site.series) | settings_files)
+                files = series_files(site.series) | settings_files
+                # A page says when its forecast is out of date, which a new month can bring about.
+                files["report.yaml"] += f"# in {_month_that_matters(site.series)}\n"
+                _write_changed(folder, files)
 
     sites = (
         s.planned.model_copy(
@@ -71,12 +91,30 @@ def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
         sites=tuple(sites),
         record=_record(settings, tables),
         language=settings.language,
+        notes=tuple(notes),
+        good_until=_good_until(found),
     )
     plan.write(results.plan)
     shutil.rmtree(results.private / "sites", ignore_errors=True)  # the first release's work
     if (results.root / "index.html").exists():
         write_overview(results)  # so that after a kill it says which reports are out of date
     return plan
+
+
+def _month_that_matters(series: SiteSeries) -> str | None:
+    """Return this month, unless the counts ended so long ago that no new month changes anything."""
+    last = series.table["cases"].last_valid_index()
+    return None if last is None or a_year_old(str(last)) else f"{date.today():%Y-%m}"
+
+
+def _good_until(found: list[FoundSite]) -> date | None:
+    """Return the last day on which reading the same files would give the same result."""
+    today, series = date.today(), [site.counts for site in found if site.counts]
+    ledgers = (note.ledger for each in series for note in each.notes if note.ledger)
+    if any(Fate.STRAY_DATE in each.cases for each in ledgers):  # It may be only a day ahead.
+        return today
+    is_recent = any(map(_month_that_matters, series))
+    return today.replace(day=monthrange(today.year, today.month)[1]) if is_recent else None
 
 
 def _keep_recipes(found: list[FoundSite], results: ResultsFolder) -> None:

@@ -33,5 +33,11 @@ def month_number(text: str) -> int:
     return int(np.datetime64(text[:7], "M").astype(np.int64))
 
 
+def is_a_month(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Mark the periods that are exactly one calendar month."""
+    month = month_of(start)
+    return np.asarray((start == start_of(month)) & (end == start_of(month + 1)))
+
+
 def opens_month(minutes: np.ndarray) -> np.ndarray:
     return np.asarray(minutes == start_of(month_of(minutes)))

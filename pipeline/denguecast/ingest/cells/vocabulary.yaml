@@ -296,6 +296,8 @@ thai_dashboard: {sources: ลักษณะจำนวน}
 # Words in a file's name that are not its place.
 about_the_file:
   en: updated?s? history historic(?:al)? archive latest new old current recent final cases? dengue
+    deliver(?:y|ies) revis(?:ed|ions?) correct(?:ed|ions?) exports? reports? late additions? copy
     data weekly monthly daily to ytd jan(?:uary)? feb(?:ruary)? mar(?:ch)? apr(?:il)? may june?
     july? aug(?:ust)? sep(?:t|tember)? oct(?:ober)? nov(?:ember)? dec(?:ember)? w(?:eek|k)?_[0-9]+
+    patients? (?:line_)?list full weeks? months?
 grouping: {en: region zone total, other: regiao ภาค เขต}

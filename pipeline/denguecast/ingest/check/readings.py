@@ -3,14 +3,15 @@
 import numpy as np
 
 from denguecast.core.notes import as_date, phrase
-from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH, WEEK, month_of
+from denguecast.data.periods import date_of
+from denguecast.ingest.cells.clock import DAY, WEEK, month_of
 from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.messages import Notes, month_name, word
 from denguecast.ingest.read.places import UNKNOWN_PLACE
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.refusals import RefusalError, hints
 
-_SUSPECT_MONTHS = 6
+_SUSPECT_MONTHS, _SUSPECT_DAYS, _SUSPECT_PATIENTS = 6, 5, 15
 
 
 def check_repeated_counts(periods: np.ndarray, counts: np.ndarray, notes: Notes) -> None:
@@ -33,14 +34,12 @@ def check_repeated_counts(periods: np.ndarray, counts: np.ndarray, notes: Notes)
         notes.warn(text)
 
 
-def check_silences(readings: Readings, missing: list[str], notes: Notes) -> None:
+def check_silences(starts: np.ndarray, missing: list[str], notes: Notes) -> None:
     """Warn of half a year or more with no row, where that is read as no cases."""
-    short = readings["end"] - readings["start"] <= LONGEST_MONTH
-    counts = short & (readings["quantity"] == "cases") & (readings["left_out"] == "")
-    months = month_of(np.unique(readings["start"][counts]))
+    months = month_of(np.unique(starts))
     for before in np.flatnonzero(np.diff(months) > _SUSPECT_MONTHS):
         first, last = month_name(months[before] + 1), month_name(months[before + 1] - 1)
-        if not any(span[:7] <= first and last <= span[-7:] for span in missing):
+        if not any(span[:7] <= first and last <= span.partition(":")[2][:7] for span in missing):
             text = phrase(
                 "there is no row at all from {first} to {last}, which was read as no cases; "
                 "if those months are lacking, say so with --missing {typed_first}:{typed_last}.",
@@ -48,6 +47,26 @@ def check_silences(readings: Readings, missing: list[str], notes: Notes) -> None
                 last=as_date(last),
                 typed_first=first,
                 typed_last=last,
+            )
+            notes.warn(text)
+
+
+def check_gaps_between_lists(lists: list[Readings], notes: Notes) -> None:
+    """Warn where one list of patients ends and the next begins much later, as if one is lacking."""
+    days = [r["start"][(r["quantity"] == "cases") & (r["left_out"] == "")] // DAY for r in lists]
+    every = np.sort(np.concatenate(days))
+    for last in sorted({each.max() for each in days if len(each)} - {*every[-1:]}):
+        quiet = every[np.searchsorted(every, last, "right")] - last - 1
+        daily = ((every > last - 28) & (every <= last)).sum() / 28
+        if quiet >= _SUSPECT_DAYS and quiet * daily >= _SUSPECT_PATIENTS:
+            text = phrase(
+                "there is no row at all from {first} to {last}, which was read as no cases; "
+                "if a file is lacking, add it, or say so with --missing "
+                "{typed_first}:{typed_last}.",
+                first=as_date(date_of(last + 1)),
+                last=as_date(date_of(last + quiet)),
+                typed_first=date_of(last + 1),
+                typed_last=date_of(last + quiet),
             )
             notes.warn(text)
 

@@ -7,11 +7,10 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from denguecast.core.notes import as_date, phrase
-from denguecast.data.implausible import SPIKE_TIMES, spikes
-from denguecast.data.observations import at_breaks, monthly_cases
-from denguecast.data.periods import PeriodCounts, date_of, month_of
+from denguecast.data.observations import doubtful_counts
 from denguecast.data.series import SiteSeries
 from denguecast.ingest.cells.clock import month_number
+from denguecast.ingest.check.doubts import notes_on_doubts
 from denguecast.ingest.check.readings import check_repeated_counts
 from denguecast.ingest.check.repeats import check_repeats
 from denguecast.ingest.messages import Notes, month_name
@@ -30,7 +29,9 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
     """Warn of what a reader of the forecast should know about these months."""
     table, declared = series.table, [month_number(change.month) for change in series.breaks]
     months = pd.PeriodIndex(table.index).asi8
-    cases = _without_slips(series, notes)
+    cases, doubts = table["cases"].to_numpy(copy=True), doubtful_counts(series)
+    for doubt in (d for d in doubts if d.kind == "typing error" and not d.is_confirmed):
+        cases[(table.index >= doubt.first[:7]) & (table.index <= doubt.last[:7])] = np.nan
     known = np.flatnonzero(~np.isnan(cases))
     if len(known):
         span = slice(known[0], known[-1] + 1)
@@ -56,14 +57,11 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
             )
         check_repeats(cases, months, notes)
         last = months[known[-1]]
-        # With report dates, the forecast corrects the last month and the last week itself.
-        is_news = last not in declared and not _ends_unreported(cases[span], last, notes)
-        if is_news and series.reports is None:
-            _check_last_month(cases[span], last, notes)
+        if last not in declared and _ends_unreported(cases[span], last, notes):
+            doubts = [doubt for doubt in doubts if doubt.kind != "low" or doubt.is_week]
+    notes.extend(notes_on_doubts(doubts))
     if (periods := series.periods) is not None:
         check_repeated_counts(periods["first_day"].to_numpy(), periods["cases"].to_numpy(), notes)
-        if series.reports is None:
-            _check_last_week(periods, notes)
     if (cases > table["population"].to_numpy()).any():
         notes.warn(
             phrase("Some months have more cases than people; check both, and see --population.")
@@ -78,31 +76,6 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
                 month=as_date(month_name(months[wettest[0]])),
             )
         )
-
-
-def _without_slips(series: SiteSeries, notes: Notes) -> np.ndarray:
-    """The monthly counts, but for those that leap as a slipped key does, which get a warning."""
-    days, cases = PeriodCounts.of(series), series.table["cases"]
-    believed = monthly_cases(series, days) if days and days.slips else cases
-    slips = spikes(believed.to_numpy(), at_breaks(series, cases.index)).slips
-    found = [(as_date(month), month, cases[month]) for month in cases.index[slips]]
-    for _, last, count in days.slips if days else ():
-        week = phrase("the week to {day}", day=as_date(date_of(last)))
-        found.append((week, month_of(last), count))
-    for when, month, count in found:
-        notes.warn(
-            phrase(
-                "The count for {when}, {value}, is over {times} times those near it, like a "
-                "slipped key. It is taken as unknown unless the next count bears it out. Correct "
-                "it, or leave it out with --missing {typed_first}:{typed_last}.",
-                when=when,
-                value=f"{count:,.0f}",
-                times=SPIKE_TIMES,
-                typed_first=month,
-                typed_last=month,
-            )
-        )
-    return np.where(slips | cases.isna(), np.nan, believed)
 
 
 def level_shifts(cases: np.ndarray) -> list[tuple[int, float]]:
@@ -179,53 +152,3 @@ def _ends_unreported(cases: np.ndarray, last: int, notes: Notes) -> bool:
             )
         )
     return bool(last >= this_month)
-
-
-def _check_last_month(cases: np.ndarray, last: int, notes: Notes) -> None:
-    """Warn if the last count is far below what the month before and the season would suggest."""
-    if len(cases) < 7 or np.isnan(cases[-2]):
-        return
-    logs = np.log1p(cases)
-    usual = _usual_steps(np.append(logs[:-1], np.nan)) if len(cases) > 13 else np.zeros(len(cases))
-    surprises = np.diff(logs) - usual[1:]
-    earlier = np.abs(surprises[:-1][~np.isnan(surprises[:-1])])
-    expected = np.expm1(logs[-2] + usual[-1])
-    bound = max(np.log(2), 3 * 1.48 * np.median(earlier)) if len(earlier) else np.inf
-    if expected >= _FEWEST_CASES and surprises[-1] < -min(bound, np.log(4)):
-        notes.warn(
-            phrase(
-                "The last month, {month}, looks incomplete: {value} cases where about "
-                "{expected} would follow from the month before. If reports are still coming "
-                "in, leave it out with --until {typed_month}.",
-                month=as_date(month_name(last)),
-                value=f"{cases[-1]:,.0f}",
-                expected=f"{expected:,.0f}",
-                typed_month=month_name(last - 1),
-            ),
-            unless="incomplete_months",
-        )
-
-
-def _check_last_week(periods: pd.DataFrame, notes: Notes) -> None:
-    """Warn if the last week falls further below the three before than this site's weeks do."""
-    recent = periods.tail(2 * 366)
-    days = (recent["last_day"] - recent["first_day"]).dt.days + 1
-    per_week = max(round(7 / days.median()), 1)
-    rates = 7 * (recent["cases"] / days).rolling(per_week).mean().to_numpy()[::-per_week][::-1]
-    usual = pd.Series(rates).rolling(3).mean().shift().to_numpy()
-    surprises = (np.log1p(rates) - np.log1p(usual))[np.isfinite(usual)][-104:]
-    if len(surprises) < 4 or usual[-1] < _FEWEST_CASES / 2:
-        return
-    bound = max(np.log(1.6), 3 * 1.48 * np.median(np.abs(surprises[:-1])))
-    if surprises[-1] < -min(bound, np.log(3)):
-        notes.warn(
-            phrase(
-                "The last week, to {day}, looks incomplete: {value} cases after about "
-                "{other_value} a week. If reports are still coming in, set incomplete_weeks "
-                "to 1, as with --incomplete-weeks 1.",
-                day=as_date(f"{periods['last_day'].iloc[-1]:%Y-%m-%d}"),
-                value=f"{rates[-1]:,.0f}",
-                other_value=f"{usual[-1]:,.0f}",
-            ),
-            unless="incomplete_weeks",
-        )

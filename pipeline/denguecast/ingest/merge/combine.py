@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core.notes import phrase
-from denguecast.data.series import VALUE_COLUMNS, Break, SiteSeries, SourceSpan
+from denguecast.data.series import VALUE_COLUMNS, Break, Delivered, SiteSeries, SourceSpan
 from denguecast.ingest import ledger
 from denguecast.ingest.check.repeats import check_repeats
 from denguecast.ingest.guess.subtotals import find_subtotals
@@ -78,6 +78,8 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
         sources=tuple(_widest(summed, *key) for key in files),
         periods=added_up([series.periods for series in summed]),
         reports=reports_added_up([series.reports for series in summed]),
+        deliveries=_delivered(summed),
+        cut_off_to=max(filter(None, (series.cut_off_to for series in summed)), default=None),
     )
 
 
@@ -99,6 +101,21 @@ def _widest(sites: list[SiteSeries], quantity: str, file: str) -> SourceSpan:
         s for series in sites for s in series.sources if (s.quantity, s.file) == (quantity, file)
     ]
     return SourceSpan(quantity, file, min(s.first for s in own), max(s.last for s in own))
+
+
+def _delivered(sites: list[SiteSeries]) -> tuple[Delivered, ...]:
+    by_file: dict[str, list[Delivered]] = {}
+    for each in (each for series in sites for each in series.deliveries):
+        by_file.setdefault(each.file, []).append(each)
+    return tuple(
+        Delivered(
+            file,
+            min(each.first_day for each in shares),
+            max(each.last_day for each in shares),
+            sum(each.cases for each in shares),
+        )
+        for file, shares in by_file.items()
+    )
 
 
 def _total_cases(

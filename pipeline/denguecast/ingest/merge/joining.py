@@ -1,175 +1,329 @@
-"""One site out of several files. Where they overlap, the earlier in the list counts."""
+"""A site's series, out of one delivery or many. Periods are joined first, and months made last."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from denguecast.core.names import sites_named
-from denguecast.core.notes import message_of, phrase
-from denguecast.data.series import VALUE_COLUMNS, Break, SiteSeries, SourceSpan
+from denguecast.core.notes import Ledger
+from denguecast.data.periods import date_of, spread
+from denguecast.data.series import VALUE_COLUMNS, Break, Delivered, SiteSeries, SourceSpan
 from denguecast.ingest import ledger
+from denguecast.ingest.cells.arrays import groups
+from denguecast.ingest.cells.clock import DAY, month_number, month_of, start_of
 from denguecast.ingest.ledger import Fate
-from denguecast.ingest.messages import Notes, month_runs, part_month, word
-from denguecast.ingest.read.finer import outside, overlaid, reports_overlaid, whole_months
-
-_NOUNS = {"cases": "cases", "rainfall_mm": "rain", "temperature_c": "temperature"}
-# Two values differ if they are further apart than this share of the larger, and this amount.
-_TOLERANCES = {"cases": (0.02, 1.0), "rainfall_mm": (0.25, 20.0), "temperature_c": (0.0, 1.5)}
-_WORTH_A_WARNING = 0.1
-_REFERENCE_MONTHS = 36
-
-
-def stretches_of(table: pd.DataFrame, file: str) -> tuple[SourceSpan, ...]:
-    """For a table that came from one file."""
-    known = ~np.isnan(table.to_numpy())
-    return tuple(
-        SourceSpan(name, file, *map(str, table.index[np.flatnonzero(known[:, column])[[0, -1]]]))
-        for column, name in enumerate(table.columns)
-        if known[:, column].any()
-    )
+from denguecast.ingest.merge.comparing import (
+    describe_coverage,
+    report_disagreements,
+    with_reference,
+)
+from denguecast.ingest.merge.overlay import Lost, enter, joined_cases, overlaid, summed, touching
+from denguecast.ingest.messages import Notes, month_name
+from denguecast.ingest.read.delivery import Delivery, Rows
+from denguecast.ingest.read.duplicates import Periods
+from denguecast.ingest.read.finer import minutes_of, periods_from, reports_added_up
+from denguecast.ingest.read.monthly import to_months
+from denguecast.ingest.recipe import QUANTITIES
 
 
-def matched(files: Sequence[Sequence[SiteSeries]]) -> list[list[SiteSeries]]:
-    """Each site's series in these files. Files of one site each are all about the same one."""
-    if all(len(sites) == 1 for sites in files):
-        return [[sites[0] for sites in files]]
-    groups: dict[str, list[SiteSeries]] = {}
-    for sites in files:
-        labels = {key: group[0].label for key, group in groups.items()}
-        for series in sites:
-            found = [series.site] if series.site in labels else []
-            found = found or sites_named(series.site, labels) or sites_named(series.label, labels)
-            key = found[0] if len(found) == 1 else series.site
-            labels.pop(key, None)
-            groups.setdefault(key, []).append(series)
-    return list(groups.values())
+class _Months(NamedTuple):
+    """One quantity in each month."""
+
+    values: np.ndarray
+    covered: np.ndarray
+    """The share of the month that periods cover."""
+    giver: np.ndarray
+    """The position of the newest delivery that the value comes from."""
+    by_row: np.ndarray
+    """Whether the value is that of the month's own row, and not of its weeks or days."""
 
 
-def joined(parts: Sequence[SiteSeries]) -> SiteSeries:
-    """Under the first one's name."""
-    if len(parts) == 1:
-        return parts[0]
-    spans = [part.table.index for part in parts if len(part.table)]
-    months = pd.period_range(min(s[0] for s in spans), max(s[-1] for s in spans), name="month")
-    values = np.array([part.table.reindex(months).to_numpy() for part in parts])
-    giver = np.isfinite(values).argmax(axis=0)
-    table = pd.DataFrame(np.take_along_axis(values, giver[None], 0)[0], months, list(VALUE_COLUMNS))
+_NO_FILE = np.iinfo(np.int32).max
 
-    # A file's weeks do not count in months that an earlier file gives whole.
-    counted = table["cases"].notna().to_numpy()
-    own_periods = [
-        outside(part.periods, months[counted & (giver[:, 0] < place)], partly=True)
-        for place, part in enumerate(parts)
-    ]
-    periods = reduce(overlaid, own_periods)
-    if periods is not None and len(periods):
-        whole = whole_months(periods, months)
-        # An update may revise only some of a month's weeks, or complete a month with them.
-        by_periods = np.array([part.periods is not None for part in parts])[giver[:, 0]]
-        own = [np.nan if p.periods is None else whole_months(p.periods, months) for p in parts]
-        from_weeks = by_periods & np.array([np.isclose(o, table["cases"]) for o in own]).any(axis=0)
-        table["cases"] = np.where(
-            (~counted | from_weeks) & np.isfinite(whole), whole, table["cases"]
-        )
-        for month in np.flatnonzero(~counted & np.isfinite(whole)):
-            giver[month, 0] = giver[max(month - 1, 0), 0]
 
-    notes, files = Notes(), [_name_of(part) for part in parts]
-    filled = [message_of(part_month(str(m), "cases")) for m in months[table["cases"].notna()]]
-    for place, part in enumerate(parts):
-        unused = np.nansum(values[place, giver[:, 0] < place, 0])
-        said = ledger.moved(part.notes, unused, Fate.EARLIER_FILE)
-        notes.extend(n for n in said if not (n.message and n.message.values.get("text") in filled))
-    changes = sorted({change.month for part in parts for change in part.breaks})
-    breaks = tuple(
-        _with_reference(month, changes, table["cases"], values[:, :, 0]) for month in changes
-    )
-    _report_disagreements(values, giver, months, files, changes, notes)
-    reports = reduce(reports_overlaid, [part.reports for part in parts])
-    return replace(
-        parts[0],
-        table=table.loc[table.first_valid_index() : table.last_valid_index()],
-        notes=tuple(notes),
+def joined(deliveries: Sequence[Delivery]) -> SiteSeries:
+    """Return the series that these deliveries make, under the name of the first and newest.
+
+    A newer value replaces those of the same period. Periods that it does not touch are left alone.
+    """
+    months, notes = _months_of(deliveries), Notes()
+    notes.extend(note for each in deliveries for note in each.notes)
+    counting = {n: each for n, each in enumerate(deliveries) if "cases" in each.values}
+    lost: Lost = defaultdict(Counter)
+    counts = joined_cases(counting, lost, notes) if counting else None
+    columns = {"cases": _in_months(counts, "cases", months)} if counts else {}
+    for quantity in QUANTITIES[1:]:
+        if column := _joined_measure(deliveries, quantity, months):
+            columns[quantity] = column
+
+    untils = [each.options.until for each in deliveries]
+    until = None if None in untils else max(untils, key=lambda when: f"{when}~")
+    finer, delivered = None, tuple[Delivered, ...]()
+    if counts:
+        counts = _accounted_for(counts, columns["cases"], months, until, lost, deliveries, notes)
+        finer, delivered = _weeks_or_days(counts.finer, until), _delivered(counts, deliveries)
+    for quantity, column in columns.items():
+        about_file = Notes(next(each.file for each in deliveries if quantity in each.values))
+        describe_coverage(column.values, column.covered, quantity, months, about_file)
+        notes.extend(about_file)
+    breaks = _compared(deliveries, columns, months, notes)
+    for position, each in enumerate(deliveries):
+        if each.ledger:
+            notes.extend([ledger.note_of(ledger.entered(each.ledger, lost[position]))])
+
+    unknown = np.full(len(months), np.nan)
+    values = np.column_stack([columns[q].values if q in columns else unknown for q in QUANTITIES])
+    kept = _known_span(values, months, until)
+    index = pd.PeriodIndex.from_ordinals(np.array(months[kept]), freq="M", name="month")
+    return SiteSeries(
+        deliveries[0].site,
+        deliveries[0].label,
+        pd.DataFrame(values[kept], index, list(VALUE_COLUMNS)),
+        tuple(notes),
         breaks=breaks,
-        sources=_stretches(table, giver, files),
-        periods=periods,
-        reports=reports,
+        sources=_sources(columns, months, kept, deliveries),
+        periods=finer,
+        reports=_reports(deliveries, counts),
+        deliveries=delivered,
     )
 
 
-def disagreeing(one: np.ndarray, other: np.ndarray, quantity: str) -> np.ndarray:
-    share, amount = _TOLERANCES[quantity]
-    return np.asarray(np.abs(one - other) > np.maximum(share * np.fmax(one, other), amount))
+def as_delivery(series: SiteSeries, file: str) -> Delivery:
+    """Return a finished series, such as the sum of a file's sites, in a form that can be joined."""
+    months = pd.PeriodIndex(series.table.index).asi8
+    every = Periods.made(start_of(months), start_of(months + 1), np.zeros(len(months)))
+    nothing, values = every.take(np.arange(0)), {}
+    for quantity, column in zip(QUANTITIES, series.table.to_numpy().T, strict=True):
+        finer, has_row = nothing, ~np.isnan(column)
+        if quantity == "cases" and series.periods is not None:
+            finer = Periods.made(*minutes_of(series.periods), series.periods["cases"].to_numpy())
+            span = range(months[0], months[-1] + 1)
+            has_row &= ~np.isclose(to_months(*finer[:3], quantity, span).values, column)
+        if has_row.any() or len(finer.start):
+            rows = every._replace(values=column).take(has_row)
+            values[quantity] = {"": Rows(rows, finer, nothing)}
+    listed = Periods.stacked(values["cases"][""]) if "cases" in values else nothing
+    span_known = Periods.stacked([every, listed])
+    delivery = Delivery(
+        file,
+        series.site,
+        series.label,
+        values,
+        listed,
+        (span_known.start.min(), span_known.end.max()),
+        ledger=Ledger(file, "", ""),
+        notes=tuple(note for note in series.notes if not note.ledger),
+        breaks=series.breaks,
+        reports=series.reports,
+    )
+    # Its ledger is complete, so take out what joining will enter again.
+    for whole in (each for each in ledger.summed(series.notes) if each.file == file):
+        (again,) = ledger.summed(joined([delivery]).notes)
+        undone = {fate: -cases for fate, cases in again.cases.items()}
+        return replace(delivery, ledger=ledger.entered(whole, undone))
+    return replace(delivery, ledger=None)
 
 
-def _name_of(part: SiteSeries) -> str:
-    return part.sources[0].file if part.sources else part.site
+def _months_of(deliveries: Sequence[Delivery]) -> range:
+    firsts, lasts = [], []
+    for each in deliveries:
+        spans = [each.span, each.zeros] if each.zeros and "cases" in each.values else [each.span]
+        first, last = month_of(np.array([np.min(spans), np.max(spans) - 1]))
+        firsts.append(max(first, month_number(each.options.from_ or "0001-01")))
+        lasts.append(last)
+    return range(min(firsts), max(lasts) + 1)
 
 
-def _stretches(table: pd.DataFrame, giver: np.ndarray, files: list[str]) -> tuple[SourceSpan, ...]:
-    found = []
-    for column, name in enumerate(VALUE_COLUMNS):
-        known = np.flatnonzero(table[name].notna())
-        for run in np.split(known, np.flatnonzero(np.diff(giver[known, column])) + 1):
-            if len(run):
-                first, last = map(str, table.index[run[[0, -1]]])
-                found.append(SourceSpan(name, files[giver[run[0], column]], first, last))
-    return tuple(found)
+def _in_months(rows: Rows, quantity: str, months: range) -> _Months:
+    """Prefer a month's own row, unless its weeks or days are complete and some are newer."""
+    values, covered = np.full(len(months), np.nan), np.zeros(len(months))
+    giver, by_row = np.full(len(months), _NO_FILE), np.zeros(len(months), bool)
+    for periods in (each for each in rows if len(each.start)):
+        made, newest = to_months(*summed(periods)[:3], quantity, months), _newest(periods, months)
+        taken = (made.covered > 0) & (covered == 0)
+        if periods is rows.finer:
+            taken |= np.isfinite(made.values) & (newest < giver)
+        values[taken], covered[taken] = made.values[taken], made.covered[taken]
+        giver[taken], by_row[taken] = newest[taken], periods is rows.months
+    return _Months(values, covered, giver, by_row)
 
 
-def _with_reference(month: str, changes: list[str], cases: pd.Series, files: np.ndarray) -> Break:
-    """With the file that spans the break and differs from the counts used, nearest to it."""
-    names = cases.index.astype(str)
-    at, place = np.searchsorted(names, month), np.arange(len(names))
-    passed = np.searchsorted(changes, names, side="right") - changes.index(month)
-    near = (np.abs(place - at + 0.5) < _REFERENCE_MONTHS) & np.isin(passed, (0, 1))
-    spanning = []
-    for counts in files:
-        shared = near & np.isfinite(counts + cases.to_numpy())
-        differs = shared & disagreeing(counts, cases.to_numpy(), "cases")
-        if shared[:at].any() and shared[at:].any() and differs.any():
-            reference = dict(zip(names[shared], counts[shared].tolist(), strict=True))
-            spanning.append((np.abs(place[differs] - at + 0.5).min(), reference))
-    return Break(month, min(spanning, key=lambda pair: pair[0])[1] if spanning else {})
+def _newest(periods: Periods, months: range) -> np.ndarray:
+    """Return the position of the newest delivery that has one of these periods in each month."""
+    newest, edges = np.full(len(months), _NO_FILE), _edges(months)
+    for position in np.unique(periods.files)[::-1]:
+        newest[touching(edges[:-1], edges[1:], periods.take(periods.files == position))] = position
+    return newest
 
 
-def _report_disagreements(
-    values: np.ndarray,
-    giver: np.ndarray,
-    months: pd.PeriodIndex,
-    files: list[str],
-    changes: list[str],
+def _edges(months: range) -> np.ndarray:
+    return start_of(np.arange(months.start, months.stop + 1))
+
+
+def _joined_measure(deliveries: Sequence[Delivery], quantity: str, months: range) -> _Months | None:
+    """Join rain, temperature or people. Files with other parts, as gauges, fill whole months."""
+    alike: dict[tuple[str, ...], list[int]] = {}
+    for position, each in enumerate(deliveries):
+        if parts := each.values.get(quantity):
+            alike.setdefault(tuple(parts) if len(parts) > 1 else (), []).append(position)
+    result = None
+    for positions in alike.values():
+        by_part = []
+        for rows in zip(*(deliveries[n].values[quantity].values() for n in positions), strict=True):
+            kinds = (
+                overlaid([each.from_file(n) for n, each in zip(positions, kind, strict=True)])[0]
+                for kind in zip(*rows, strict=True)
+            )
+            by_part.append(_in_months(Rows(*kinds), quantity, months))
+        column = by_part[0]._replace(
+            values=_from_parts(np.array([part.values for part in by_part]), quantity),
+            covered=np.mean([part.covered for part in by_part], axis=0),
+            giver=np.min([part.giver for part in by_part], axis=0),
+        )
+        if result:
+            column = _Months(*np.where(np.isnan(result.values), column, result))
+        result = column._replace(giver=column.giver.astype(int))
+    return result
+
+
+def _from_parts(values: np.ndarray, quantity: str) -> np.ndarray:
+    """Put a quantity's parts together. Only rain can do without some, as gauges or pixels."""
+    if len(values) == 1:
+        return np.asarray(values[0])
+    if quantity == "population":  # The same number beside each part is the whole population.
+        least = np.fmin.reduce(values)
+        return np.where(least == np.fmax.reduce(values), least, values.sum(axis=0))
+    return pd.DataFrame(values).mean(skipna=quantity == "rainfall").to_numpy()
+
+
+def _accounted_for(
+    counts: Rows,
+    cases: _Months,
+    months: range,
+    until: str | None,
+    lost: Lost,
+    deliveries: Sequence[Delivery],
     notes: Notes,
-) -> None:
-    era = np.searchsorted(changes, months.astype(str), side="right")
-    for column, (quantity, noun) in enumerate(_NOUNS.items()):
-        for later, other in enumerate(values[:, :, column]):
-            for first in range(later):
-                used = values[first, :, column]
-                for within in np.unique(era):
-                    shared = (
-                        (giver[:, column] == first) & np.isfinite(used + other) & (era == within)
-                    )
-                    differs = shared & disagreeing(used, other, quantity)
-                    if not differs.any():
-                        continue
-                    text = phrase(
-                        "{first} and {later} disagree on {quantity} in {count} of {shared} shared "
-                        "months ({months}): {used} against {other} on average. The first was used.",
-                        first=files[first],
-                        later=files[later],
-                        quantity=word(noun),
-                        count=differs.sum(),
-                        shared=shared.sum(),
-                        months=month_runs(months.asi8[differs], 3),
-                        used=f"{used[differs].mean():,.0f}",
-                        other=f"{other[differs].mean():,.0f}",
-                    )
-                    # Throughout one side of a declared break, that is only to be expected.
-                    explained = bool(changes) and differs.sum() > shared.sum() / 2
-                    large = (np.abs(used - other) > _WORTH_A_WARNING * used)[differs].any()
-                    worrying = quantity == "cases" and large and not explained
-                    (notes.warn if worrying else notes.info)(text)
+) -> Rows:
+    """Enter each delivery's cases as kept or lost, and return the rows that were not replaced."""
+    fates = np.full(len(months), Fate.GAPS, dtype=object)
+    if cases.covered.any():
+        fates[np.flatnonzero(cases.covered)[[0, -1]]] = Fate.PART_MONTH, Fate.BEGUN_MONTH
+    fates[~np.isnan(cases.values)] = Fate.KEPT
+    if until:
+        fates[np.array(months) > month_number(until)] = Fate.NOT_ASKED
+
+    def replaced_in(minutes: np.ndarray, periods: Periods) -> np.ndarray:
+        month = (month_of(minutes) - months.start).clip(0, len(months) - 1)
+        by_other_kind = cases.by_row[month] == (periods is counts.finer)
+        return np.asarray(by_other_kind & (cases.giver[month] < periods.files))
+
+    kinds = []
+    for periods in (counts.months, counts.finer):
+        is_finer = periods is counts.finer
+        replaced = replaced_in(periods.start, periods) & replaced_in(periods.end - 1, periods)
+        enter(lost, periods.take(replaced), Fate.EARLIER_FILE)
+        kinds.append(periods := periods.take(~replaced))
+        for position in np.unique(periods.files):
+            rows = periods.take(periods.files == position)
+            held = spread(*rows[:3], _edges(months))[0]
+            beside_row = np.where(cases.giver < position, Fate.EARLIER_FILE, Fate.OWN_ROW)
+            by_month = np.where(cases.by_row & is_finer, beside_row.astype(object), fates)
+            lost[position][Fate.NOT_ASKED] += rows.values.sum() - held.sum()
+            for fate, which in groups(by_month).items():
+                lost[position][fate] += held[which].sum()
+            if lost[position][Fate.OWN_ROW]:
+                text = "where a month has its own row, its weeks or days were not used."
+                notes.add("info", f"{deliveries[position].file}: {text}")
+    return Rows(kinds[0], kinds[1], counts.longer)
+
+
+def _weeks_or_days(finer: Periods, until: str | None) -> pd.DataFrame | None:
+    if not len(finer.start):
+        return None
+    periods = periods_from(*finer[:3])
+    return periods[periods["last_day"] <= pd.Period(until).end_time] if until else periods
+
+
+def _delivered(counts: Rows, deliveries: Sequence[Delivery]) -> tuple[Delivered, ...]:
+    every, files = Periods.stacked(counts), []
+    for position in np.unique(every.files):
+        rows, listed = every.take(every.files == position), deliveries[position].listed
+        if (stated := touching(listed.start, listed.end, rows)).any():
+            days = listed.start[stated].min() // DAY, (listed.end[stated].max() - 1) // DAY
+            first, last = map(date_of, days)
+            files.append(Delivered(deliveries[position].file, first, last, rows.values.sum()))
+    return tuple(files)
+
+
+def _reports(deliveries: Sequence[Delivery], counts: Rows | None) -> pd.DataFrame | None:
+    """Return the reports behind the counts that stand."""
+    if not deliveries[1:] or counts is None:
+        return deliveries[0].reports
+    every, parts = Periods.stacked(counts), []
+    for position, each in enumerate(deliveries):
+        if each.reports is not None:
+            starts = every.start[every.files == position] // DAY
+            parts.append(each.reports[np.isin(minutes_of(each.reports)[0] // DAY, starts)])
+    return reports_added_up(parts)
+
+
+def _compared(
+    deliveries: Sequence[Delivery], columns: dict[str, _Months], months: range, notes: Notes
+) -> tuple[Break, ...]:
+    """Note where files disagree, and return the breaks, each with a file that spans it."""
+    declared = {month for each in deliveries for month in each.options.breaks}
+    changes = sorted(declared | {change.month for each in deliveries for change in each.breaks})
+    breaks, numbers = tuple(map(Break, changes)), np.array(months)
+    eras = np.searchsorted([month_number(month) for month in changes], numbers, side="right")
+    for quantity, column in columns.items() if deliveries[1:] else ():
+        alone = {
+            position: values
+            for position, each in enumerate(deliveries)
+            if (values := _alone(each, quantity, months)) is not None
+        }
+        files = [each.file for each in deliveries]
+        report_disagreements(
+            quantity, column.values, column.giver, alone, files, numbers, eras, notes
+        )
+        if quantity == "cases" and changes:
+            cases = pd.Series(column.values, list(map(month_name, numbers)))
+            breaks = tuple(with_reference(m, changes, cases, [*alone.values()]) for m in changes)
+    return breaks
+
+
+def _alone(delivery: Delivery, quantity: str, months: range) -> np.ndarray | None:
+    """Return the months that one delivery has whole. A list may be only an addition to others."""
+    if quantity not in delivery.values or delivery.of_patients:
+        return None
+    if quantity == "cases":
+        counts = joined_cases({0: delivery}, defaultdict(Counter), Notes())
+        return _in_months(counts, quantity, months).values
+    column = _joined_measure([delivery], quantity, months)
+    return column.values if column else None
+
+
+def _known_span(values: np.ndarray, months: range, until: str | None) -> slice:
+    """From the first month with cases or rain to the last; a week may reach past `until`."""
+    stop = month_number(until) + 1 - months.start if until else None
+    for columns in (values[:stop, :2], values[:stop]):
+        if len(known := np.flatnonzero(~np.isnan(columns).all(axis=1))):
+            return slice(known[0], known[-1] + 1)
+    return slice(stop)
+
+
+def _sources(
+    columns: dict[str, _Months], months: range, kept: slice, deliveries: Sequence[Delivery]
+) -> tuple[SourceSpan, ...]:
+    spans = []
+    for quantity, name in zip(QUANTITIES, VALUE_COLUMNS, strict=True):
+        if quantity in columns:
+            giver = columns[quantity].giver[kept]
+            known = np.flatnonzero(np.isfinite(columns[quantity].values[kept]))
+            for run in filter(len, np.split(known, np.flatnonzero(np.diff(giver[known])) + 1)):
+                first, last = (month_name(months[kept][end]) for end in run[[0, -1]])
+                spans.append(SourceSpan(name, deliveries[giver[run[0]]].file, first, last))
+    return tuple(spans)

@@ -3,10 +3,10 @@
 import datetime
 
 import numpy as np
+import pandas as pd
 
 from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH, minute_of, month_of, start_of
 from denguecast.ingest.read.readings import Readings
-from denguecast.ingest.recipe import Recipe
 
 Span = tuple[int, int]
 """Minutes from 1970, the end being exclusive."""
@@ -14,15 +14,16 @@ Span = tuple[int, int]
 _LONGEST_QUIET_EDGE = 7 * DAY
 
 
-def span_of_zeros(readings: Readings, recipe: Recipe) -> Span | None:
-    """The time within which a period with no row had no cases: the whole file's, if any."""
-    if recipe.absent != "zero" or recipe.cumulative:
-        return None
+def dates_of_counts(readings: Readings) -> pd.DataFrame:
+    """Return each distinct start, end and day of report among a file's usable counts."""
     rows = readings.rows
     short = rows["end"] - rows["start"] <= LONGEST_MONTH
-    rows = rows[short & (rows["quantity"] == "cases") & (rows["left_out"] == "")]
-    if rows.empty:
-        return None
+    usable = short & (rows["quantity"] == "cases") & (rows["left_out"] == "")
+    return rows.loc[usable, ["start", "end", "reported"]].drop_duplicates()
+
+
+def span_of_zeros(rows: pd.DataFrame) -> Span:
+    """Return the time that a table covers, given the `dates_of_counts` of all its files."""
     starts, last = np.unique(rows["start"]), int(rows["end"].max())
     if (rows["end"] - rows["start"] > DAY).any() or len(starts) < 2:
         return int(starts[0]), last

@@ -1,5 +1,6 @@
 """Readings that cover the same time: parts add up, copies count once, contradictions not at all."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,16 +17,36 @@ from denguecast.ingest.refusals import Hint, RefusalError, hints, too_many
 
 
 class Periods(NamedTuple):
-    """One series' readings. `rows` has the position of each among all readings."""
+    """One series' readings, with times in minutes from 1970 and the end exclusive."""
 
     start: np.ndarray
     end: np.ndarray
     values: np.ndarray
     rows: np.ndarray
+    """The position of each among its file's readings."""
+    files: np.ndarray
+    """Once deliveries are joined, the position of each one's delivery."""
 
     @classmethod
     def of(cls, readings: Readings, rows: np.ndarray) -> "Periods":
-        return cls(readings["start"][rows], readings["end"][rows], readings["value"][rows], rows)
+        start, end, values = (readings[name][rows] for name in ("start", "end", "value"))
+        return cls(start, end, values, rows, np.zeros(len(rows), int))
+
+    @classmethod
+    def made(cls, start: np.ndarray, end: np.ndarray, values: np.ndarray) -> "Periods":
+        """Periods that stand on no row of a file."""
+        return cls(start, end, values, *np.zeros((2, len(start)), int))
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Periods"]) -> "Periods":
+        """All of them, in order of their starts."""
+        if len(parts) == 1:
+            return parts[0]
+        every = cls(*map(np.concatenate, zip(*parts, strict=True)))
+        return every.take(np.argsort(every.start, kind="stable"))
+
+    def from_file(self, position: int) -> "Periods":
+        return self._replace(files=np.full(len(self.start), position))
 
     def take(self, which: np.ndarray) -> "Periods":
         return Periods(*(array[which] for array in self))

@@ -33,16 +33,17 @@ def values_without_date(undated: Readings) -> pd.DataFrame:
     return undated.rows[numeric & (counted | ~on_form)]
 
 
-def without_stray_dates(readings: Readings, recipe: Recipe) -> Readings:
+def without_stray_dates(readings: Readings, recipe: Recipe, earlier: np.ndarray) -> Readings:
     """Leave out a date or two far from all others, as a mistyped year is.
 
     In a line list, the years between would be read as having no cases, so less will do.
+    `earlier` are the starts in an earlier delivery of the table, which count among the others.
     """
     start = readings["start"]
     by_day = recipe.absent == "zero" and recipe.period.get("cases") == "day"
     sporadic = readings.of_patients or by_day
     dated = (readings["end"] - start <= LONGEST_MONTH) & (readings["left_out"] == "")
-    starts = np.unique(start[dated])
+    starts = np.union1d(start[dated], earlier)
     today, few = minute_of(datetime.date.today()), max(2, sporadic * len(starts) // 50)
     stray = (start > today) & (sporadic and (starts > today).sum() <= few)
     for index in np.flatnonzero(np.diff(starts) > (0.5 if sporadic else 2) * _YEAR):

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH
-from denguecast.ingest.read.monthly import to_months
 
 _SPAN = ["first_day", "last_day"]
 
@@ -49,16 +48,6 @@ def reports_of(
     return reports[kept].reset_index(drop=True) if kept.any() else None
 
 
-def reports_overlaid(
-    first: pd.DataFrame | None, second: pd.DataFrame | None
-) -> pd.DataFrame | None:
-    """The first's reports, and the second's of the periods before and after those."""
-    if first is not None and second is not None and len(first):
-        before = second["last_day"] < first["first_day"].min()
-        second = second[before | (second["first_day"] > first["last_day"].max())]
-    return reports_added_up([first, second])
-
-
 def added_up(parts: Sequence[pd.DataFrame | None]) -> pd.DataFrame | None:
     """The periods that all the parts have, or at least all of those that had begun by then."""
     given = [part for part in parts if part is not None and len(part)]
@@ -72,28 +61,15 @@ def added_up(parts: Sequence[pd.DataFrame | None]) -> pd.DataFrame | None:
     return sums.loc[whole, [*_SPAN, "cases"]].reset_index(drop=True) if whole.any() else None
 
 
-def overlaid(first: pd.DataFrame | None, second: pd.DataFrame | None) -> pd.DataFrame | None:
-    """The first's periods, and those of the second that touch none of them."""
-    if first is None or second is None or not len(first):
-        return second if first is None or not len(first) else first
-    next_one = np.searchsorted(first["last_day"], second["first_day"])
-    starts = first["first_day"].to_numpy()[np.minimum(next_one, len(first) - 1)]
-    free = (next_one == len(first)) | (starts > second["last_day"].to_numpy())
-    return pd.concat([first, second[free]]).sort_values("first_day", ignore_index=True)
-
-
-def outside(
-    periods: pd.DataFrame | None, months: pd.Index, partly: bool = False
-) -> pd.DataFrame | None:
-    """Those that lie wholly, or at least `partly`, outside these months."""
+def outside(periods: pd.DataFrame | None, months: pd.Index) -> pd.DataFrame | None:
+    """Those that lie wholly outside these months."""
     if periods is None:
         return None
     begins, ends = (periods[side].dt.to_period("M").isin(months) for side in _SPAN)
-    return periods[~(begins & ends if partly else begins | ends)].reset_index(drop=True)
+    return periods[~(begins | ends)].reset_index(drop=True)
 
 
-def whole_months(periods: pd.DataFrame, months: pd.PeriodIndex) -> np.ndarray:
-    """The cases of each of these months that the periods cover completely; NaN for the rest."""
+def minutes_of(periods: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Return each one's start and exclusive end, in minutes from 1970."""
     start, last = (periods[side].to_numpy("datetime64[m]").astype(np.int64) for side in _SPAN)
-    numbers = range(months[0].ordinal, months[-1].ordinal + 1)
-    return to_months(start, last + DAY, periods["cases"].to_numpy(), "cases", numbers).values
+    return start, last + DAY

@@ -1,8 +1,10 @@
 """New cases out of running totals that start again each January."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from denguecast.core.notes import phrase
+from denguecast.core.notes import about, phrase
 from denguecast.ingest.cells.clock import DAY, start_of_year
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, quoted
@@ -14,10 +16,10 @@ _LARGEST_REVISION = 0.2  # After a deeper fall, the total itself is in doubt.
 
 
 def new_cases(
-    readings: Readings, totals: Periods, notes: Notes
+    files: Mapping[int, Readings], totals: Periods, notes: Notes
 ) -> tuple[Periods, dict[str, float]]:
     """The periods whose new cases are known, and what the years' last totals hold beyond them."""
-    start, end, values, rows = totals
+    start, end, values = totals.start, totals.end, totals.values
     new_year = start_of_year((start + end) // 2)
     opens_year = start - new_year < np.minimum(end - start, 4 * DAY)
     same_year = np.insert(new_year[1:] == new_year[:-1], 0, False)
@@ -25,7 +27,8 @@ def new_cases(
     known = (opens_year & ~same_year) | np.insert(start[1:] == end[:-1], 0, False)
     falls = rises < 0
     if falls.any():
-        row = readings.rows.iloc[rows[falls][0]]
+        readings = files[totals.files[falls][0]]
+        row = readings.rows.iloc[totals.rows[falls][0]]
         cause = phrase("the running total falls to {cell}", cell=quoted(row["text"]))
         if too_many(falls.sum(), len(falls)):
             offered = hints(phrase("if these are new cases, leave out"), "cumulative", [None])
@@ -37,7 +40,8 @@ def new_cases(
             cell=quoted(row["when"]),
             more=more if falls.sum() > 1 else "",
         )
-        notes.warn(text, readings.table_of(row).rows_named([row["position"]]))
+        table = readings.table_of(row)
+        notes.warn(about(table.rows_named([row["position"]]), text), table.file)
     deep = falls & (-rises > _LARGEST_REVISION * (values - rises))
     doubtful = falls | (np.insert(deep[:-1], 0, False) & same_year)
     lost: dict[str, float] = {

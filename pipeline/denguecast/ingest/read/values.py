@@ -7,8 +7,15 @@ import pandas as pd
 
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells.arrays import for_each, groups, repeated, row_codes
-from denguecast.ingest.cells.clock import DAY, minute_of, month_number, month_of, start_of
-from denguecast.ingest.cells.numbers import is_dash, read_numbers
+from denguecast.ingest.cells.clock import (
+    DAY,
+    LONGEST_MONTH,
+    minute_of,
+    month_number,
+    month_of,
+    start_of,
+)
+from denguecast.ingest.cells.numbers import is_above_zero, is_dash, read_numbers
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.options import ReadingOptions
@@ -49,6 +56,21 @@ def in_window(start: np.ndarray, end: np.ndarray, options: ReadingOptions) -> np
     return inside
 
 
+def in_spans(start: np.ndarray, end: np.ndarray, spans: list[str]) -> np.ndarray:
+    """Mark the periods that lie within a span of months, or that touch a span of days."""
+    inside = np.zeros(len(start), dtype=bool)
+    for span in spans:
+        first, last = (np.array(text, "datetime64") for text in span.split(":"))
+        opens, closes = (
+            each.astype("datetime64[m]").astype(np.int64) for each in (first, last + 1)
+        )
+        if first.dtype == last.dtype == np.dtype("datetime64[M]"):
+            inside |= (start >= opens) & (end <= closes)
+        else:
+            inside |= (start < closes) & (end > opens)
+    return inside
+
+
 def within_window(readings: Readings, options: ReadingOptions) -> Readings:
     """Only those readings; and up to a day, only what had been reported by then."""
     inside = in_window(readings["start"], readings["end"], options)
@@ -56,6 +78,17 @@ def within_window(readings: Readings, options: ReadingOptions) -> Readings:
     if (last_day := _last_day(options)) is not None and readings.rows["reported"].nunique() > 1:
         inside &= ~(readings["reported"] * DAY > last_day)
     return readings.where(inside)
+
+
+def last_cases_cut_off(readings: Readings, options: ReadingOptions) -> int:
+    """Return the minute at which the last period ends that has cases and lies past --until."""
+    if not options.until:
+        return 0
+    start, end = readings["start"], readings["end"]
+    later = ~in_window(start, end, options.model_copy(update={"from_": None}))
+    later &= (readings["quantity"] == "cases") & (readings["left_out"] == "")
+    later &= end - start <= LONGEST_MONTH
+    return int(end[later][for_each(readings["text"][later], is_above_zero, bool)].max(initial=0))
 
 
 def _last_day(options: ReadingOptions) -> int | None:

@@ -1,0 +1,49 @@
+"""The counts that a forecast may be scored against: those that are complete and not in doubt."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from denguecast.core.cache import digest
+from denguecast.core.numerics import Array
+from denguecast.data.observations import Observations
+from denguecast.data.periods import PeriodCounts, first_days
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """The backtest and the record of published forecasts both score against these."""
+
+    months: Array
+    """As reported, for each month of the observations; NaN for one that cannot be scored."""
+    periods: PeriodCounts | None
+    """Likewise the weeks or days."""
+
+    @classmethod
+    def of(cls, data: Observations, incomplete_months: int, incomplete_weeks: int) -> "Outcomes":
+        unsure = np.isnan(data.settled(incomplete_months, incomplete_weeks).cases)
+        unsure[[*data.estimated, *(d.index for d in data.doubts if not d.is_confirmed)]] = True
+        if (days := data.days) is None:
+            return cls(np.where(unsure, np.nan, data.reported), None)
+        known = days.known_on(None, incomplete_weeks)
+        settled_to = known.first_unsettled
+        if incomplete_months:
+            settled_to = min(settled_to, first_days(data.last + 1 - incomplete_months, 0)[0])
+        left_out = days.last >= settled_to
+        for doubt in (each for each in days.doubts_by(None) if not each.is_confirmed):
+            left_out |= days.within(doubt)
+            unsure |= data.months.isin(pd.period_range(doubt.first, doubt.last, freq="M"))
+        periods = replace(days, cases=np.where(left_out, np.nan, days.cases))
+        return cls(np.where(unsure, np.nan, data.reported), periods)
+
+    def weeks_to(self, ends: np.ndarray) -> Array:
+        """Return the cases of consecutive weeks, by their last days."""
+        return self.periods.weeks_to(ends) if self.periods else np.full(len(ends), np.nan)
+
+    def digest(self, months: int, first: pd.Period) -> str:
+        """Return a hash of the outcomes in that many months from the `first`."""
+        end = first_days(first + months, 0)[0]
+        return digest(
+            self.months[:months], *(self.periods.arrays_before(end) if self.periods else ())
+        )

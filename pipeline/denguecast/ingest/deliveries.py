@@ -1,0 +1,161 @@
+"""Opening a table's files. One that is too short to be guessed is read as the longest was."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from denguecast.core.errors import InputError
+from denguecast.ingest.cells.clock import DAY, WEEK
+from denguecast.ingest.cells.grid import Grid
+from denguecast.ingest.draft import Draft
+from denguecast.ingest.ledger import Fate
+from denguecast.ingest.merge.places import bare_name, place_in
+from denguecast.ingest.messages import Notes
+from denguecast.ingest.opening.formats import read_grids
+from denguecast.ingest.options import ReadingOptions
+from denguecast.ingest.recipe import Recipe
+from denguecast.ingest.source import Source, name_of, stem_of
+from denguecast.ingest.source_file import SourceFile
+
+_YEAR = 365 * DAY
+_FEWEST_DATES = 12
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A file's cells, and what opening it has shown."""
+
+    source: Source
+    grids: list[Grid]
+    draft: Draft
+
+    @classmethod
+    def of(cls, source: Source, options: ReadingOptions) -> "Opened":
+        draft = Draft.for_table(source, options)
+        return cls(source, read_grids(source, draft), draft)
+
+    def read(
+        self,
+        options: ReadingOptions,
+        wanted: tuple[str, ...],
+        recipe: Recipe | None = None,
+        earlier: SourceFile | None = None,
+    ) -> SourceFile:
+        """Read the `wanted` quantities, by its own recipe or by that of an `earlier` file."""
+        given = options.model_copy(update={"recipe": recipe}) if recipe else options
+        draft, notes = Draft.for_table(self.source, given), Notes(name_of(self.source))
+        for key in ("encoding", "separator"):
+            setattr(draft.recipe, key, getattr(self.draft.recipe, key))
+        draft.recipe.questions.extend(self.draft.recipe.questions)
+        notes.extend(self.draft.notes)
+        return SourceFile(
+            self.grids, replace(draft, notes=notes), wanted, earlier, stem_of(self.source)
+        )
+
+
+def read_deliveries(
+    files: Sequence[tuple[Opened, ReadingOptions]], wanted: tuple[str, ...], named_together: bool
+) -> list[SourceFile | InputError]:
+    """Read each file, or say why it cannot be read.
+
+    A few weeks cannot show their order of day and month, their units, or even that they are weeks.
+    So a short file with no recipe takes that of the longest related file whose headings it has.
+    """
+    alone = [_tried(opened, options, wanted) for opened, options in files]
+    longest = sorted((f for f in alone if isinstance(f, SourceFile)), key=_standing, reverse=True)
+    results = list(alone)
+    for position, ((opened, options), file) in enumerate(zip(files, alone, strict=True)):
+        if not (files[1:] and opened.draft.is_new and _is_short(file)):
+            continue
+        place, tried = place_in(opened.grids[0].file), []
+        for model in sorted(longest, key=lambda each: place_in(each.name) != place):
+            is_longer = isinstance(file, InputError) or _standing(model) > _standing(file)
+            if is_longer and (kind := (model.recipe, model.labels)) not in tried:
+                tried.append(kind)
+                again = _tried(opened, options, wanted, _recipe_for(file, model), model)
+                if _reads_as_well(again, file) and (named_together or _is_related(again, model)):
+                    results[position] = again
+                    break
+    return _with_lone_dates_as_weeks(results, files, wanted)
+
+
+def _tried(
+    opened: Opened,
+    options: ReadingOptions,
+    wanted: tuple[str, ...],
+    recipe: Recipe | None = None,
+    earlier: SourceFile | None = None,
+) -> SourceFile | InputError:
+    try:
+        return opened.read(options, wanted, recipe, earlier)
+    except InputError as error:
+        return error
+
+
+def _standing(file: SourceFile) -> tuple[bool, bool, int]:
+    """A long file's recipe is better founded than a short one's, and a user's than a guess."""
+    return not _is_short(file), not file.draft.is_new, len(file.days)
+
+
+def _is_short(file: SourceFile | InputError) -> bool:
+    return (
+        isinstance(file, InputError) or len(file.days) < _FEWEST_DATES or np.ptp(file.days) < _YEAR
+    )
+
+
+def _recipe_for(file: SourceFile | InputError, model: SourceFile) -> Recipe:
+    """Return the model's recipe, but with the file's own period where its dates show that."""
+    recipe = model.recipe.model_copy(deep=True, update={"patient_list": None})
+    if isinstance(file, SourceFile) and recipe.absent != "zero":
+        period = file.recipe.period.get("cases")
+        if period == "week" or (period in ("day", "month") and len(file.days) > 2):
+            recipe.period = file.recipe.period
+    return recipe
+
+
+def _reads_as_well(again: SourceFile | InputError, alone: SourceFile | InputError) -> bool:
+    if isinstance(again, InputError) or not _has_its_headings(again):
+        return False
+    undated = (
+        (f.readings["left_out"] == Fate.NO_DATE).sum() if isinstance(f, SourceFile) else np.inf
+        for f in (again, alone)
+    )
+    return bool(next(undated) <= next(undated))
+
+
+def _has_its_headings(file: SourceFile) -> bool:
+    """Whether every named column is one that its recipe lists, or a date."""
+    columns = (
+        column for table in file.tables if not table.layout.across for column in table.columns
+    )
+    return all(column.role or not column.name for column in columns)
+
+
+def _is_related(file: SourceFile | InputError, model: SourceFile) -> bool:
+    """Whether they share a place, or the file's name gives no other place than the model's."""
+    assert isinstance(file, SourceFile)
+    ours, theirs = (set(map(bare_name, filter(None, each.labels))) for each in (file, model))
+    place = place_in(file.name)
+    return bool(ours & theirs) or place == place_in(model.name) or not any(map(str.isalpha, place))
+
+
+def _with_lone_dates_as_weeks(
+    results: list[SourceFile | InputError],
+    files: Sequence[tuple[Opened, ReadingOptions]],
+    wanted: tuple[str, ...],
+) -> list[SourceFile | InputError]:
+    """Where every file has one bare date, the dates of them all may show that they are weeks."""
+    lone = {
+        position: file
+        for position, file in enumerate(results)
+        if isinstance(file, SourceFile) and file.draft.is_new and len(file.days) == 1
+        if file.recipe.period and file.recipe.absent != "zero"
+    }
+    days = np.unique([file.days[0] for file in lone.values()])
+    for position, file in lone.items() if days[2:].size and not any(np.diff(days) % WEEK) else ():
+        recipe = file.recipe.model_copy(
+            update={"period": dict.fromkeys(file.recipe.period, "week")}
+        )
+        results[position] = _tried(*files[position], wanted, recipe)
+    return results
