@@ -2,6 +2,7 @@
 
 python benchmarks/weekly_skill.py                                Sri Lanka's districts
 python benchmarks/weekly_skill.py FILE [--select COLUMN=VALUE]   any weekly table
+python benchmarks/weekly_skill.py --doubts                       what doubting a last count is worth
 """
 
 import argparse
@@ -9,13 +10,20 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 import pandas as pd
 from public_sites import add_data_option, standing_backtest
 
 from denguecast import SiteSeries, read_sites
 from denguecast.data.observations import Observations
+from denguecast.data.periods import day_numbers, month_of
+from denguecast.fit.settings import FitSettings
+from denguecast.fit.yearly import YearlyFits
 from denguecast.forecast import backtest
-from denguecast.forecast.names import MID_MONTH, OURS, WEEKLY_CASES
+from denguecast.forecast.ensemble import Forecaster
+from denguecast.forecast.names import ENSEMBLE, MID_MONTH, OURS, WEEKLY_CASES
+from denguecast.forecast.scores import quantiles, score_columns
+from denguecast.forecast.settings import ForecastSettings
 from denguecast.forecast.skill import beside_ours
 
 
@@ -30,17 +38,62 @@ def replayed(site: SiteSeries) -> pd.DataFrame:
         return standing_backtest(site)
 
 
+def after_doubts(site: SiteSeries) -> tuple[int, list[dict[str, object]]]:
+    """Forecast from each doubted week both ways, and score against the counts as they stand.
+
+    Every 13th week stands for those that were not doubted, where the two ways are the same.
+    Returns the number of weeks judged, and a row for each forecast.
+    """
+    doubting, keeping = (Observations.of(site, keep) for keep in (False, True))
+    assert doubting.days and keeping.days
+    forecaster = Forecaster(doubting, YearlyFits(doubting, FitSettings(), 1), ForecastSettings())
+    days = doubting.days.last[156:-1]
+    doubts = {int(day_numbers(doubt.last)): doubt for doubt in doubting.days.doubts_by(None)}
+    rows = []
+    for day in sorted({*days[::13].tolist(), *doubts.keys() & set(days.tolist())}):
+        origin, doubt = (month_of(day + 1) - doubting.first).n, doubts.get(day)
+        row: dict[str, object] = {"kind": doubt.kind if doubt else "not doubted"}
+        row["borne out"] = doubt and doubt.is_confirmed
+        for name, data in {"with": doubting, "without": keeping}.items():
+            if doubt or name == "with":
+                known = data.days.known_on(day, 0)
+                made = forecaster.forecast(origin, 4, known=known, show="ensemble")
+                observed = data.days.weeks_to(day + 7 * np.arange(1, 9))
+                scored = score_columns(quantiles(made.paths[ENSEMBLE].weeks.ahead[:8]), observed)
+            row[f"week 1 {name}"] = scored["score"][0]
+            row[f"weeks 1 to 8 {name}"] = pd.Series(scored["score"]).mean()
+        rows.append(row)
+    return len(days), rows
+
+
+def print_doubts(sites: list[SiteSeries], workers: int) -> None:
+    with ProcessPoolExecutor(workers) as pool:
+        counts, parts = zip(*pool.map(after_doubts, sites), strict=True)
+    rows = pd.DataFrame([row for part in parts for row in part]).astype({"borne out": float})
+    table = rows.groupby("kind").mean().assign(weeks=rows["kind"].value_counts())
+    doubted = rows[rows["kind"] != "not doubted"].drop(columns="kind")
+    table.loc["not doubted", "weeks"] = sum(counts) - len(doubted)
+    overall = table.mul(table["weeks"], axis=0).sum() / sum(counts)
+    table.loc["all doubted"] = {**doubted.mean(), "weeks": len(doubted)}
+    table.loc["all weeks"] = {**overall, "borne out": np.nan, "weeks": sum(counts)}
+    print(table.round(4).to_string())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("file", nargs="?", type=Path)
     parser.add_argument("--select", action="append", default=[])
+    parser.add_argument("--doubts", action="store_true")
+    parser.add_argument("--workers", type=int, default=2)
     add_data_option(parser)
     args = parser.parse_args()
     file = args.file or args.data / "benchmarks" / "weekly_sri_lanka.csv"
     sites = read_sites(file, select=dict(pair.split("=") for pair in args.select))
-    with ProcessPoolExecutor(2) as pool:
+    if args.doubts:
+        return print_doubts(sites, args.workers)
+    with ProcessPoolExecutor(args.workers) as pool:
         rows = beside_ours(pd.concat(pool.map(replayed, sites), ignore_index=True))
     rows["in 90%"] = rows["observed"].between(rows["lower_90"], rows["upper_90"])
 

@@ -8,7 +8,8 @@ import denguecast as dc
 from denguecast.data.breaks import level_shifts_of
 from denguecast.data.observations import Observations
 from denguecast.data.series import Break
-from denguecast.forecast.archive import add_to_archive, track_record
+from denguecast.forecast.archive import add_to_archive
+from denguecast.forecast.record import track_record
 from denguecast.studies.example import SITES, simulate_site
 
 QUICK = {"candidates": ["sirvg/rainfall"], "methods": ["filtered"], "starts": 2}
@@ -116,7 +117,13 @@ def test_a_kept_forecast_is_not_scored_against_another_definition(frame, simulat
     made = forecast_of(before)
     made.write(tmp_path / "site")
     add_to_archive(made, tmp_path / "site", tmp_path)
-    assert len(track_record(simulated, tmp_path)) == 6
-    assert len(track_record(replace(simulated, breaks=(Break("2017-09"),)), tmp_path)) == 2
-    recounted = dc.read_sites(tripled(frame, "2014-01"), breaks="2014-01")[0]
-    assert track_record(recounted, tmp_path).empty
+    today = forecast_of(simulated)
+
+    def record(series):
+        return track_record(replace(today, series=series), tmp_path)
+
+    assert len(record(simulated).rows) == 6
+    assert len(record(replace(simulated, breaks=(Break("2017-09"),))).rows) == 2
+    recounted = record(dc.read_sites(tripled(frame, "2014-01"), breaks="2014-01")[0])
+    assert recounted.rows.empty
+    assert recounted.left_out == {"recounted": 1}

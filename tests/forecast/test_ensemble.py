@@ -137,7 +137,7 @@ def test_a_month_entered_as_zero_at_a_busy_site_is_not_believed(simulated):
     real, zero = forecast(simulated.table["cases"]["2017-09"]), forecast(0)
     assert zero.last_month == real.last_month
     assert zero.monthly["median"].iloc[0] == pytest.approx(real.monthly["median"].iloc[0], rel=0.5)
-    assert any("not reported: 2017-09" in note.text for note in zero.summary.notes)
+    assert (zero.summary.doubtful.last, zero.summary.doubtful.kind) == ("2017-09", "low")
 
 
 def test_zeros_are_believed_at_a_quiet_site_and_once_they_last():

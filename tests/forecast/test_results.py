@@ -7,7 +7,7 @@ import pytest
 
 from denguecast import Backtest, Forecast, SiteSeries, backtest_site, fit_site, forecast_site
 from denguecast.core.files import csv_text
-from denguecast.forecast.archive import track_record
+from denguecast.forecast.record import track_record
 from denguecast.forecast.scores import LEVELS
 
 NOWHERE = SiteSeries("", "", pd.DataFrame())
@@ -156,7 +156,7 @@ def test_an_outlook_file_is_used_and_named(to_june, tmp_path):
 
 def test_earlier_forecasts_are_scored_against_what_came(folder, table, simulated, tmp_path):
     (tmp_path / "2017-06-30.csv").write_bytes((folder / "forecast.csv").read_bytes())
-    record = track_record(simulated, tmp_path)
+    record = track_record(forecast_site(simulated, fitted(simulated)), tmp_path).rows
     medians = table.query(
         "model_id == 'denguecast-ensemble' and horizon <= 6 and output_type_id == '0.5'"
     )

@@ -12,8 +12,9 @@ import denguecast as dc
 from denguecast.core.cache import cache_in
 from denguecast.data.observations import Observations
 from denguecast.data.periods import PeriodCounts, ReportingDelays, day_numbers
-from denguecast.forecast.archive import add_to_archive, change_since_published, track_record
+from denguecast.forecast.archive import add_to_archive
 from denguecast.forecast.names import OURS
+from denguecast.forecast.record import track_record
 from denguecast.forecast.weeks import WeekGrid, WeeklyNoise
 
 MID_AUGUST = "2017-08-13"
@@ -266,12 +267,14 @@ def test_each_weeks_forecast_is_kept_scored_and_compared(frame, made, tmp_path):
     archive, next_week = tmp_path / "forecasts", forecast(frame, "2017-08-20")
     for each in (made, next_week):
         each.write(tmp_path)
-        add_to_archive(each, tmp_path, archive)
+        add_to_archive(
+            replace(each, series=replace(each.series, cut_off_to=None)), tmp_path, archive
+        )
     assert not list(archive.rglob("superseded"))
-    assert change_since_published(made, archive) is None
-    change = change_since_published(next_week, archive)
+    assert track_record(made, archive).change is None
+    change = track_record(next_week, archive).change
     assert (change.counts_to, change.then) == (MID_AUGUST, made.peak)
-    record = track_record(dc.read_sites(frame, until="2017-09-10")[0], archive)
+    record = track_record(forecast(frame, "2017-09-10"), archive).rows
     assert record.groupby(["counts_to", "target"]).size().to_dict() == {
         (MID_AUGUST, "cases"): 1,
         (MID_AUGUST, "weekly cases"): 4,

@@ -78,7 +78,7 @@ def test_a_slipped_week_costs_only_itself():
 
 def test_an_unfinished_week_that_was_declared_is_not_warned_of():
     table = weekly(np.r_[np.random.default_rng(0).poisson(200, 160), 20])
-    assert "The last week" in warnings_of(read_sites(table)[0].notes)[0]
+    assert "looks incomplete" in warnings_of(read_sites(table)[0].notes)[0]
     assert warnings_of(read_sites(table, forecast={"incomplete_weeks": 1})[0].notes) == []
 
 

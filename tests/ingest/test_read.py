@@ -167,7 +167,7 @@ def test_a_running_total_after_a_gap_is_unknown(values):
 def test_an_incomplete_last_month(notes, length):
     cases = SEASON[:length].round()
     cases[-1] = cases[-1] // 6
-    assert f"--until {MONTHS[length - 2]}" in notes(monthly(cases=cases), "warning")
+    assert f"--missing {MONTHS[length - 1]}:" in notes(monthly(cases=cases), "warning")
 
 
 def test_months_of_a_form_that_are_still_zero(notes):

@@ -118,7 +118,8 @@ def test_among_the_real_series_only_thailands_2012_is_a_repeat(shared):
         for s in read_sites(path)
     ]
     found = {s.site: warnings_of(s) for s in sites if "--missing" in warnings_of(s)}
-    slips = {site for site, said in found.items() if "slipped key" in said}
+    slips = {site for site, said in found.items() if "The count for" in said}
+    print(len(slips), len(sites), [found[s] for s in slips])
     assert len(slips) < len(sites) / 15
     found = {site: said for site, said in found.items() if site not in slips}
     assert len(sites) > 200
@@ -133,4 +134,4 @@ def test_a_last_week_that_looks_unfinished_is_warned_of(days, share, warned):
     first = pd.date_range("2020-01-06", "2020-08-16", freq=f"{days}D")
     rates = np.where(first > "2020-08-09", share, 1) * 15 * days
     table = pd.DataFrame({"date": first, "cases": np.random.default_rng(1).poisson(rates)})
-    assert ("to 2020-08-16, looks incomplete" in warnings_of(read_sites(table)[0])) == warned
+    assert ("--missing 2020-08-10:2020-08-16" in warnings_of(read_sites(table)[0])) == warned

@@ -78,7 +78,7 @@ def thai_warnings(tmp_path):
 
 def test_a_month_to_read_is_buddhist_and_one_to_type_is_not(thai_warnings):
     [text] = thai_warnings([*COUNTS, 3])
-    assert "(ธ.ค. 2563)" in text and text.endswith("--until 2020-11")
+    assert "ธ.ค. 2563" in text and "--missing 2020-12:2020-12" in text
 
 
 def test_a_refusal_inside_a_warning_names_the_file_once_and_keeps_the_cell(thai_warnings):

@@ -22,7 +22,7 @@ def test_its_settings_recipes_counts_and_forecasts_are_all_kept(server):
     command = [sys.executable, "-m", "denguecast", "run"]
     assert subprocess.run(command, cwd=server.home, capture_output=True).returncode == 0
     (after,) = read_sites(site / "series.csv")
-    pd.testing.assert_frame_equal(after.table, before.table)
+    pd.testing.assert_frame_equal(after.table.where(before.table.notna()), before.table)
     pd.testing.assert_frame_equal(after.periods, before.periods)
     assert archive and all(path.read_bytes() == text for path, text in archive.items())
     assert len(pd.read_csv(site / "track_record.csv").merge(scored)) > 10

@@ -3,11 +3,14 @@ import html
 import pandas as pd
 
 
-def test_each_weeks_run_is_kept_scored_and_compared_with_the_last(unrun, weekly):
+def test_a_file_of_one_week_gives_the_whole_tables_forecast_and_a_round_on_record(unrun, weekly):
     weeks = weekly.periods.rename(columns={"first_day": "week_start"})[["week_start", "cases"]]
     site = unrun.results / "town"
-    for until in ("2014-06-15", "2014-06-22"):
-        weeks[weeks["week_start"] < until].to_csv(unrun.drop / "town.csv", index=False)
+    weeks[weeks["week_start"] < "2014-06-15"].to_csv(unrun.drop / "town.csv", index=False)
+    for week in (None, "2014-06-16"):
+        if week:
+            new = weeks[weeks["week_start"] == week]
+            new.to_csv(unrun.drop / f"town_{week}.csv", index=False)
         run = unrun.snakemake()
         assert run.returncode == 0, run.stderr
     assert set(pd.read_csv(site / "forecast-weekly.csv")["reference_date"]) == {"2014-06-22"}
@@ -21,6 +24,11 @@ def test_each_weeks_run_is_kept_scored_and_compared_with_the_last(unrun, weekly)
         assert words in page
     assert (site / "figures" / "weeks.png").is_file()
     assert "Counts to 22 June 2014" in (unrun.results / "index.html").read_text("utf-8")
+
+    weeks[weeks["week_start"] < "2014-06-22"].to_csv(unrun.home / "town.csv", index=False)
+    assert unrun.run("town.csv", "--out", "whole").returncode == 0
+    for name in ("series.csv", "forecast.csv", "forecast-weekly.csv"):
+        assert (site / name).read_bytes() == (unrun.home / "whole" / "town" / name).read_bytes()
 
     assert unrun.snakemake("--delete-all-output").returncode == 0
     assert not (site / "forecast-weekly.csv").exists()

@@ -92,7 +92,7 @@ def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt
     before = np.array([recent[:-3], recent[1:-2], recent[2:-1]])
     last, median = before[-1], np.median(before, axis=0)
     rise, fall = logs - np.maximum(last, median), np.minimum(last, median) - logs
-    doubts = []
+    doubts: list[Doubt] = []
     for at in np.flatnonzero(~exempt[counted] & (np.maximum(rise, fall) > np.log(2))).tolist():
         index, jump = int(counted[at]), rise[at] if rise[at] > 0 else -fall[at]
         doubt = Doubt(index, "high" if jump > 0 else "low", counts[at], np.exp(logs[at] - jump))
@@ -101,6 +101,8 @@ def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt
             doubts.append(catch_up)
             continue
         can_be_judged = at >= _FEWEST_PERIODS and counted[at - 1] == index - 1
+        # One that has just contradicted a doubtful count is back at the old level.
+        can_be_judged &= not any(d.index == index - 1 and not d.is_confirmed for d in doubts[-1:])
         if jump > np.log(limits.typing_error) and jump > _TIMES_USUAL_STEP * _usual_step(logs, at):
             doubt = replace(doubt, kind="typing error")
         elif not (can_be_judged and _is_odd(jump, cases[:index], (logs - median)[:at], limits)):
@@ -133,7 +135,9 @@ def _is_odd(jump: float, earlier: Array, departures: Array, limits: Limits) -> b
         seasons = np.arange(len(steps)) % year
         usual = np.array([_median(steps[seasons == each]) for each in range(year)])
         jump = jump - usual[-1] if jump * (jump - usual[-1]) > 0 else 0
-        departures = (steps - usual[seasons] * (len(steps) >= 3 * year))[::-1]
+        departures = (steps - usual[seasons])[::-1]
+        if len(steps) < 3 * year:  # Too few years to tell chance from the season.
+            return bool(abs(jump) > np.log(limits.high if jump > 0 else 2 * limits.low))
     sd = 1.48 * _median(np.abs(departures[-_SD_FROM_PERIODS:]))
     return bool(abs(jump) > max(np.log(limits.high if jump > 0 else limits.low), _ODD_SDS * sd))
 

@@ -148,6 +148,12 @@ def withdrawn_and_replaced(archive: Path) -> Iterator[str]:
     return (path.name[:10] for path in sorted(archive.glob(f"{WITHDRAWN}/*.*.txt")))
 
 
+def damaged_sources(archive: Path, day: str) -> list[Path]:
+    """Return the file that says what a forecast was made from, if it is there but unreadable."""
+    path = archive / "sources" / f"{day}.json"
+    return [path] if path.exists() and MadeFrom.read(path) is None else []
+
+
 def counts_behind(forecast: Path) -> pd.Series | None:
     """Return the counts behind a forecast. The first release kept them only in series.csv."""
     if (path := counts_path(forecast)).exists():

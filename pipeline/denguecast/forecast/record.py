@@ -60,6 +60,7 @@ def track_record(forecast: Forecast, archive: Path) -> TrackRecord:
         if path.stem > today.last_day_seen:
             continue
         counts = None
+        damaged += stored.damaged_sources(archive, path.stem)
         try:
             counts = stored.counts_behind(path)
         except stored.DAMAGE:

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from denguecast.data.series import SiteSeries
+from denguecast.ingest.merge.places import match_places
+from denguecast.ingest.sites import Found
 
 
 class Count(NamedTuple):
@@ -29,28 +31,41 @@ class Changes:
     """Whether the new file begins later than the old, and so is meant to continue it."""
 
 
-def changes(before: list[SiteSeries], now: list[SiteSeries]) -> Changes:
-    """Compare by week or day where both files have those, and else by month."""
-    old, new = ({site.site: site for site in sites} for sites in (before, now))
-    if len(old) == len(new) == 1:  # A lone site may be named after its file.
-        new = dict(zip(old, now, strict=True))
-    counts, begins_later = [], []
-    for key in (key for key in old if key in new):
-        finely = old[key].periods is not None and new[key].periods is not None
-        one, other = (_counts(site, finely) for site in (old[key], new[key]))
-        begins_later.append(len(one) and len(other) and other.index[0] > one.index[0])
-        both = pd.concat([one, other], axis=1).sort_index()
-        differs = ~np.isclose(both.iloc[:, 0], both.iloc[:, 1])
-        counts += [Count(old[key].label, *row) for row in both[differs].itertuples(name=None)]
-    counts.sort(key=lambda count: count.period, reverse=True)
+def changes(before: Found, joined: Found, alone: Found) -> Changes:
+    """Compare a table as it is, as it would be with the new file, and that file alone."""
+    with_it, in_it = _by_old_site(before, joined), _by_old_site(before, alone)
+    if len(joined.sites) > len(before.sites) == len(alone.sites) == 1:
+        in_it = {}
+    counts = _differences(before, with_it)
     return Changes(
         added=[count for count in counts if np.isnan(count.before)],
         changed=[count for count in counts if not np.isnan(count.before + count.now)],
-        lost=[count for count in counts if np.isnan(count.now)],
-        new_sites=[site.label for key, site in new.items() if key not in old],
-        lost_sites=[site.label for key, site in old.items() if key not in new],
-        is_only_the_latest=bool(begins_later) and all(begins_later),
+        lost=[count for count in _differences(before, in_it) if np.isnan(count.now)],
+        new_sites=[s.label for s in alone.sites if not any(s is each for each in in_it.values())],
+        lost_sites=[site.label for n, site in enumerate(before.sites) if n not in in_it],
+        is_only_the_latest=bool(in_it)
+        and all(site.table.index[0] > before.sites[n].table.index[0] for n, site in in_it.items()),
     )
+
+
+def _by_old_site(before: Found, now: Found) -> dict[int, SiteSeries]:
+    """Return the sites that continue an old one, by its position."""
+    if len(before.sites) == len(now.sites) == 1:  # A lone site may be named after its file.
+        return {0: now.sites[0]}
+    matches = match_places(now.places, [[place] for place in before.places], "named together")
+    return {m.site: site for m, site in zip(matches, now.sites, strict=True) if m.site is not None}
+
+
+def _differences(before: Found, now: dict[int, SiteSeries]) -> list[Count]:
+    """Compare by week or day where both have those, and else by month. The latest come first."""
+    counts = []
+    for position, new in now.items():
+        old = before.sites[position]
+        finely = old.periods is not None and new.periods is not None
+        both = pd.concat([_counts(old, finely), _counts(new, finely)], axis=1).sort_index()
+        differs = ~np.isclose(both.iloc[:, 0], both.iloc[:, 1])
+        counts += [Count(old.label, *row) for row in both[differs].itertuples(name=None)]
+    return sorted(counts, key=lambda count: count.period, reverse=True)
 
 
 def _counts(site: SiteSeries, finely: bool) -> pd.Series:

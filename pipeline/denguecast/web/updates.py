@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from denguecast.core.errors import InputError
+from denguecast.ingest.options import ReadingOptions
 from denguecast.ingest.recipe import Recipe, beside
-from denguecast.ingest.sites import parts_in, read_files
+from denguecast.ingest.sites import Part, checked, parts_in, unchecked_sites
 from denguecast.web import config
 from denguecast.web.changes import Changes, changes
 from denguecast.web.folder import Folder
@@ -23,10 +24,12 @@ class Update:
     table: Table
     reading: Reading
     changes: Changes | None
+    places: int = 0
+    """How many the file has."""
 
     @property
     def fits(self) -> bool:
-        return self.changes is not None and len(self.changes.new_sites) < len(self.reading.sites)
+        return self.changes is not None and len(self.changes.new_sites) < self.places
 
 
 def waiting_room(folder: Folder, name: str) -> Path:
@@ -53,15 +56,17 @@ def update_by(file: Path, tables: list[Table]) -> Update:
 
 def _update(file: Path, table: Table) -> Update:
     options, old = options_of(table), preview(table).reading
-    reading = read(file, options, old.recipe if old.sites else Recipe())
-    if not (reading.sites and old.sites):
-        return Update(file, table, reading, None)
-    parts = parts_in(table.site.file)
+    recipe = old.recipe if old.sites else Recipe()
+    new, earlier = Part(file, ReadingOptions(recipe=recipe)), parts_in(table.site.file)
     try:
-        before = read_files(parts, options).sites if parts[1:] else old.sites
+        before, joined, alone = (
+            unchecked_sites(parts, options) for parts in (earlier, [new, *earlier], [new])
+        )
     except InputError:
-        before = old.sites
-    return Update(file, table, reading, changes(before, reading.sites))
+        return Update(file, table, read(file, options, recipe), None)
+    sites = [checked(site) for site in joined.sites]
+    reading = Reading(joined.recipes[0][1], sites)
+    return Update(file, table, reading, changes(before, joined, alone), len(alone.sites))
 
 
 def use(update: Update, folder: Folder, keep_old: bool) -> Path:
