@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -118,8 +120,7 @@ def test_among_the_real_series_only_thailands_2012_is_a_repeat(shared):
         for s in read_sites(path)
     ]
     found = {s.site: warnings_of(s) for s in sites if "--missing" in warnings_of(s)}
-    slips = {site for site, said in found.items() if "The count for" in said}
-    print(len(slips), len(sites), [found[s] for s in slips])
+    slips = {site for site, said in found.items() if re.search("The count for|jump in", said)}
     assert len(slips) < len(sites) / 15
     found = {site: said for site, said in found.items() if site not in slips}
     assert len(sites) > 200

@@ -26,7 +26,7 @@ Files = Annotated[
     list[Path],
     typer.Argument(
         metavar="FILE...",
-        help="Tables of cases, CSV or Excel. Where they overlap, the first counts.",
+        help="Tables of cases, CSV or Excel. List the newest first.",
     ),
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")]
