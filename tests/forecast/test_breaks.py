@@ -113,7 +113,7 @@ def test_the_backtest_scores_as_reported_and_never_across_a_break(frame):
 
 
 def test_a_kept_forecast_is_not_scored_against_another_definition(frame, simulated, tmp_path):
-    before = simulated.until(pd.Period("2017-06"))
+    before = replace(simulated.until(pd.Period("2017-06")), cut_off_to=None)
     made = forecast_of(before)
     made.write(tmp_path / "site")
     add_to_archive(made, tmp_path / "site", tmp_path)

@@ -72,14 +72,23 @@ class SiteSeries:
     """The files whose counts are used, newest first."""
     cut_off_to: str | None = field(default=None, repr=False)
     """The last day that has cases in its files, if `until` left those out."""
+    deaths: pd.Series | None = field(default=None, repr=False)
+    """By month, NaN where unknown, with those so far of a month that has begun. They are shown, and
+    never modelled."""
 
     def until(self, month: pd.Period) -> "SiteSeries":
         """The record with everything after `month` removed."""
         end, evidence = month.end_time, dict(self.evidence)
         if "from_ages" in evidence and evidence["from_ages"]["years"][1] >= (month + 1).year:
             del evidence["from_ages"]
+        last = self.table["cases"].last_valid_index()
+        counted_to = f"{last.end_time:%Y-%m-%d}" if isinstance(last, pd.Period) else ""
+        if self.periods is not None and len(self.periods):
+            counted_to = max(counted_to, f"{self.periods['last_day'].iloc[-1]:%Y-%m-%d}")
         return replace(
             self,
+            cut_off_to=self.cut_off_to or (counted_to if counted_to > str(end) else None),
+            deaths=None if self.deaths is None else self.deaths[self.deaths.index <= month],
             evidence=evidence,
             table=self.table[self.table.index <= month],
             periods=None if self.periods is None else self.periods[self.periods["last_day"] <= end],

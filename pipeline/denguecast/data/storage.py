@@ -65,9 +65,8 @@ def _read_table(path: Path) -> pd.DataFrame:
 @cache
 def _adapters() -> dict[str, TypeAdapter[Any]]:
     kinds = get_type_hints(SiteSeries).items()
-    return {
-        name: TypeAdapter(kind) for name, kind in kinds if name not in ("table", "group", *_DATED)
-    }
+    apart = ("table", "group", "deaths", *_DATED)
+    return {name: TypeAdapter(kind) for name, kind in kinds if name not in apart}
 
 
 def _about(series: SiteSeries) -> dict[str, Any]:
@@ -77,6 +76,8 @@ def _about(series: SiteSeries) -> dict[str, Any]:
             about[name] = {
                 c: (rows[c] if c == "cases" else rows[c].astype(str)).tolist() for c in rows
             }
+    if series.deaths is not None:
+        about["deaths"] = {str(month): count for month, count in series.deaths.dropna().items()}
     return about
 
 
@@ -85,4 +86,7 @@ def _series(about: dict[str, Any], table: pd.DataFrame) -> SiteSeries:
     for name in about.keys() & _DATED:
         kinds = {column: float if column == "cases" else "datetime64[s]" for column in about[name]}
         known[name] = pd.DataFrame(about[name]).astype(kinds)
+    if deaths := about.get("deaths"):
+        by_month = pd.Series(list(deaths.values()), pd.PeriodIndex([*deaths], freq="M"), float)
+        known["deaths"] = by_month.reindex(pd.period_range(min(deaths), max(deaths), freq="M"))
     return SiteSeries(table=table, **known)
