@@ -26,7 +26,7 @@ Files = Annotated[
     list[Path],
     typer.Argument(
         metavar="FILE...",
-        help="Tables of cases, CSV or Excel. Where they overlap, the first counts.",
+        help="Tables of cases, CSV or Excel. List the newest first.",
     ),
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")]
@@ -56,6 +56,9 @@ Incomplete = Annotated[
 IncompleteWeeks = Annotated[
     int | None,
     typer.Option(min=0, max=20, metavar="N", help="The last N weeks are only lower bounds."),
+]
+KeepDoubtful = Annotated[
+    bool, typer.Option("--keep-doubtful", help="Take a newest count as it stands, however odd.")
 ]
 WithoutHighest = Annotated[
     bool,

@@ -30,6 +30,17 @@ class SourceSpan:
     last: str
 
 
+@dataclass(frozen=True)
+class Delivered:
+    """A file that gives the site's counts for some of the days from `first_day` to `last_day`."""
+
+    file: str
+    first_day: str
+    last_day: str
+    cases: float
+    """Those of its cases that are used."""
+
+
 @dataclass(frozen=True, eq=False)
 class SiteSeries:
     """The record of one place, with its counts as they were reported.
@@ -57,14 +68,27 @@ class SiteSeries:
     period (a day, week or month) from `first_day` to `last_day`. A revision down is negative."""
     group: str = field(default="", repr=False)
     """What it has in the column that its table was to be grouped by. It is not stored."""
+    deliveries: tuple[Delivered, ...] = field(default=(), repr=False)
+    """The files whose counts are used, newest first."""
+    cut_off_to: str | None = field(default=None, repr=False)
+    """The last day that has cases in its files, if `until` left those out."""
+    deaths: pd.Series | None = field(default=None, repr=False)
+    """By month, NaN where unknown, with those so far of a month that has begun. They are shown, and
+    never modelled."""
 
     def until(self, month: pd.Period) -> "SiteSeries":
         """The record with everything after `month` removed."""
         end, evidence = month.end_time, dict(self.evidence)
         if "from_ages" in evidence and evidence["from_ages"]["years"][1] >= (month + 1).year:
             del evidence["from_ages"]
+        last = self.table["cases"].last_valid_index()
+        counted_to = f"{last.end_time:%Y-%m-%d}" if isinstance(last, pd.Period) else ""
+        if self.periods is not None and len(self.periods):
+            counted_to = max(counted_to, f"{self.periods['last_day'].iloc[-1]:%Y-%m-%d}")
         return replace(
             self,
+            cut_off_to=self.cut_off_to or (counted_to if counted_to > str(end) else None),
+            deaths=None if self.deaths is None else self.deaths[self.deaths.index <= month],
             evidence=evidence,
             table=self.table[self.table.index <= month],
             periods=None if self.periods is None else self.periods[self.periods["last_day"] <= end],
@@ -73,7 +97,8 @@ class SiteSeries:
 
     def knowing(self, settings: Mapping[str, Any]) -> "SiteSeries":
         """Without the warnings that these `forecast` settings have answered."""
-        return replace(self, notes=tuple(n for n in self.notes if not settings.get(n.unless)))
+        open_notes = (n for n in self.notes if not any(map(settings.get, n.unless.split())))
+        return replace(self, notes=tuple(open_notes))
 
     def to_frame(self) -> pd.DataFrame:
         """The rows of series.csv."""

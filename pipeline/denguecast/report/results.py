@@ -14,7 +14,7 @@ from denguecast.fit import result_tables as tables
 from denguecast.fit.fits import Fits
 from denguecast.fit.forcing_table import forcing_table
 from denguecast.fit.rain import rain_driven
-from denguecast.forecast.archive import Change
+from denguecast.forecast.record import TrackRecord
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.models.forcings import FORCINGS
 from denguecast.report.formatting import is_known
@@ -69,8 +69,7 @@ class SiteResults:
     analysis: SiteAnalysis
     forecast: Forecast
     backtest: Backtest
-    track_record: pd.DataFrame
-    change: Change | None = None
+    record: TrackRecord
 
     @property
     def cases(self) -> pd.Series:
@@ -100,7 +99,7 @@ class SiteResults:
     def notes(self) -> tuple[Note, ...]:
         """The notes of every stage, without repeats."""
         every = (*self.series.notes, *self.forecast.summary.notes, *self.fits.findings.notes)
-        return tuple(dict.fromkeys(every))
+        return tuple(dict.fromkeys((*every, *self.record.notes)))
 
     @property
     def warnings(self) -> tuple[Note, ...]:
