@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from denguecast.analysis.analyse import Analysis, analyse
     from denguecast.analysis.constant import Equilibrium
     from denguecast.analysis.periodic import PeriodicAnalysis
+    from denguecast.analysis.scenario_results import ScenarioResults
     from denguecast.analysis.simulate import simulate
     from denguecast.analysis.site_analysis import SiteAnalysis
     from denguecast.api.ages import fit_ages, write_age_report
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         fit_site,
         forecast_site,
         load_fits,
+        run_scenarios,
         write_report,
     )
     from denguecast.data.series import SiteSeries
@@ -41,6 +43,7 @@ __all__ = [
     "InputError",
     "PeriodicAnalysis",
     "Recipe",
+    "ScenarioResults",
     "SiteAnalysis",
     "SiteSeries",
     "analyse",
@@ -52,6 +55,7 @@ __all__ = [
     "guess_recipe",
     "load_fits",
     "read_sites",
+    "run_scenarios",
     "simulate",
     "write_age_report",
     "write_report",
@@ -68,6 +72,7 @@ _MODULE_OF = {
     "Forecast": "forecast.results",
     "PeriodicAnalysis": "analysis.periodic",
     "Recipe": "ingest.recipe",
+    "ScenarioResults": "analysis.scenario_results",
     "SiteAnalysis": "analysis.site_analysis",
     "SiteSeries": "data.series",
     "analyse": "analysis.analyse",
@@ -92,7 +97,7 @@ def __dir__() -> list[str]:
 def _draw(result: Any, name: str | None) -> Any:
     from denguecast.report.figures.draw import figure_of
 
-    return figure_of(result, name)
+    return figure_of([result], name)
 
 
 HasFigures.draw = _draw

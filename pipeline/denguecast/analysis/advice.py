@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from denguecast.analysis.campaign import Effects
+from denguecast.analysis.campaign import Effects, start_months
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.core.numerics import Array, random_stream
 from denguecast.data.seasons import shortest_window
@@ -67,7 +67,7 @@ def advise(
     ranked: Sequence[Fit], settings: AnalysisSettings, counted: int, seed: int
 ) -> Advice | None:
     """Cases count for `counted` months. None if under half of the runs avert a case."""
-    months = [str(ranked[0].data.last + ahead) for ahead in range(1, 13)]
+    months = start_months(ranked[0].data)
     variants, runs = [], []
     for fit in chain.from_iterable(map(_at_each_lifespan, plausible_fits(ranked))):
         points = parameter_draws(fit, _DRAWS, random_stream(seed, "campaign", fit.id))
@@ -119,13 +119,14 @@ def summarise(runs: Effects, months: list[str], variants: tuple[Variant, ...]) -
 
 def _at_each_lifespan(fit: Fit) -> list[Fit]:
     """Refitted, since another lifespan needs another R0 and forcing to follow the same counts."""
-    if "vector_mortality" not in fit.candidate.model.roles:
+    name = fit.candidate.model.roles.get("vector_mortality")
+    if name is None or name in fit.values:  # where it is estimated, the draws vary it
         return [fit]
     return [fit if n == 1 else refit_with_rates(fit, vector_mortality=1 / n) for n in _LIFESPANS]
 
 
 def _variant(fit: Fit, effects: Effects, months: list[str]) -> Variant:
-    mortality = fit.candidate.model.rate(fit.site.base, "vector_mortality")
+    mortality = fit.candidate.model.rate(fit.system.parameters, "vector_mortality")
     averted, lifespan = effects.this_season[0], 1 / mortality if mortality else None
     if not averted.max() >= 1:
         return Variant(fit.id, lifespan, None, None)

@@ -15,8 +15,8 @@ from denguecast.analysis.constant import (
     joint_equilibria,
     whole_of,
 )
+from denguecast.analysis.model_setup import ForcingChoice, ModelSetup, numbers
 from denguecast.analysis.periodic import PeriodicAnalysis
-from denguecast.analysis.scenario import ForcingChoice, Scenario, numbers
 from denguecast.core.errors import InputError
 from denguecast.models.catalogue import DISEASE_MORTALITY, SEASONAL_PARAMETERS
 
@@ -58,14 +58,14 @@ def analyse(
         model: "sirvg", "seir" or "three-season"; or the path of a model's .py file, which is run.
         parameters: Numbers by name, in place of the study's; the forcing's own values too.
         forcing: A forcing's name, or repeating seasons as (days, value) pairs.
-        weather: For a rainfall forcing: `month`, `rainfall_mm` and perhaps `temperature_c`. Its
-            usual year is what is analysed.
+        weather: For a rainfall forcing or a model that responds to weather: `month`,
+            `rainfall_mm` and perhaps `temperature_c`. Its usual year is what is analysed.
     """
     given = numbers(parameters)
-    scenario = Scenario.of(model, given, forcing, weather)
+    setup = ModelSetup.of(model, given, forcing, weather)
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            return _of_seasons(scenario, given) if scenario.by_season else _of_one(scenario)
+            return _of_seasons(setup, given) if setup.by_season else _of_one(setup)
     except (ArithmeticError, np.linalg.LinAlgError):
         raise InputError(
             "these parameters are too large or too small to compute with: rates are per day, so "
@@ -73,8 +73,8 @@ def analyse(
         ) from None
 
 
-def _of_one(scenario: Scenario) -> Analysis:
-    model, parameters, schedule = scenario.model, scenario.parameters, scenario.schedule()
+def _of_one(setup: ModelSetup) -> Analysis:
+    model, (parameters, schedule) = setup.model, setup.laid_out()
     if schedule is None:
         return Analysis(**vars(analyse_constant(model, parameters)))
     # Most forcings average 1, and then the parameters should come back as they were given.
@@ -82,14 +82,14 @@ def _of_one(scenario: Scenario) -> Analysis:
     periodic = PeriodicAnalysis(model, parameters, schedule)
     periodic.to_dict()  # its figures are lazy, and any overflow has to be met here
     constant = analyse_constant(model, model.under_forcing(parameters, mean))
-    return Analysis(**vars(constant), forcing=scenario.describe_forcing(), periodic=periodic)
+    return Analysis(**vars(constant), forcing=setup.describe_forcing(), periodic=periodic)
 
 
-def _of_seasons(scenario: Scenario, given: Mapping[str, float]) -> Analysis:
-    model = scenario.model
+def _of_seasons(setup: ModelSetup, given: Mapping[str, float]) -> Analysis:
+    model = setup.model
     seasons = {
         name: Analysis(**vars(analyse_constant(model, parameters)))
-        for name, parameters in scenario.by_season.items()
+        for name, parameters in setup.by_season.items()
     }
     # As the user gives them: each season's own, and the two death rates not yet added together.
     defaults = model.study_parameters._asdict() | {DISEASE_MORTALITY: 0.0}

@@ -1,22 +1,21 @@
 """The cases that one campaign of mosquito control would avert, by the month in which it starts."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
-from itertools import pairwise
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pandas as pd
 
-from denguecast.analysis.control import MEASURES, lacking, under_control
+from denguecast.analysis.control import MEASURES, control_factors, lacking
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.core.errors import InputError
-from denguecast.core.numerics import HISTORY_MONTHS, Array
+from denguecast.core.numerics import Array
 from denguecast.data.observations import Observations, monthly_means
+from denguecast.data.periods import month_of
 from denguecast.data.seasons import usual_low_month
-from denguecast.fit.climate import WEATHER
+from denguecast.fit.projection import Adjustment, Projection
 from denguecast.fit.result import Fit
 from denguecast.models.forcings import Values
-from denguecast.models.integrator import steps_per_month
 
 _STARTS = 12
 _YEARS_FOLLOWED = 5
@@ -52,7 +51,8 @@ class Effects:
     @classmethod
     def of(cls, fit: Fit, settings: AnalysisSettings, counted: int, values: Values) -> "Effects":
         """The season ends after `counted` months."""
-        ends = np.arange(_STARTS)[:, None] + 12 * np.arange(1, _YEARS_FOLLOWED + 1)
+        begins = _months_begun(fit.data) + np.arange(_STARTS)
+        ends = begins[:, None] + 12 * np.arange(1, _YEARS_FOLLOWED + 1)
         totals = np.cumsum(cases_by_start(fit, settings, int(ends.max()), values), axis=0)
         averted = totals[..., -1:] - totals[..., :-1]
         by_year = averted.transpose(1, 2, 0)[:, np.arange(_STARTS)[:, None], ends - 1]
@@ -96,14 +96,16 @@ class Campaign:
 def plan_campaign(
     fit: Fit, settings: AnalysisSettings, season_start: int | None = None
 ) -> Campaign:
-    """Try a start in each of the twelve months after the last count."""
+    """Try a start in each of the next twelve months that have not begun."""
     first, counted = fit.data.last + 1, months_to_season_end(fit.data, season_start)
     effects = Effects.of(fit, settings, counted, fit.values)
     without = float(effects.without[0, 0])
     columns = effects.this_season, effects.with_next_season, effects.in_five_years, effects.put_off
     starts = tuple(
-        CampaignStart(str(first + offset), soon, soon / without if without > 0 else None, *later)
-        for offset, (soon, *later) in enumerate(np.vstack(columns).T.tolist())
+        CampaignStart(month, soon, soon / without if without > 0 else None, *later)
+        for month, (soon, *later) in zip(
+            start_months(fit.data), np.vstack(columns).T.tolist(), strict=True
+        )
     )
     # The count ends at the seasonal low, where few cases can slip over the edge. Ranking by the
     # longer count would favour late starts, whose rebound has not yet come when that count ends.
@@ -134,41 +136,33 @@ def months_to_season_end(data: Observations, season_start: int | None = None) ->
     """
     low = (season_start or usual_low_month(data)) - 1
     peak = int(np.nanargmax(monthly_means(data.log_cases, data.calendar)))
-    to_peak = (peak - data.calendar[-1] - 2) % 12 + 2
+    soonest = 2 + _months_begun(data)
+    to_peak = (peak - data.calendar[-1] - soonest) % 12 + soonest
     return int(to_peak + (low - peak - 1) % 12)
+
+
+def start_months(data: Observations) -> list[str]:
+    """The twelve months in which a campaign is tried."""
+    return [str(data.last + 1 + _months_begun(data) + n) for n in range(_STARTS)]
+
+
+def _months_begun(data: Observations) -> int:
+    """1 if there are weeks or days of the month after the last count, so its start has passed."""
+    return int(data.days is not None and month_of(data.days.last_day) > data.last)
 
 
 def cases_by_start(fit: Fit, settings: AnalysisSettings, months: int, values: Values) -> Array:
     """Cases after the last count: (months, sets of `values`, each start and then no campaign)."""
-    site, choices = fit.site, _STARTS + 1
-    if reason := lacking(fit.candidate.model, settings.campaign):
+    model, choices = fit.candidate.model, _STARTS + 1
+    if reason := lacking(model, settings.campaign):
         raise InputError(f"a campaign on {settings.campaign} in {fit.id} is {reason}")
-    state = np.repeat(site.follow(values, fit.data, keep_states=False).states[-1], choices, axis=1)
-    system = site.system({n: np.repeat(v, choices) if np.ndim(v) else v for n, v in values.items()})
-    begins = np.resize(np.r_[np.arange(_STARTS), months], state.shape[1])
-    at_full = under_control(
-        system.model, system.parameters, settings.campaign, settings.campaign_strength
-    )
-    steps, first = steps_per_month(system.model, at_full), site.month_number(fit.data.last) + 1
-    # The recent weather's effect is still on its way. What follows is unknown, and so usual.
-    weather = [
-        np.r_[getattr(fit.data, column)[-HISTORY_MONTHS:], np.full(months, np.nan)][:, None]
-        for column in WEATHER
-    ]
-    expected = np.empty((months, len(begins)))
-    # Month by month while some campaign may begin or end, and then the rest at once.
-    edges = [*range(min(_STARTS + settings.campaign_months, months)), months]
-    for month, stop in pairwise(edges):
-        running = (begins <= month) & (month < begins + settings.campaign_months)
-        strength = settings.campaign_strength * running
-        parameters = under_control(system.model, system.parameters, settings.campaign, strength)
-        in_reach = (values[month : stop + HISTORY_MONTHS] for values in weather)
-        drivers = replace(
-            site.drivers(first + month, stop - month, *in_reach), steps_per_month=steps
-        )
-        run = site.advance(replace(system, parameters=parameters), state, drivers)
-        state, expected[month:stop] = run.states[-1], run.expected
-    return np.asarray(np.expm1(expected) * fit.data.level[-1]).reshape(months, -1, choices)
+    projection = Projection.of(fit.site, fit.data, values).repeated(choices)
+    begins = np.r_[_months_begun(fit.data) + np.arange(_STARTS), months]
+    since = np.arange(months)[:, None] - np.resize(begins, projection.state.shape[1])
+    running = 1.0 * ((since >= 0) & (since < settings.campaign_months))
+    factors = control_factors(settings.campaign, settings.campaign_strength)
+    changes = [Adjustment(model.roles[role], "times", by, running) for role, by in factors.items()]
+    return projection.cases(projection.run(months, changes)).reshape(months, -1, choices)
 
 
 def _assumptions(fit: Fit, settings: AnalysisSettings, end: pd.Period) -> tuple[str, ...]:

@@ -46,10 +46,14 @@ def lacking(model: Model, measure: Measure) -> str | None:
     return f"not possible: the model has no {absent[0]}" if absent else None
 
 
-def under_control(model: Model, parameters: Any, measure: Measure, strength: Any) -> Any:
-    """The parameters with a cut or a rise of `strength`, a number or one number a lane."""
+def control_factors(measure: Measure, strength: float) -> dict[str, float]:
+    """By role, what a cut or a rise of `strength` multiplies the parameters by."""
     factor = 1 + strength if measure == "mortality" else 1 - strength
-    return model.scaled(parameters, **dict.fromkeys(_ACTS_ON[measure], factor))
+    return dict.fromkeys(_ACTS_ON[measure], factor)
+
+
+def under_control(model: Model, parameters: Any, measure: Measure, strength: float) -> Any:
+    return model.scaled(parameters, **control_factors(measure, strength))
 
 
 def thresholds(

@@ -1,11 +1,11 @@
 """The cycle that a forced population settles into when nobody is infected."""
 
+import math
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from scipy.linalg import expm
 from scipy.special import exprel
 
 from denguecast.core.numerics import Array
@@ -14,6 +14,7 @@ from denguecast.models.model import Model
 from denguecast.models.schedule import Schedule
 
 _MOST_ROUNDS = 50
+_TAYLOR_TERMS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class DiseaseFreeCycle:
     ) -> "DiseaseFreeCycle":
         """With a `start`, the course on which the states that move join the cycle from there."""
         mean = np.array(model.disease_free(model.under_forcing(parameters, schedule.mean)), float)
-        forced, steps = model.under_forcing(parameters, schedule.levels), len(schedule.levels)
+        forced, steps = schedule.parameters(model, parameters), len(schedule.levels)
         middles = np.tile(mean[:, None], steps)
 
         def changes() -> Array:
@@ -83,10 +84,21 @@ class DiseaseFreeCycle:
         return states
 
 
+def halved_exponentials(exponents: Array) -> tuple[Array, int]:
+    """Return exp(each matrix / 2ⁿ), and n. SciPy's `expm` would take the matrices one at a time."""
+    halvings = math.ceil(math.log2(max(8 * np.abs(exponents).sum(axis=-1).max(), 1)))
+    small, identity = exponents / 2.0**halvings, np.eye(exponents.shape[-1])
+    factors = identity + small / _TAYLOR_TERMS
+    for term in range(_TAYLOR_TERMS - 1, 0, -1):
+        factors = identity + small @ factors / term
+    return factors, halvings
+
+
 def _exponentials(exponents: Array) -> Array:
     if exponents.shape[-1] > 2:
-        return np.asarray(expm(exponents))
-    # One moving state is the usual case, and SciPy would take the steps one at a time.
+        powers, halvings = halved_exponentials(exponents)
+        return np.linalg.matrix_power(powers, 2**halvings)
+    # One moving state is the usual case, and has a closed form.
     rates, result = exponents[:, 0, 0], np.tile(np.eye(2), (len(exponents), 1, 1))
     result[:, 0, 0], result[:, 0, 1] = np.exp(rates), exprel(rates) * exponents[:, 0, 1]
     return result

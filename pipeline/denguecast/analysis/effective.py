@@ -29,10 +29,10 @@ class EffectiveReproduction:
 def effective_reproduction(fit: Fit) -> EffectiveReproduction:
     """Each month's mean, with the transmission anomaly that the filter had in force."""
     system, data, model = fit.system, fit.data, fit.system.model
-    schedule = Schedule.of(system.forcing, system.forcing_values, fit.site.drivers_of(data))
+    schedule = system.schedule(fit.site.drivers_of(data))
     month_ends = np.hstack([fit.site.start(system, fit.values, 1), fit.run.states[:, :, 0].T])
     states = _within_months(fit, schedule, month_ends[: len(model.states)])
-    forced = model.under_forcing(system.parameters, schedule.levels)
+    forced = schedule.parameters(model, system.parameters)
     by_step = model.reproduction_number(forced, states)
     values = by_step.reshape(len(data), -1).mean(axis=1) * np.exp(month_ends[ANOMALY, :-1])
     share = monthly_means((values > 1).astype(float), data.calendar)

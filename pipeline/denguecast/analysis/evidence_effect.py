@@ -32,7 +32,7 @@ class FitFigures:
 
 @dataclass(frozen=True)
 class EvidenceItem:
-    """A piece of evidence, with its 90% range, beside the best fit's figure."""
+    """A piece of evidence, with its 90% range, beside the analysed fit's figure."""
 
     kind: str
     """One of "prior", "serosurvey", "ages" and "published"."""
@@ -55,7 +55,7 @@ class EvidenceEffect:
 
 def evidence_effect(fits: Fits) -> EvidenceEffect | None:
     """None if the site has no evidence."""
-    best, alone = fits.best, fits.findings.without_evidence
+    best, alone = fits.analysed, fits.findings.without_evidence
     if alone is None:
         return None
     site = replace(best.site, evidence=NO_EVIDENCE, forces=())

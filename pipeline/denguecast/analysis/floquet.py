@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from denguecast.analysis.disease_free import DiseaseFreeCycle
+from denguecast.analysis.disease_free import DiseaseFreeCycle, halved_exponentials
 from denguecast.core.numerics import Array
 from denguecast.models.equations import block
 from denguecast.models.model import Model
@@ -24,7 +24,6 @@ from denguecast.models.schedule import Schedule
 _GAUSS_POINTS = 0.5 - 3**0.5 / 6, 0.5 + 3**0.5 / 6
 _WEIGHTS = 0.25 + 3**0.5 / 6 * np.array([[1, -1], [-1, 1]])
 _MOST_STEPS = 4000
-_TAYLOR_TERMS = 10
 _SLOWEST_STAGE = 1e-10  # against the fastest, or against one step
 _RESOLUTION = 1e-12  # of the largest multiplier; below it an eigenvalue is rounding error
 
@@ -49,7 +48,7 @@ class Invasion:
             finer = schedule.split(max(longest, schedule.period / _MOST_STEPS))
             if len(finer.levels) > len(schedule.levels):
                 schedule, cycle = finer, DiseaseFreeCycle.of(model, parameters, finer)
-        forced = model.under_forcing(parameters, schedule.levels)
+        forced = schedule.parameters(model, parameters)
         samples = np.array([model.jacobian(forced, cycle.states(at)) for at in _GAUSS_POINTS])
         halves = np.tensordot(_WEIGHTS, samples, 1) * schedule.durations[:, None, None]
         in_order = halves.swapaxes(0, 1).reshape(-1, *samples.shape[-2:])
@@ -119,14 +118,9 @@ def falling_root(function: Callable[[float], float], guess: float) -> float:
 def _product_of_exponentials(exponents: Array) -> tuple[Array, float]:
     """exp(last) ... exp(first), as a matrix and the logarithm of a factor taken out of it.
 
-    SciPy's `expm` takes the matrices one at a time, and cannot hold the growth or decay of a year
-    at a user's own rates within the range of a float.
+    The growth or decay of a year at a user's own rates may not be within the range of a float.
     """
-    halvings = math.ceil(math.log2(max(8 * np.abs(exponents).sum(axis=-1).max(), 1)))
-    small, identity = exponents / 2.0**halvings, np.eye(exponents.shape[-1])
-    factors = identity + small / _TAYLOR_TERMS
-    for term in range(_TAYLOR_TERMS - 1, 0, -1):
-        factors = identity + small @ factors / term
+    factors, halvings = halved_exponentials(exponents)
     log_scale = 0.0
     for _ in range(halvings):
         factors, taken = _normalised(factors @ factors)

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from denguecast.analysis.intervals import Interval, profile_intervals
 from denguecast.analysis.usual_year import periodic_analysis
 from denguecast.fit.fits import Fits
-from denguecast.fit.immunity import ImmunityFit, immunity_years, under_other_immunity
+from denguecast.fit.immunity import ImmunityFit, immunity_years
 from denguecast.fit.result import Fit
 
 
 @dataclass(frozen=True)
 class AssumedImmunity:
-    """The best fit's candidate at one length of immunity. Intervals are None if R0 was held."""
+    """The analysed fit's candidate at one length of immunity. Intervals are None if R0 was held."""
 
     immunity_years: float | None
     """None is for life."""
@@ -49,11 +49,10 @@ class SupportedRange:
 def assumed_immunity(
     fits: Fits, intervals: Mapping[str, Interval] | None = None
 ) -> list[AssumedImmunity]:
-    """Shortest first. One of them is the best fit itself, with its `profile_intervals`."""
-    best, others = fits.best, fits.findings.other_immunity
+    """Shortest first. One of them is the analysed fit itself, with its `profile_intervals`."""
+    best, others = fits.analysed, fits.findings.other_immunity
     if others is None:
-        refits = under_other_immunity(best, fits.settings.immunity_years, fits.seed)
-        others = tuple(map(ImmunityFit.of, refits))
+        others = tuple(map(ImmunityFit.of, fits.under_other_immunity(best)))
     ends: dict[Fit, Sequence[dict[str, float]]] = {best: ()}
     ends |= {replace(best, values=each.values): each.at_r0_interval for each in others}
     closest = min(ends, key=lambda fit: fit.deviance)

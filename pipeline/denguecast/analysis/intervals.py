@@ -8,11 +8,11 @@ Interval = tuple[float, float]
 
 
 def profile_intervals(fits: Fits) -> dict[str, Interval]:
-    """Each figure's range over the best fit and the ends of its profiles. No control needed is 0.
+    """Each figure's range over the analysed fit and the ends of its profiles. No control needed is 0.
 
     R0 has a profile of its own, and keeps that interval.
     """
-    best, findings = fits.best, fits.findings
+    best, findings = fits.analysed, fits.findings
     if not findings.plausible:
         return {}
     analyses = [periodic_analysis(best, values) for values in (best.values, *findings.plausible)]

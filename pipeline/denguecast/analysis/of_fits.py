@@ -40,8 +40,8 @@ def analysis_of(
     fits: Fits, settings: AnalysisSettings, season_start: int | None = None
 ) -> SiteAnalysis:
     """`season_start` is the forecast's setting of that name."""
-    best = fits.best
-    corrected = next((fit for fit in fits.ranked if fit.candidate.method == "filtered"), best)
+    best, ranked = fits.analysed, fits.analysed_first
+    corrected = next((fit for fit in ranked if fit.candidate.method == "filtered"), best)
     intervals = profile_intervals(fits)
     counted = months_to_season_end(best.data, season_start)
     lengths = assumed_immunity(fits, intervals)
@@ -51,12 +51,12 @@ def analysis_of(
         "assumptions": _ASSUMPTIONS,
         "best": _full_entry(best) | {"intervals": intervals or None},
         "campaign": plan_campaign(corrected, settings, season_start),
-        "advice": advise(fits.ranked, settings, counted, fits.seed),
+        "advice": advise(ranked, settings, counted, fits.seed),
         "infections": implied_infections(best),
         "evidence": evidence_effect(fits),
         "assumed_immunity": lengths if "waning" in best.values else (),
-        "supported_range": supported_range(fits.ranked, lengths),
-        "others": [_entry(fit, periodic_analysis(fit, fit.values)) for fit in fits.ranked[1:]],
+        "supported_range": supported_range(ranked, lengths),
+        "others": [_entry(fit, periodic_analysis(fit, fit.values)) for fit in ranked[1:]],
     }
     return SiteAnalysis.model_validate(plain(document))
 

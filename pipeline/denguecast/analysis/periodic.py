@@ -40,12 +40,15 @@ class PeriodicAnalysis:
 
     @property
     def r0_at_mean_forcing(self) -> float:
-        return self._r0_at(self._schedule.mean)
+        return float(
+            self._model.r0(self._model.under_forcing(self._parameters, self._schedule.mean))
+        )
 
     @property
     def r0_range(self) -> tuple[float, float]:
         """R0 were the forcing to stay at its lowest, and at its highest."""
-        return self._r0_at(self._schedule.levels.min()), self._r0_at(self._schedule.levels.max())
+        by_step = self._model.r0(self._schedule.parameters(self._model, self._parameters))
+        return float(np.min(by_step)), float(np.max(by_step))
 
     @cached_property
     def growth_rate(self) -> float:
@@ -92,6 +95,3 @@ class PeriodicAnalysis:
     @cached_property
     def _invasion(self) -> Invasion:
         return Invasion.of(self._model, self._parameters, self._schedule, self._steps_per_lifetime)
-
-    def _r0_at(self, level: float) -> float:
-        return float(self._model.r0(self._model.under_forcing(self._parameters, level)))

@@ -10,6 +10,11 @@ Measure = Literal["recruitment", "biting", "mortality"]
 class AnalysisSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    fit: str | None = Field(
+        None,
+        description="The candidate to profile, analyse and ask, as `sirvg/first-rains` or an id of "
+        "fits.csv; unset, the best.",
+    )
     campaign: Measure = Field(
         "recruitment",
         description="What a campaign does to mosquitoes: cuts their `recruitment` or their "

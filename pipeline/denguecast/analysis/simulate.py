@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from denguecast.analysis.scenario import (
+from denguecast.analysis.model_setup import (
     ForcingChoice,
-    Scenario,
+    ModelSetup,
     check_names,
     in_season,
     number,
@@ -19,7 +19,7 @@ from denguecast.core.errors import InputError
 from denguecast.core.numerics import Array
 from denguecast.models.model import Model
 from denguecast.models.schedule import Schedule
-from denguecast.models.solve import forcing_on, solve
+from denguecast.models.solve import parameters_on, solve
 
 _MOST_DAYS = _MOST_ROWS = 1_000_000
 _FIRST_INFECTED = 1e-4  # share of people, when no starting state is given
@@ -54,25 +54,25 @@ def simulate(
     for name, value in (("imported", imported), *first.items()):
         if value < 0:
             raise InputError(f"{name} is {value:g}: it must not be negative")
-    scenario = Scenario.of(model, given, forcing, weather)
+    setup = ModelSetup.of(model, given, forcing, weather)
     times = _output_days(number("days", days), number("every", every))
-    states, schedule = scenario.model.states, scenario.schedule(times[-1])
-    own = [f"{season}_{name}" for season in scenario.by_season for name in states]
-    check_names(first, [*states, *own], scenario.model.name, "state")
+    states, (usual, schedule) = setup.model.states, setup.laid_out(times[-1])
+    own = [f"{season}_{name}" for season in setup.by_season for name in states]
+    check_names(first, [*states, *own], setup.model.name, "state")
     shared = {name: value for name, value in first.items() if name in states}
 
-    flows = ["infections", *([] if scenario.model.reports_every_infection else ["reported"])]
+    flows = ["infections", *([] if setup.model.reports_every_infection else ["reported"])]
     columns: dict[str, Array] = {"day": times}
-    for season, rates in (scenario.by_season or {"": scenario.parameters}).items():
-        state = _starting_state(scenario.model, rates, schedule, shared | in_season(season, first))
-        path = solve(scenario.model, rates, state, times, schedule, imported)
+    for season, rates in (setup.by_season or {"": usual}).items():
+        state = _starting_state(setup.model, rates, schedule, shared | in_season(season, first))
+        path = solve(setup.model, rates, state, times, schedule, imported)
         names = (f"{season}_{name}".removeprefix("_") for name in (*states, *flows))
         columns |= zip(names, path.T, strict=False)
     if schedule is not None:
-        forced = scenario.model.under_forcing(scenario.parameters, forcing_on(schedule, times))
-        columns[scenario.model.forced] = getattr(forced, scenario.model.forced)
+        forced = parameters_on(setup.model, usual, schedule, times)
+        columns |= {name: getattr(forced, name) for name in (setup.model.forced, *schedule.factors)}
     table = pd.DataFrame(columns)
-    table.attrs["forcing"] = scenario.describe_forcing()
+    table.attrs["forcing"] = setup.describe_forcing()
     return table
 
 

@@ -140,12 +140,12 @@ class SiteAnalysis(BaseModel, HasFigures, frozen=True):
 
     @property
     def r0(self) -> float:
-        """Of the best fit, with the forcing at its mean."""
+        """Of the analysed fit, with the forcing at its mean."""
         return self.best.constant.r0
 
     @property
     def periodic_r0(self) -> float:
-        """Of the best fit, over a year of usual weather."""
+        """Of the analysed fit, over a year of usual weather."""
         return self.best.periodic.periodic_r0
 
     def to_dict(self) -> dict[str, Any]:

@@ -11,8 +11,10 @@ from denguecast.analysis.periodic import PeriodicAnalysis
 from denguecast.core.numerics import Array
 from denguecast.data.observations import monthly_means
 from denguecast.fit.result import Fit
+from denguecast.models.drivers import Drivers
+from denguecast.models.integrator import Adjust, System, unadjusted
 from denguecast.models.model import YEAR_DAYS
-from denguecast.models.schedule import Schedule
+from denguecast.models.schedule import Schedule, mean_of_months
 
 # With the fit's own three-day steps left whole, the periodic R0 is still good to five digits.
 _STEPS_PER_LIFETIME = 2
@@ -27,14 +29,21 @@ def usual_year(fit: Fit) -> Schedule:
     system = fit.system
     run = Schedule.of(system.forcing, system.forcing_values, fit.site.drivers(0, 12 * years))
     levels = run.levels.reshape(years, -1).mean(axis=0)
-    return Schedule(run.durations[: len(levels)], levels)
+    year = Schedule(run.durations[: len(levels)], levels)
+    return year.varying(system.parameters_by_month(fit.site.usual_year), system.parameters)
 
 
 def periodic_analysis(fit: Fit, values: Mapping[str, float]) -> PeriodicAnalysis:
     """Of the fit's model at `values`, over one cycle of its forcing in usual weather."""
-    system = fit.site.system(values)
-    cycle = Schedule.one_cycle(system.forcing, system.forcing_values, fit.site.usual_year)
-    return PeriodicAnalysis(system.model, system.parameters, cycle, _STEPS_PER_LIFETIME)
+    return repeated_year(fit.site.system(values), fit.site.usual_year)
+
+
+def repeated_year(system: System, year: Drivers, adjust: Adjust = unadjusted) -> PeriodicAnalysis:
+    """Of `system`, were this year's weather and adjustments to come again every year."""
+    by_month = system.parameters_by_month(year, adjust)
+    mean = mean_of_months(by_month)
+    cycle = Schedule.one_cycle(system.forcing, system.forcing_values, year).varying(by_month, mean)
+    return PeriodicAnalysis(system.model, mean, cycle, _STEPS_PER_LIFETIME)
 
 
 def by_month(steps: Array) -> Array:
@@ -57,10 +66,10 @@ def season_levels(fit: Fit) -> dict[str, float]:
 def year_curves(fit: Fit) -> dict[str, Array]:
     """The forcing and R0 at each step of the usual year."""
     model, year = fit.system.model, usual_year(fit)
-    forced = model.under_forcing(fit.system.parameters, year.levels)
+    forced = year.parameters(model, fit.system.parameters)
     cycle = DiseaseFreeCycle.of(model, fit.system.parameters, year)
     return {
-        "forcing": year.levels,
+        "forcing": year.levels * year.factors.get(model.forced, 1),
         "forced_parameter": getattr(forced, model.forced),
         "r0": model.r0(forced),
         "r0_lagged": model.reproduction_number(forced, cycle.states(0.5)),

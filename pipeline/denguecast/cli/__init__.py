@@ -10,21 +10,24 @@ import json
 import os
 import sys
 import traceback
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from denguecast.cli.ages import ages
+from denguecast.cli.analyse import analyse, simulate
 from denguecast.cli.chap import chap
 from denguecast.cli.common import announce_compiling
 from denguecast.cli.fetch import fetch
+from denguecast.cli.figure import figure
 from denguecast.cli.fit import analyse_fits, fit
 from denguecast.cli.forecast import backtest, forecast
 from denguecast.cli.ingest import ingest
 from denguecast.cli.reproduce import reproduce
 from denguecast.cli.run import RunCommand, run
-from denguecast.cli.scenario import analyse, simulate
+from denguecast.cli.scenarios import scenarios
 from denguecast.cli.serve import serve
 from denguecast.cli.steps import index, publish, report, stage
 from denguecast.core import __version__
@@ -45,9 +48,11 @@ for command in (
     ingest,
     fit,
     analyse_fits,
+    scenarios,
     forecast,
     backtest,
     report,
+    figure,
     ages,
     analyse,
     simulate,
@@ -121,6 +126,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     gc.set_threshold(100_000)
     write_logs_in_utf8()
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     options, crashed = {"json_errors": False}, False
     try:
         return app(prog_name="denguecast", obj=options)

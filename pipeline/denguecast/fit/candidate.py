@@ -66,6 +66,11 @@ class Candidate:
         return f"{self.model.name}_{self.forcing.name}{suffix}".replace("-", "_")
 
     @property
+    def needs(self) -> tuple[str, ...]:
+        """The weather columns that its forcing or its model reads."""
+        return tuple(dict.fromkeys((*self.forcing.needs, *self.model.needs)))
+
+    @property
     def fitted(self) -> tuple[FittedParameter, ...]:
         every = fitted_parameters_of(self.forcing, self.method)
         return tuple(

@@ -63,4 +63,5 @@ class Climate:
             excess = rain - self.filled("rainfall_mm", unknown, first_month) / mean
         if "temperature_c" in filled:
             warmth = filled["temperature_c"] - self.usual["temperature_c"].mean()
-        return Drivers(first_month, months, rain, warmth, excess)
+        measured = {column: values[HISTORY_MONTHS:] for column, values in filled.items()}
+        return Drivers(first_month, months, rain, warmth, excess, weather=measured)

@@ -75,7 +75,7 @@ def estimates(fit: Fit, profiles: Mapping[str, Profile], others: Sequence[Fit]) 
                 prior=_describe_prior(parameter),
             )
         )
-    held = [parameter for parameter in fit.candidate.fitted if parameter.name in fit.fixed]
+    held = [parameter for parameter in fit.site.fitted if parameter.name in fit.fixed]
     rows += [
         Estimate(u.name, fit.values[u.name], None, None, "", "held fixed", u.unit, u.meaning, "")
         for u in held
@@ -121,7 +121,8 @@ def _puts_elsewhere(
 ) -> bool:
     """Whether `rival` has the same quantity, with a value outside `low` to `high`."""
     ours, theirs = fit.candidate, rival.candidate
-    if not any(u.name == parameter.name and u in ours.fitted for u in theirs.fitted):
+    shared = {*ours.fitted, *fit.site.own_fitted} & {*theirs.fitted, *rival.site.own_fitted}
+    if not any(u.name == parameter.name for u in shared):
         return False
     # Each model's forcing acts on another rate, so their amplitudes and delays do not compare.
     of_forcing = any(u.name == parameter.name for u in ours.forcing.fitted)

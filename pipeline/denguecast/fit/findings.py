@@ -37,7 +37,7 @@ class ProfilePoint:
 
 @dataclass(frozen=True)
 class WithoutEvidence:
-    """The best fit's candidate, fitted again with none of the site's outside evidence."""
+    """The analysed fit's candidate, fitted again with none of the site's outside evidence."""
 
     values: dict[str, float]
     r0: Estimate
@@ -54,7 +54,7 @@ class Findings:
     rain_against_cosine: str
     notes: tuple[Note, ...]
     plausible: tuple[dict[str, float], ...]
-    """The best fit's values at each end of each profile interval. The range of any quantity over
+    """The analysed fit's values at each end of each profile interval. The range of any quantity over
     these approximates that quantity's own 90% profile interval."""
     estimates: dict[str, dict[str, Estimate]]
     profiles: tuple[ProfilePoint, ...]
@@ -63,7 +63,7 @@ class Findings:
     other_immunity: tuple[ImmunityFit, ...] | None = None
     """None in fits that were stored without them."""
     diagnostics: tuple[Note, ...] = ()
-    """Signs that the best fit's model is wrong for the site. They are for a modeller."""
+    """Signs that the analysed fit's model is wrong for the site. They are for a modeller."""
     rain_drive: RainDrive | None = None
 
     @classmethod
@@ -75,7 +75,7 @@ class Findings:
         other_immunity: Sequence[Fit],
         seed: int,
     ) -> "Findings":
-        """Profile the ranked `fits`, and judge them."""
+        """Profile the `fits`, of which the analysed one is first, and judge them."""
         curves, every = _profiles(fits), [*fits, *other_immunity]
         found = {
             fit.id: {e.parameter: e for e in estimates(fit, curves.get(fit.id, {}), every)}
@@ -104,7 +104,7 @@ class Findings:
 
 
 def _profiles(fits: Sequence[Fit]) -> dict[str, dict[str, Profile]]:
-    """Everything of the best fit, and the terms of the rain fits that the report quotes."""
+    """Everything of the analysed fit, and the terms of the rain fits that the report quotes."""
     wanted = {fits[0]: [parameter.name for parameter in fits[0].problem.free]}
     for rain, names in (
         (best_with(fits, "rainfall"), ("amplitude", "delay")),
@@ -117,7 +117,7 @@ def _profiles(fits: Sequence[Fit]) -> dict[str, dict[str, Profile]]:
 
 
 def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> list[Note]:
-    """Reasons to doubt the best fit, whose profiles gained `improvement`."""
+    """Reasons to doubt the analysed fit, whose profiles gained `improvement`."""
     best, notes = fits[0], []
     failed = [fit.candidate.id for fit in fits if not fit.converged]
     if failed:
@@ -145,7 +145,8 @@ def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> 
 
 
 def _diagnostics(best: Fit, found: Estimates) -> tuple[Note, ...]:
-    texts, estimated = [], found[best.id]
+    model, estimated = best.candidate.model, found[best.id]
+    texts = [f"In the model {model.name}: {text}" for text in model.warnings]
     if bound := [
         f"{name.replace('_', ' ')} at {abs(round(estimated[name].value, 1)):g}"
         for name in _GAINS
@@ -179,6 +180,6 @@ def _data_notes(fits: Sequence[Fit], incomplete_months: int) -> list[Note]:
         texts.append(f"Months with no count, which the fit steps over: {gaps}.")
     for column, word in WEATHER.items():
         gaps = int(np.isnan(getattr(data, column)[HISTORY_MONTHS:]).sum())
-        if gaps and any(column in fit.candidate.forcing.needs for fit in fits):
+        if gaps and any(column in fit.candidate.needs for fit in fits):
             texts.append(f"Months whose {word} was filled from that month's usual value: {gaps}.")
     return [Note("info", text) for text in texts]

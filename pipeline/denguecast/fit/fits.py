@@ -1,6 +1,6 @@
 """All the fits of one site."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -47,6 +47,8 @@ class Fits(HasFigures):
     """By id, why a candidate could not be fitted."""
     stored_findings: Findings | None = None
     incomplete_weeks: int = 0
+    chosen: str | None = None
+    """The id of the candidate to analyse, if not the best."""
 
     @classmethod
     def of(
@@ -72,18 +74,49 @@ class Fits(HasFigures):
         """The fit with the lowest AICc."""
         return self.ranked[0]
 
+    @property
+    def analysed(self) -> Fit:
+        """The fit that is profiled, analysed and asked: the best, unless another was chosen."""
+        return next((fit for fit in self.ranked if fit.id == self.chosen), self.best)
+
+    @property
+    def analysed_first(self) -> tuple[Fit, ...]:
+        """That fit, and then the others by rank."""
+        return tuple(sorted(self.ranked, key=lambda fit: fit is not self.analysed))
+
+    def analysing(self, name: str | None) -> "Fits":
+        """Return the same fits, with another one as `analysed`.
+
+        Args:
+            name: As the setting `analysis.fit`. None changes nothing.
+        """
+        if name is None or (chosen := self.settings.candidate_named(name).id) == self.analysed.id:
+            return self
+        return self if chosen == self.chosen else replace(self, chosen=chosen, stored_findings=None)
+
+    def under_other_immunity(self, fit: Fit) -> list[Fit]:
+        """Return a fit made again for each of the settings' other lengths of immunity.
+
+        Args:
+            fit: One of `ranked`.
+        """
+        if fit is not self.analysed or self.findings.other_immunity is None:
+            return under_other_immunity(fit, self.settings.immunity_years, self.seed)
+        held = tuple(dict.fromkeys((*fit.fixed, "waning")))
+        return [replace(fit, values=e.values, fixed=held) for e in self.findings.other_immunity]
+
     @cached_property
     def findings(self) -> Findings:
         if self.stored_findings:
             return self.stored_findings
         record = Observations.of(self.series)
         unsettled = record.unsettled_months(record.newest(self.incomplete_weeks))
-        best, alone = self.best, None
+        best, alone = self.analysed, None
         if best.site.evidence:
             alone = fit_candidate(best.candidate, best.data, self.settings, self.seed)
         others = under_other_immunity(best, self.settings.immunity_years, self.seed)
         incomplete = max(self.incomplete_months, unsettled)
-        return Findings.of(self.ranked, incomplete, alone, others, self.seed)
+        return Findings.of(self.analysed_first, incomplete, alone, others, self.seed)
 
     @cached_property
     def yearly(self) -> YearlyFits:
@@ -129,6 +162,7 @@ class Fits(HasFigures):
             "incomplete_weeks": self.incomplete_weeks,
             "fits": [fit_entry(fit) for fit in self.ranked],
             "skipped": self.skipped,
+            "chosen": self.chosen,
             **TypeAdapter(Findings).dump_python(self.findings),
             "series": series_entry(self.series),
         }
@@ -140,6 +174,7 @@ class Fits(HasFigures):
             "fits": self.table(),
             "parameters": self.parameters(),
             "forcing": self.forcing(),
+            "states": self.analysed.states().assign(candidate=self.analysed.id),
             "profiles": tables.profile_table(self.findings),
             "fitted": tables.fitted_table(self.ranked),
             "autocorrelation": tables.autocorrelation_table(self.ranked),

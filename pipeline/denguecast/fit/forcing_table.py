@@ -23,9 +23,11 @@ def _columns(fit: Fit) -> dict[str, Any]:
     steps = _STEP * (problem.upper - problem.lower)
     values = problem.values(fit.point[:, None] + np.column_stack([0 * steps, np.diag(steps)]))
     system, lanes = fit.site.system(values), len(steps) + 1
-    levels = system.forcing.shape(values, fit.site.drivers_of(fit.data))
-    forcing = levels.reshape(months, -1, levels.shape[1]).mean(axis=1) * np.ones(lanes)
-    forced = forcing * getattr(system.parameters, system.model.forced)
+    drivers, name = fit.site.drivers_of(fit.data), system.model.forced
+    levels = system.forcing.shape(values, drivers)
+    forced = levels.reshape(months, -1, levels.shape[1]).mean(axis=1) * np.ones(lanes)
+    forced *= getattr(system.parameters_by_month(drivers), name)
+    forcing = forced / getattr(system.parameters, name)
 
     def band(by_lane: Array) -> tuple[Array, Array]:
         """By the delta method, from the slope along each parameter."""
@@ -40,7 +42,7 @@ def _columns(fit: Fit) -> dict[str, Any]:
         "month": fit.data.months.astype(str),
         "rainfall_mm": rain,
         "forcing": forcing[:, 0],
-        "parameter": [system.model.forced] * months,
+        "parameter": [name] * months,
         "value": forced[:, 0],
         **dict(zip(("lower_90", "upper_90"), band(forced), strict=True)),
         **dict(zip(("forcing_lower_90", "forcing_upper_90"), band(forcing), strict=True)),
@@ -53,6 +55,6 @@ def _columns(fit: Fit) -> dict[str, Any]:
 def _weather_used(fit: Fit, column: str) -> tuple[Array, np.ndarray]:
     """Return each month's weather, and whether it was filled in. Only a fit that reads it fills."""
     measured = used = getattr(fit.data, column)
-    if column in fit.candidate.forcing.needs:
+    if column in fit.candidate.needs:
         used = fit.site.climate.filled(column, measured[:, None], fit.data.first.month - 1)[:, 0]
     return used[HISTORY_MONTHS:], (np.isnan(measured) & np.isfinite(used))[HISTORY_MONTHS:]

@@ -1,4 +1,4 @@
-"""The best fit again under other lengths of immunity, which monthly counts can hardly tell."""
+"""The analysed fit again under other lengths of immunity, which monthly counts can hardly tell."""
 
 import math
 from collections.abc import Sequence

@@ -65,7 +65,7 @@ class RainDrive:
 def weather_steps(fit: Fit) -> tuple[str, ...]:
     """Return a warning for each break in counting at which the weather that `fit` reads jumps."""
     first_month, warnings = fit.data.first.month - 1, []
-    for shift, column in product(fit.data.level_shifts, fit.candidate.forcing.needs):
+    for shift, column in product(fit.data.level_shifts, fit.candidate.needs):
         is_rain, at = column == "rainfall_mm", HISTORY_MONTHS + shift.index
         values = getattr(fit.data, column)
         usual = fit.site.climate.filled(column, np.nan * values[:, None], first_month)[:, 0]

@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from denguecast.core.numerics import Z_90, Array
+from denguecast.core.errors import InputError
+from denguecast.core.numerics import Z_90, Array, random_stream
+from denguecast.core.validation import checked_seed
 from denguecast.data.observations import Observations
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.problem import Problem
+from denguecast.fit.projection import Projection
 from denguecast.fit.site_model import SiteModel
+from denguecast.fit.states import state_table
 from denguecast.models.filter import Gains
 from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.integrator import System, Trajectory
@@ -118,6 +124,36 @@ class Fit:
         error = np.sqrt(self.data.months_counted) * np.nanstd(ours - theirs)
         return bool(self.aicc - other.aicc <= max(_CLOSE_DEVIANCE, _CLEAR_LOSS * error))
 
+    def states(self) -> pd.DataFrame:
+        """states.csv: the model's states at the end of each fitted month, and its infections."""
+        return state_table(self.site, self.data.first, self.run, self.data.level)
+
+    def draws(self, count: int = 1000, *, seed: int = 1) -> pd.DataFrame:
+        """Draw the fitted parameters from the curvature at the optimum: a row for each draw.
+
+        Args:
+            count: How many draws.
+            seed: Fixes them.
+        """
+        rng = random_stream(checked_seed(seed), "draws", self.id)
+        points = parameter_draws(self, _whole_number("count", count, 1) + 1, rng)[:, 1:]
+        return pd.DataFrame(self.problem.values(points)).rename_axis("draw")
+
+    def simulate(self, months: int = 120, *, draws: int = 0, seed: int = 1) -> pd.DataFrame:
+        """Run on from the last count, with usual weather and no chance events, as `states`.
+
+        Args:
+            months: How far.
+            draws: If above 0, run each row of `draws(draws, seed=seed)`, numbered in `draw`.
+            seed: Fixes those draws.
+        """
+        months, values = _whole_number("months", months, 1), dict[str, Any](self.values)
+        if _whole_number("draws", draws, 0):
+            values = {str(n): x.to_numpy() for n, x in self.draws(draws, seed=seed).items()}
+        run = Projection.of(self.site, self.data, values).run(months, keep_states=True)
+        table = state_table(self.site, self.data.last + 1, run, self.data.level[-1:])
+        return table.assign(draw=table.index // months) if draws else table
+
     @property
     def widening(self) -> float:
         """What standard errors are multiplied by, for the chance events that the filter leaves out.
@@ -178,6 +214,12 @@ class Fit:
         """By QR, since squaring the Jacobian first can round the covariance out of existence."""
         ranges = np.diag(np.sqrt(12) / (self.problem.upper - self.problem.lower))
         return np.linalg.inv(np.linalg.qr(np.vstack([self.jacobian, ranges]), mode="r"))
+
+
+def _whole_number(name: str, given: Any, least: int) -> int:
+    if not hasattr(given, "__index__") or given < least:
+        raise InputError(f"{name} is {given!r}: give a whole number, {least} or more")
+    return int(given)
 
 
 def parameter_draws(fit: Fit, count: int, rng: np.random.Generator) -> Array:

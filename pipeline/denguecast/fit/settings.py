@@ -9,6 +9,7 @@ from denguecast.fit.candidate import Candidate, Method, all_fitted_names
 from denguecast.fit.evidence import NO_EVIDENCE, Evidence
 from denguecast.models.catalogue import latest_named, set_parameters
 from denguecast.models.drivers import Seasons
+from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.model import Model
 
 SEROTYPES = 4
@@ -49,6 +50,11 @@ class FitSettings(BaseModel):
     parameters: dict[str, dict[str, float]] = Field(
         {}, description="Changes to those rates, by model: `{seir: {recovery: 0.2}}`."
     )
+    fitted: dict[str, dict[str, tuple[float, ...]]] = Field(
+        {},
+        description="Rates to estimate instead, by model, with their bounds and perhaps a prior's "
+        "median and sd: `{sirvg: {recovery: [0.1, 0.3]}}`.",
+    )
     fixed: dict[str, float] = Field(
         {}, description="Fitted parameters to hold instead: `{waning: 0, imported: 0}`."
     )
@@ -58,7 +64,7 @@ class FitSettings(BaseModel):
     )
     immunity_years: tuple[Annotated[float, Field(ge=0.5, le=1000)], ...] = Field(
         (2.0, 8.0, 23.0),
-        description="Lengths of immunity under which the best fit is made again, to show how far "
+        description="Lengths of immunity under which the analysed fit is made again, to show how far "
         "R0 rests on that assumption.",
     )
     calendar_effects: bool = Field(
@@ -69,13 +75,27 @@ class FitSettings(BaseModel):
     def all_candidates(self) -> list[Candidate]:
         return [Candidate.named(name, how) for how in self.methods for name in self.candidates]
 
+    def candidate_named(self, name: str) -> Candidate:
+        """The candidate with this id, or else with this `MODEL/FORCING`: filtered, if it is so."""
+        candidates = sorted(self.all_candidates(), key=lambda each: each.method)
+        for each in candidates:
+            if name in (each.id, each.name, f"{each.model.name}/{each.forcing.name}"):
+                return each
+        names = dict.fromkeys(f"{each.model.name}/{each.forcing.name}" for each in candidates)
+        raise InputError(f"analysis.fit: {name!r} is no candidate: choose from {', '.join(names)}")
+
     def base_parameters(self, model: Model) -> Any:
         base = model.field_parameters if self.rates == "field" else model.study_parameters
         return set_parameters(model, base, self.parameters.get(model.name, {}))
 
+    def own_fitted(self, model: Model) -> tuple[FittedParameter, ...]:
+        """The model's `FITTED`, and those of `fitted`."""
+        return model.own_fitted(self.base_parameters(model), self.fitted.get(model.name, {}))
+
     def held(self, candidate: Candidate, evidence: Evidence = NO_EVIDENCE) -> dict[str, float]:
         """`fixed`, and waning if it is tied. A site's own prior for waning unties it."""
-        if self.waning == "free" or evidence.has_prior("waning", candidate.forcing):
+        is_own = any(u.name == "waning" for u in self.own_fitted(candidate.model))
+        if self.waning == "free" or is_own or evidence.has_prior("waning", candidate.forcing):
             return self.fixed
         # Someone reinfected as soon as immunity ends has 1 + waning / mortality infections.
         mortality = candidate.model.rate(self.base_parameters(candidate.model), "human_mortality")
@@ -98,11 +118,17 @@ class FitSettings(BaseModel):
             estimated = map(model.roles.get, ("waning", "vector_recruitment"))
             for fitted in changes.keys() & estimated:
                 raise InputError(f"{fitted} is fitted: set waning or r0 under `fixed` instead")
-        known = all_fitted_names()
+        models = {*(each.model for each in candidates), *map(latest_named, self.fitted)}
+        own = [u for model in models for u in self.own_fitted(model) if u.name != "waning"]
+        for each in own:
+            if each.name in all_fitted_names():
+                raise InputError(f"denguecast fits a {each.name} of its own: rename the model's")
+        known = [*all_fitted_names(), *sorted({u.name for u in own})]
         for name, value in self.fixed.items():
             if name not in known:
                 raise InputError(f"cannot fix {name!r}: choose from {', '.join(known)}")
-            for each in (u for c in candidates for u in c.fitted if u.name == name):
+            every = (*own, *(u for c in candidates for u in c.fitted))
+            for each in (u for u in every if u.name == name):
                 switched_off = value == 0 and name in ("waning", "imported")
                 if not (switched_off or each.lower <= value <= each.upper):
                     raise InputError(
@@ -110,7 +136,10 @@ class FitSettings(BaseModel):
                         f"keep it from {each.lower:.3g} to {each.upper:.3g}"
                     )
         for candidate in candidates:
-            if all(each.name in self.held(candidate) for each in candidate.fitted):
+            held = self.held(candidate)
+            if all(
+                each.name in held for each in (*candidate.fitted, *self.own_fitted(candidate.model))
+            ):
                 raise InputError(
                     f"`fixed` leaves nothing to fit in {candidate.id}: free a parameter"
                 )

@@ -28,6 +28,7 @@ from denguecast.models.integrator import (
     steps_per_month,
 )
 from denguecast.models.model import MONTH_DAYS
+from denguecast.models.schedule import mean_of_months
 
 _MOST_INCIDENCE = 0.01  # per person and day; keeps a wild starting value a possible state
 _NO_CALENDAR = ReportingCalendar()
@@ -54,6 +55,8 @@ class SiteModel:
     calendar: ReportingCalendar = _NO_CALENDAR
     r0_is_at_mean: bool = True
     """False in fits of releases up to 0.3, whose `r0` is that with the forcing at 1."""
+    own_fitted: tuple[FittedParameter, ...] = ()
+    """The parameters of the model itself that are estimated."""
 
     @classmethod
     def of(
@@ -64,7 +67,7 @@ class SiteModel:
         evidence: Evidence = NO_EVIDENCE,
     ) -> "SiteModel":
         climate = Climate.of(data)
-        for column in candidate.forcing.needs:
+        for column in candidate.needs:
             if column not in climate.usual:
                 raise InsufficientDataError(
                     f"needs {WEATHER[column]} for half of the months and for every calendar month"
@@ -80,13 +83,14 @@ class SiteModel:
             evidence=evidence,
             forces=observed_forces(evidence, data),
             calendar=reporting_calendar(data) if settings.calendar_effects else _NO_CALENDAR,
+            own_fitted=settings.own_fitted(candidate.model),
         )
 
     @cached_property
     def fitted(self) -> tuple[FittedParameter, ...]:
-        """The candidate's, with the site's own priors."""
-        forcing = self.candidate.forcing
-        return tuple(self.evidence.applied_to(u, forcing) for u in self.candidate.fitted)
+        """The candidate's and the model's own, with the site's own priors."""
+        every = {u.name: u for u in (*self.candidate.fitted, *self.own_fitted)}
+        return tuple(self.evidence.applied_to(u, self.candidate.forcing) for u in every.values())
 
     @cached_property
     def people(self) -> float:
@@ -95,7 +99,11 @@ class SiteModel:
 
     @cached_property
     def _steps_per_month(self) -> int:
-        return steps_per_month(self.candidate.model, self.base)
+        model, own = self.candidate.model, [u for u in self.own_fitted if u.name != "waning"]
+        weather = self.climate.drivers(0, 12, dict.fromkeys(model.needs)).weather
+        bounds = (self.base._replace(**{u.name: end}) for u in own for end in (u.lower, u.upper))
+        extremes = [p._replace(**model.moved_by(p, weather)) for p in (self.base, *bounds)]
+        return steps_per_month(model, mean_of_months(extremes[0]), extremes)
 
     @cached_property
     def usual_year(self) -> Drivers:
@@ -111,11 +119,24 @@ class SiteModel:
     def system(self, values: Values) -> System:
         model, forcing = self.candidate.model, self.candidate.forcing
         forcing = forcing.scaled_to_one() if self.r0_is_at_mean else forcing
-        parameters = model.with_r0(self.base, values["r0"])
-        if "waning" in model.roles:
-            parameters = parameters._replace(**{model.roles["waning"]: values["waning"]})
+        given = self.base._replace(
+            **{u.name: values[u.name] for u in self.own_fitted if u.name != "waning"}
+        )
+        waning = {model.roles["waning"]: values["waning"]} if "waning" in model.roles else {}
+        before_weather = given._replace(**waning)
+        moved = model.moved_by(before_weather, self.usual_year.weather)
+        means = {name: by_month.mean(axis=0).squeeze()[()] for name, by_month in moved.items()}
+        usual = given._replace(**means)
+        parameters = model.with_r0(usual, values["r0"])._replace(
+            **{name: value for name, value in waning.items() if name not in moved}
+        )
+        scale = model.rate(parameters, "vector_recruitment") / model.rate(
+            usual, "vector_recruitment"
+        )
         gains = Gains(*(values.get(name, 0.0) for name in Gains._fields))
-        return System(model, parameters, forcing, values, values["imported"], gains)
+        return System(
+            model, parameters, forcing, values, values["imported"], gains, before_weather, scale
+        )
 
     def start(self, system: System, values: Values, lanes: int) -> Array:
         """The state at the beginning of the first month."""
@@ -138,7 +159,7 @@ class SiteModel:
     ) -> Drivers:
         """Weather is (HISTORY_MONTHS + months, lanes or 1); None or NaN means the usual weather."""
         given = {"rainfall_mm": rainfall_mm, "temperature_c": temperature_c}
-        needed = {column: given[column] for column in self.candidate.forcing.needs}
+        needed = {column: given[column] for column in self.candidate.needs}
         drivers = self.climate.drivers(first_month, months, needed)
         return replace(drivers, seasons=self.seasons, steps_per_month=self._steps_per_month)
 

@@ -51,6 +51,7 @@ def read_fits(path: Path) -> Fits:
                 fit_from_entry(entry, data, settings, evidence) for entry in document["fits"]
             ),
             skipped=document["skipped"],
+            chosen=document.get("chosen"),
             stored_findings=TypeAdapter(Findings).validate_python(document),
         )
 
@@ -101,8 +102,11 @@ def fit_from_entry(
     evidence: Evidence = NO_EVIDENCE,
 ) -> Fit:
     candidate = Candidate.named(entry["candidate"], entry["method"])
+    site = SiteModel.of(candidate, data, settings, evidence)
     site = replace(
-        SiteModel.of(candidate, data, settings, evidence),
+        site,
+        # Releases up to 0.3 ignored a model's FITTED.
+        own_fitted=tuple(u for u in site.own_fitted if u.name in entry["values"]),
         calendar=_CALENDAR.validate_python(entry.get("calendar", {})),
         r0_is_at_mean=entry.get("r0_is_at_mean", False),
     )

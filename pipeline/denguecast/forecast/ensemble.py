@@ -160,7 +160,7 @@ class Forecaster:
         return self._as_fitted(fits[0].candidate) if fits else None
 
     def _prior_weights(self, best: Member | None) -> dict[Member, float]:
-        shares = {m: 0.5 if m.candidate.forcing.needs else 1.0 for m in self._steady}
+        shares = {m: 0.5 if m.candidate.needs else 1.0 for m in self._steady}
         members: dict[Member, float] = {
             member: _STEADY * share / sum(shares.values()) for member, share in shares.items()
         }

@@ -6,6 +6,7 @@ else goes by `key_of`, which holds no path: so no stored result can make code ru
 
 import hashlib
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -39,6 +40,8 @@ DISEASE_MORTALITY = "disease_mortality"
 
 MODELS = {model.name: model for model in (SIRVG, SEIR, THREE_SEASON)}
 _loaded: dict[str, Model] = {}
+_by_text: dict[str, Model] = {}
+"""By the keys of releases up to 0.3, whose checksum was of the file's text alone."""
 
 
 def is_model_file(name: object) -> bool:
@@ -53,7 +56,11 @@ def load_model(path: str | PathLike[str]) -> Model:
     except OSError as error:
         raise InputError(f"cannot read the model {path}: {error.strerror}") from None
     model = run_model_file(path, source)
-    return _loaded.setdefault(key_of(model), model)
+    model = _loaded.setdefault(key_of(model), model)
+    _by_text[f"{model.name}@{hashlib.sha256(source).hexdigest()[:12]}"] = model
+    for text in model.warnings:
+        warnings.warn(f"{path.name}: {text}", stacklevel=1)
+    return model
 
 
 def with_models_loaded(settings: Any, folder: Path = Path()) -> Any:
@@ -68,14 +75,16 @@ def with_models_loaded(settings: Any, folder: Path = Path()) -> Any:
             return name
         return f"{key_of(load_model(folder / Path(file).expanduser()))}/{forcing}"
 
+    def entry(key: Any, value: Any) -> Any:
+        if key in ("candidates", "members") and isinstance(value, list | tuple):
+            return [keyed(name) for name in value]
+        if key == "fit" and isinstance(value, str):
+            return keyed(value)
+        return with_models_loaded(value, folder)
+
     if not isinstance(settings, Mapping):
         return settings
-    return {
-        key: [keyed(name) for name in value]
-        if key in ("candidates", "members") and isinstance(value, list | tuple)
-        else with_models_loaded(value, folder)
-        for key, value in settings.items()
-    }
+    return {key: entry(key, value) for key, value in settings.items()}
 
 
 def files_loaded() -> list[Path]:
@@ -87,11 +96,11 @@ def key_of(model: Model) -> str:
     """Its name; for a user's model with a checksum, so that an edit makes it another model."""
     if model in MODELS.values():
         return model.name
-    return f"{model.name}@{hashlib.sha256(model.source).hexdigest()[:12]}"
+    return f"{model.name}@{model.checksum[:12]}"
 
 
 def model_named(key: str) -> Model:
-    if model := MODELS.get(key) or _loaded.get(key):
+    if model := MODELS.get(key) or _loaded.get(key) or _by_text.get(key):
         return model
     if "@" in key or is_model_file(key):
         raise InputError(

@@ -1,5 +1,6 @@
 """The calendar and weather that a forcing responds to."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Self
@@ -55,6 +56,8 @@ class Drivers:
     steps_per_month: int = 10
     usual: "Drivers | None" = None
     """A year of the site's usual weather, from January. None if this weather is the usual."""
+    weather: Mapping[str, Array] = field(default_factory=dict)
+    """By column, in mm or °C, for a model's own response: (months, lanes or 1)."""
 
     def days(self) -> Array:
         """The middle of each step, in days since the start of month 0: (steps, lanes or 1)."""

@@ -1,10 +1,14 @@
 """A quantity to be estimated: its range, its scale and its prior."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 
+from denguecast.core.errors import InputError
 from denguecast.core.numerics import Z_90
 
 
@@ -28,6 +32,32 @@ class FittedParameter:
     """Larger for an effect whose timing is searched for, since some timing always suits chance."""
     valleys: tuple[float, ...] = ()
     """Values to search from as well, where the cost has a valley near each."""
+
+    @classmethod
+    def declared(cls, name: str, given: Any, default: float) -> "FittedParameter":
+        """Return a model's own parameter, from (lower, upper) or (lower, upper, median, sd).
+
+        It is fitted on the log scale if `lower` is above zero. Without a prior, it has a weak one
+        around its `default`.
+        """
+        is_listed = isinstance(given, Sequence) and len(given) in (2, 4)
+        if not (is_listed and all(isinstance(x, Real) and math.isfinite(x) for x in given)):
+            raise InputError(f"to fit {name}, give (lower, upper) or (lower, upper, median, sd)")
+        lower, upper, *prior = map(float, given)
+        if lower >= upper:
+            raise InputError(
+                f"the bounds of {name} are {lower:g} and {upper:g}: put the lower first"
+            )
+        width = math.log(upper / lower) if lower > 0 else upper - lower
+        typical, sd = prior or (default, width / 2)
+        if not lower <= typical <= upper:
+            raise InputError(
+                f"{name} is {typical:g}, outside its bounds of {lower:g} to {upper:g}: change one"
+            )
+        if sd <= 0:
+            raise InputError(f"the sd of {name}'s prior is {sd:g}: it must be above zero")
+        scale: Literal["log", "linear"] = "log" if lower > 0 else "linear"
+        return cls(name, "", "a parameter of the model", lower, upper, typical, sd, scale)
 
     def to_scale(self, value: Any) -> Any:
         return np.log(value) if self.scale == "log" else value

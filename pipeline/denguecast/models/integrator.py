@@ -1,24 +1,35 @@
 """Run a model month by month, corrected by counts where there are any, in many lanes at once."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 from denguecast.core.errors import InputError
 from denguecast.core.numerics import HISTORY_MONTHS, Array
 from denguecast.models.catalogue import MODELS
+from denguecast.models.compile_error import compile_error
 from denguecast.models.drivers import Drivers
 from denguecast.models.filter import Gains
 from denguecast.models.forcings import FORCINGS, Forcing, Values
 from denguecast.models.kernel import kernel_for
 from denguecast.models.model import MONTH_DAYS, Model
+from denguecast.models.schedule import Schedule
 
 _FEWEST_STEPS, _MOST_STEPS = 10, 300
 
 LOG_REPORTING, ANOMALY = -2, -1
 """The rows of a run's state that follow the model's own."""
+
+Adjust = Callable[[str, Any], Any]
+"""(a parameter's name, its value) -> its value in each month: (months, lanes or 1), or as given."""
+
+
+def unadjusted(name: str, value: Any) -> Any:
+    return value
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +43,29 @@ class System:
     imported: Any = 0.0
     """Force of infection from outside, per susceptible and day."""
     gains: Gains = field(default_factory=Gains)
+    before_weather: Any = None
+    """What the model's response to weather is given. `parameters` are its means in a usual year."""
+    recruitment_scale: Any = 1.0
+    """What the recruitment that it returns is multiplied by, to give the fitted R0."""
+
+    def parameters_by_month(self, drivers: Drivers, adjust: Adjust = unadjusted) -> Any:
+        """Return the parameters before the forcing. Those that vary are (months, lanes or 1).
+
+        A parameter that responds to the weather is adjusted after it has, and any other before.
+        """
+        model, values = self.model, self.parameters._asdict()
+        if model.response:
+            given, moves = self.before_weather._asdict(), model.response.moves
+            changed = {name: adjust(name, given[name]) for name in given if name not in moves}
+            values |= model.moved_by(self.before_weather._replace(**changed), drivers.weather)
+            if (recruitment := model.roles["vector_recruitment"]) in moves:
+                values[recruitment] = values[recruitment] * self.recruitment_scale
+        return self.parameters._make(adjust(name, value) for name, value in values.items())
+
+    def schedule(self, drivers: Drivers) -> Schedule:
+        """Return the forcing and the response to weather through `drivers`, in one lane."""
+        forcing = Schedule.of(self.forcing, self.forcing_values, drivers)
+        return forcing.varying(self.parameters_by_month(drivers), self.parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +89,7 @@ def integrate(
     observed: Array | float = np.nan,
     shocks: Array | float = 0.0,
     keep_states: bool = False,
+    adjust: Adjust = unadjusted,
 ) -> Trajectory:
     """Run from `start`: (rows, lanes), the model's states, log reporting fraction and anomaly.
 
@@ -66,28 +101,42 @@ def integrate(
     forcing = system.forcing.table(system.forcing_values, drivers)
     monthly, kept = (drivers.months, lanes), drivers.months if keep_states else 1
     run = Trajectory(np.empty(monthly), np.empty((kept, *start.shape)), np.empty((kept, 2, lanes)))
-    kernel_for(system.model)(
-        _dense(start, (len(system.model.states) + 2, lanes)),
-        stack_rows(system.parameters, lanes),
-        stack_rows((system.imported,), lanes),
-        stack_rows(system.gains, lanes),
-        _dense(forcing, (len(forcing), lanes)),
-        system.parameters._fields.index(system.model.forced),
-        drivers.steps_per_month,
-        _dense(exposure, monthly),
-        _dense(observed, monthly),
-        _dense(shocks, monthly),
-        run.expected,
-        run.states,
-        run.infections,
-    )
+    rates = (*system.parameters_by_month(drivers, adjust), adjust("imported", system.imported))
+    varies = system.model.response is not None or adjust is not unadjusted
+    by_month = np.empty((drivers.months if varies else 1, len(rates), lanes))
+    for row, value in enumerate(rates):
+        by_month[:, row] = value
+    try:
+        kernel_for(system.model)(
+            _dense(start, (len(system.model.states) + 2, lanes)),
+            by_month,
+            stack_rows(system.gains, lanes),
+            _dense(forcing, (len(forcing), lanes)),
+            system.parameters._fields.index(system.model.forced),
+            drivers.steps_per_month,
+            _dense(exposure, monthly),
+            _dense(observed, monthly),
+            _dense(shocks, monthly),
+            run.expected,
+            run.states,
+            run.infections,
+        )
+    except (NumbaError, UnsupportedBytecodeError) as error:
+        raise compile_error(system.model, error) from None
     return run
 
 
-def steps_per_month(model: Model, parameters: Any) -> int:
-    """Enough steps that none is much longer than the shortest stay in a state."""
-    slopes = model.jacobian(parameters, model.disease_free(parameters))
-    fastest = float(-np.diagonal(slopes, axis1=-2, axis2=-1).min())
+def steps_per_month(model: Model, parameters: Any, extremes: Iterable[Any] = ()) -> int:
+    """Enough steps that none is much longer than the shortest stay in a state.
+
+    They are also enough to stay stable if the parameters suddenly become any of `extremes`.
+    """
+    state = model.disease_free(parameters)
+
+    def fastest_rate(rates: Any) -> float:
+        return float(-np.diagonal(model.jacobian(rates, state), axis1=-2, axis2=-1).min())
+
+    fastest = max([fastest_rate(parameters), *(fastest_rate(each) / 2 for each in extremes)])
     steps = max(_FEWEST_STEPS, math.ceil(MONTH_DAYS * fastest / 1.05))
     if steps > _MOST_STEPS:
         raise InputError(

@@ -37,9 +37,7 @@ def kernel_for(model: Model) -> Callable[..., None]:
     # Numba files its cache under a function's name, and notices edits to this file only. So the
     # entry is named after everything else that goes into it, and reaches the loop as a global:
     # a closure would become part of the key, and a user's functions pickle differently each time.
-    names = model.derivatives.__globals__
-    numbers = [item for item in names.items() if isinstance(item[1], int | float | tuple)]
-    parts = model.source, numbers, inspect.getsource(inspect.getmodule(correction))  # type: ignore[arg-type]
+    parts = model.checksum, inspect.getsource(inspect.getmodule(correction))  # type: ignore[arg-type]
     entry = FunctionType(_entry.__code__, {"__name__": __name__, "_run": _month_loop(model)})
     entry.__qualname__ = f"run_{hashlib.sha256(repr(parts).encode()).hexdigest()[:16]}"
     return njit(cache=True, **_OPTIONS)(entry)
@@ -104,15 +102,15 @@ def _month_loop(model: Model) -> Any:
         _unrolled("work, at", f"work[at + {{i}} * {LANES}]", length) for length in (size, count)
     )
     # Where each row of the work array begins. The states come first.
-    reporting, anomaly, outside, unforced, usual, flows = ((size + n) * LANES for n in range(6))
+    reporting, anomaly, unforced, usual, flows = ((size + n) * LANES for n in range(5))
     rates = flows + 3 * LANES
+    outside = rates + count * LANES
     transmission = rates + kind._fields.index(model.roles["vector_to_human"]) * LANES
 
     @_inlined
     def run(
         start: Array,
         parameters: Array,
-        imported: Array,
         gains: Array,
         forcing: Array,
         forced_index: int,
@@ -124,7 +122,7 @@ def _month_loop(model: Model) -> Any:
         states: Array,
         infections: Array,
     ) -> None:
-        work = np.zeros(rates + count * LANES)
+        work = np.zeros(outside + LANES)
         forced, h = rates + forced_index * LANES, MONTH_DAYS / steps
         months, lanes = expected.shape
         first_kept = months - len(states)
@@ -133,13 +131,14 @@ def _month_loop(model: Model) -> Any:
             for lane in range(used):
                 for row in range(size + 2):
                     work[row * LANES + lane] = start[row, first + lane]
-                for row in range(count):
-                    work[rates + row * LANES + lane] = parameters[row, first + lane]
-                work[outside + lane] = imported[0, first + lane]
-                work[usual + lane] = work[transmission + lane]
-                work[unforced + lane] = work[forced + lane]
 
             for month in range(months):
+                if month < len(parameters):  # the first month's hold throughout, if they are alone
+                    for lane in range(used):
+                        for row in range(count + 1):
+                            work[rates + row * LANES + lane] = parameters[month, row, first + lane]
+                        work[usual + lane] = work[transmission + lane]
+                        work[unforced + lane] = work[forced + lane]
                 for lane in range(used):
                     work[transmission + lane] = work[usual + lane] * math.exp(work[anomaly + lane])
                     if forced == transmission:

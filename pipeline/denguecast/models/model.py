@@ -1,15 +1,19 @@
 """A host-vector model: its declaration, and all that the package works out from it."""
 
+import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
+from denguecast.core.errors import InputError
 from denguecast.core.numerics import Array
 from denguecast.models import equilibria
 from denguecast.models.equations import Equations, State, block
+from denguecast.models.fitted_parameter import FittedParameter
+from denguecast.models.weather_response import TRIAL_WEATHER, WeatherResponse
 
 YEAR_DAYS = 365.0
 MONTH_DAYS = YEAR_DAYS / 12
@@ -48,6 +52,10 @@ class Model(Equations):
     """Whether the states are shares of each population."""
     closed_forms: Mapping[str, Callable[..., Any]]
     """Shortcuts for the methods of these names."""
+    fitted: Mapping[str, Any]
+    """The bounds, and perhaps a prior, of each parameter of its own that a fit estimates."""
+    respond_to_weather: Callable[..., Any] | None
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def declared_in(cls, names: Mapping[str, Any], name: str, source: bytes) -> "Model":
@@ -70,7 +78,59 @@ class Model(Equations):
             positive=tuple(names.get("POSITIVE", ())),
             in_shares=bool(names.get("IN_SHARES")),
             closed_forms={form: names[form] for form in CLOSED_FORMS if form in names},
+            fitted=names.get("FITTED", {}),
+            respond_to_weather=names.get("respond_to_weather"),
         )
+
+    @cached_property
+    def response(self) -> WeatherResponse | None:
+        function = self.respond_to_weather
+        return WeatherResponse.of(function, self.trial_parameters) if function else None
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The weather columns that its parameters respond to."""
+        return self.response.needs if self.response else ()
+
+    def moved_by(self, parameters: Any, weather: Mapping[str, Array]) -> dict[str, Array]:
+        """The parameters that respond to weather, each as (months, lanes or 1), as `weather` is."""
+        return self.response.moved(parameters, weather) if self.response else {}
+
+    def own_fitted(self, base: Any, freed: Mapping[str, Any] = {}) -> tuple[FittedParameter, ...]:
+        """Its `fitted` parameters and those that the settings have `freed`, centred on `base`."""
+        parameters = []
+        for name, given in {**self.fitted, **freed}.items():
+            if name not in base._fields:
+                known = ", ".join(base._fields)
+                raise InputError(f"cannot fit {name!r}, which is no parameter: choose from {known}")
+            if name == self.roles.get("vector_recruitment"):
+                raise InputError(f"{name} is fitted already, by way of R0: leave it out")
+            parameter = FittedParameter.declared(name, given, getattr(base, name))
+            if name in self.positive and parameter.lower <= 0:
+                raise InputError(f"{name} cannot be zero: raise its lower bound")
+            is_waning = name == self.roles.get("waning")
+            parameters.append(replace(parameter, name="waning") if is_waning else parameter)
+        return tuple(parameters)
+
+    @cached_property
+    def trial_parameters(self) -> Any:
+        """Parameters of which none is 0 or 1, so that every term is at work."""
+        return self.study_parameters._make(1.07 * (x or 0.003) for x in self.study_parameters)
+
+    @cached_property
+    def checksum(self) -> str:
+        """Of its text and of what it computes, since numbers may come from an array or a file."""
+        trial, state = self.trial_parameters, np.linspace(0.1, 0.2, len(self.states))
+        rainy_to_dry = TRIAL_WEATHER["rainfall_mm"][::-1], TRIAL_WEATHER["temperature_c"]
+        parts = [
+            *(self.study_parameters, self.field_parameters, *self.fitted.values()),
+            *(self.derivatives(y, trial, 0.01) for y in (state, state[::-1] / 100)),
+            self.reported(state, trial, 0.01),
+            *self.moved_by(trial, dict(zip(TRIAL_WEATHER, rainy_to_dry, strict=True))).values(),
+        ]
+        # Rounded, so that processors which differ in a last digit agree.
+        numbers = " ".join(f"{x:.10e}" for part in parts for x in np.ravel(part))
+        return hashlib.sha256(self.source + numbers.encode()).hexdigest()
 
     @property
     def forces_recruitment(self) -> bool:
@@ -92,7 +152,8 @@ class Model(Equations):
 
     def with_r0(self, parameters: Any, r0: Any) -> Any:
         """The parameters with as many mosquitoes as it takes to give `r0`."""
-        recruitment = self.rate(parameters, "vector_recruitment") * r0 / _r0_of(self, parameters)
+        now = self.r0(parameters) if any(map(np.ndim, parameters)) else _r0_of(self, parameters)
+        recruitment = self.rate(parameters, "vector_recruitment") * r0 / now
         return parameters._replace(**{self.roles["vector_recruitment"]: recruitment})
 
     def r0(self, parameters: Any) -> Any:
@@ -130,6 +191,7 @@ class Model(Equations):
         log_r0, table = -np.log(susceptible) + 0 * incidence, _endemic_states(self, base)
         state = np.array([np.interp(log_r0, np.log(_TABULATED_R0), row) for row in table])
         vectors = range(self.human_states, len(self.states))
+        state[self.human_states :] *= 100  # from above, where mosquitoes limit their own numbers
         state = equilibria.steady(self, parameters, state, vectors, "starting")
         wanted = incidence * table[: self.human_states, 0].sum()
         factor = wanted / self.reported(state, parameters, 0.0)

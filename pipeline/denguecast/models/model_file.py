@@ -17,6 +17,8 @@ from denguecast.core.errors import InputError
 from denguecast.models.equations import block
 from denguecast.models.forcings import FORCINGS
 from denguecast.models.model import ROLES, Model
+from denguecast.models.model_warnings import misspelt_names, unbalanced_people
+from denguecast.models.weather_response import TRIAL_WEATHER
 
 _STATE_LISTS = ("HUMAN_STATES", "VECTOR_STATES", "INFECTED_STATES")
 _REQUIRED = (*_STATE_LISTS, "Parameters", "FORCED", "derivatives", "reported")
@@ -43,7 +45,11 @@ def run_model_file(path: Path, source: bytes) -> Model:
         with np.errstate(all="ignore"):
             _check_equations(model)
             _check_disease_free(model)
-    return model
+            _check_response(model)
+            model.own_fitted(model.field_parameters)
+            return replace(
+                model, warnings=(*misspelt_names(vars(module)), *unbalanced_people(model))
+            )
 
 
 @contextmanager
@@ -74,7 +80,11 @@ def _check_declaration(names: Mapping[str, Any]) -> None:
             isinstance(s, str) for s in names[key]
         )
         _require(listed and names[key], f'{key} must be a tuple of names, such as ("V", "G")')
-    for key in ("derivatives", "reported"):
+    _require(
+        isinstance(names.get("FITTED", {}), dict),
+        'FITTED must be a dict, such as {"recovery": (0.1, 0.3)}',
+    )
+    for key in names.keys() & {"derivatives", "reported", "respond_to_weather"}:
         _require(isinstance(names[key], FunctionType), f"{key} must be a function")
     kind = names["Parameters"]
     _require(
@@ -136,6 +146,21 @@ def _check_equations(model: Model) -> None:
     except (TypeError, ValueError):
         smooth = False
     _require(smooth, "derivatives must be plain arithmetic: no if, min, max, abs or math functions")
+
+
+def _check_response(model: Model) -> None:
+    if model.respond_to_weather is None:
+        return
+    parameters = model.field_parameters
+    _require(
+        isinstance(model.respond_to_weather(parameters, 150.0, 27.0), type(parameters)),
+        "respond_to_weather must return the parameters, as in p._replace(recovery=...)",
+    )
+    for name, values in model.moved_by(parameters, TRIAL_WEATHER).items():
+        _require(
+            np.isfinite(values).all(),
+            f"respond_to_weather must give a finite {name} for 0 to 700 mm and 20 to 33 °C",
+        )
 
 
 def _check_disease_free(model: Model) -> None:

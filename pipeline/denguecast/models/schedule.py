@@ -1,13 +1,15 @@
 """A forcing laid out in time, which is all that an analysis or a simulation needs of it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from denguecast.core.numerics import Array
 from denguecast.models.drivers import Drivers
 from denguecast.models.forcings import Forcing, Values
-from denguecast.models.model import MONTH_DAYS, YEAR_DAYS
+from denguecast.models.model import MONTH_DAYS, YEAR_DAYS, Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,8 @@ class Schedule:
     levels: Array
     smooth: bool = False
     """The levels are a continuous curve's, in the middle of each step."""
+    factors: Mapping[str, Array] = field(default_factory=dict)
+    """For each parameter that varies apart from the forcing, what multiplies it in each step."""
 
     @classmethod
     def of(cls, forcing: Forcing, values: Values, drivers: Drivers) -> "Schedule":
@@ -34,6 +38,20 @@ class Schedule:
         squeezed = {"period": values["period"] / stretch, "delay": values["delay"] / stretch}
         yearly = cls.of(forcing, {**values, **squeezed}, year)
         return replace(yearly, durations=yearly.durations * stretch)
+
+    def varying(self, by_month: Any, usual: Any) -> "Schedule":
+        """The same whole months, in which the parameters go from `usual` to those `by_month`."""
+        factors = {
+            name: np.repeat(values / level, len(self.levels) // len(values))
+            for name, values, level in zip(usual._fields, by_month, usual, strict=True)
+            if np.ndim(values) and level
+        }
+        return replace(self, factors=factors)
+
+    def parameters(self, model: Model, usual: Any, steps: Any = slice(None)) -> Any:
+        """The parameters in each of `steps`, or in all."""
+        varied = {name: getattr(usual, name) * by[steps] for name, by in self.factors.items()}
+        return model.under_forcing(usual._replace(**varied), self.levels[steps])
 
     @property
     def edges(self) -> Array:
@@ -55,9 +73,21 @@ class Schedule:
     def split(self, longest_days: float) -> "Schedule":
         """The same forcing in steps no longer than `longest_days`."""
         parts = np.maximum(np.ceil(self.durations / longest_days), 1).astype(int)
-        return Schedule(np.repeat(self.durations / parts, parts), np.repeat(self.levels, parts))
+        return self._of_steps(
+            np.repeat(np.arange(len(parts)), parts), np.repeat(self.durations / parts, parts)
+        )
 
     def merged(self) -> "Schedule":
-        """The same forcing with each run of equal levels as one step."""
-        firsts = np.flatnonzero(np.r_[True, np.abs(np.diff(self.levels)) > 1e-13])
-        return Schedule(np.add.reduceat(self.durations, firsts), self.levels[firsts])
+        """The same forcing with each run of equal steps as one step."""
+        changes = np.abs(np.diff([self.levels, *self.factors.values()])).max(axis=0)
+        firsts = np.flatnonzero(np.r_[True, changes > 1e-13])
+        return self._of_steps(firsts, np.add.reduceat(self.durations, firsts))
+
+    def _of_steps(self, steps: np.ndarray, durations: Array) -> "Schedule":
+        factors = {name: by[steps] for name, by in self.factors.items()}
+        return Schedule(durations, self.levels[steps], factors=factors)
+
+
+def mean_of_months(by_month: Any) -> Any:
+    """Return the parameters, with one number for each that is given by month."""
+    return by_month._make(float(np.mean(values)) for values in by_month)

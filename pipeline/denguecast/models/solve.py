@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, cycle, pairwise
 from typing import Any
 
@@ -23,7 +24,8 @@ _STEP_FROM_ZERO = 1e-150  # days; LSODA's own first guess overflows where a stat
 _CALLS_TO_BEGIN, _CALLS_A_DAY = 100_000, 500
 _MOST_JUMPS = 100_000
 
-Level = Callable[[float], float]
+ParametersOn = Callable[[float], Any]
+"""From the day."""
 Change = Callable[[float, Array], list[float]]
 
 
@@ -41,11 +43,13 @@ def solve(
     """
     result = np.empty((len(days), len(start) + 2))
     result[:] = state = np.array([*start, 0.0, 0.0])
-    for begin, end, level in _stretches(schedule, float(days[-1])):
+    for begin, end, rates in _stretches(model, parameters, schedule, float(days[-1])):
         inside = slice(*np.searchsorted(days, (begin, end), side="right"))
 
-        def change(day: float, y: Array, level: Level = level, begin: float = begin) -> list[float]:
-            forced, now = model.under_forcing(parameters, level(begin + day)), y.tolist()[:-2]
+        def change(
+            day: float, y: Array, rates: ParametersOn = rates, begin: float = begin
+        ) -> list[float]:
+            forced, now = rates(begin + day), y.tolist()[:-2]
             reported = infections = model.reported(now, forced, imported)
             if not model.reports_every_infection:
                 infections = model.infections(now, forced, imported)[0]
@@ -56,33 +60,41 @@ def solve(
     return result
 
 
-def forcing_on(schedule: Schedule, days: Array) -> Array:
-    """The forcing that `solve` applies on each of these days."""
-    if schedule.smooth:
-        return np.asarray(_curve(schedule)(days))
-    step = np.searchsorted(schedule.edges[1:-1], days % schedule.period, side="right")
-    return schedule.levels[step]
+def parameters_on(model: Model, parameters: Any, schedule: Schedule, days: Array) -> Any:
+    """The parameters that `solve` applies on each of these days."""
+    steps = np.searchsorted(schedule.edges[1:-1], days % schedule.period, side="right")
+    if not schedule.smooth:
+        return schedule.parameters(model, parameters, steps)
+    unforced = _without_forcing(schedule).parameters(model, parameters, steps)
+    return model.under_forcing(unforced, _curve(schedule)(days))
 
 
-def _stretches(schedule: Schedule | None, last_day: float) -> Iterator[tuple[float, float, Level]]:
-    """Spans of days in which the forcing has no jump, with its level as a function of the day."""
-    if schedule is None:
-        yield 0.0, last_day, _held_at(1.0)
-    elif schedule.smooth:
-        curve = _curve(schedule)
-        yield 0.0, last_day, lambda day: max(float(curve(day)), 0.0)
-    else:
-        steps = schedule.merged()
-        if last_day / steps.period * len(steps.levels) > _MOST_JUMPS:
-            raise InputError(f"the forcing jumps over {_MOST_JUMPS:,} times: simulate fewer days")
-        begins = (np.arange(0, last_day, steps.period)[:, None] + steps.edges[:-1]).ravel()
-        edges = [*begins[begins < last_day].tolist(), last_day]
-        for (begin, end), level in zip(pairwise(edges), cycle(steps.levels.tolist())):
-            yield begin, end, _held_at(level)
+def _stretches(
+    model: Model, parameters: Any, schedule: Schedule | None, last_day: float
+) -> Iterator[tuple[float, float, ParametersOn]]:
+    """Spans of days in which no parameter jumps, with the parameters as a function of the day."""
+    schedule = schedule or Schedule(np.array([last_day]), np.ones(1))
+    curve = _curve(schedule) if schedule.smooth else None
+    steps = (_without_forcing(schedule) if curve else schedule).merged()
+    if len(steps.levels) == 1:
+        steps = replace(steps, durations=np.array([last_day]))
+    if last_day / steps.period * len(steps.levels) > _MOST_JUMPS:
+        raise InputError(f"the forcing jumps over {_MOST_JUMPS:,} times: simulate fewer days")
+
+    def in_step(step: int) -> ParametersOn:
+        held = parameters._make(map(float, steps.parameters(model, parameters, step)))
+        if curve is None:
+            return lambda day: held
+        return lambda day: model.under_forcing(held, max(float(curve(day)), 0.0))
+
+    begins = (np.arange(0, last_day, steps.period)[:, None] + steps.edges[:-1]).ravel()
+    edges = [*begins[begins < last_day].tolist(), last_day]
+    for (begin, end), step in zip(pairwise(edges), cycle(range(len(steps.levels)))):
+        yield begin, end, in_step(step)
 
 
-def _held_at(level: float) -> Level:
-    return lambda day: level
+def _without_forcing(schedule: Schedule) -> Schedule:
+    return replace(schedule, levels=np.ones_like(schedule.levels))
 
 
 def _curve(schedule: Schedule) -> CubicSpline:

@@ -35,19 +35,21 @@ class FitTables:
         self.profiles = tables.profile_table(fits.findings)
         self.fitted = tables.fitted_table(fits.ranked)
         self.autocorrelation = tables.autocorrelation_table(fits.ranked)
-        self.starts, self.lmfit_report = fits.best.starts, fits.lmfit_report(fits.best)
-        self.calendar = fits.best.site.calendar
-        driven = rain_driven(fits.ranked)
+        self.analysed = next(row for row in self.ranked if row["candidate"] == fits.analysed.id)
+        self.starts, self.lmfit_report = fits.analysed.starts, fits.lmfit_report(fits.analysed)
+        self.calendar = fits.analysed.site.calendar
+        self.chosen_was_skipped = fits.chosen in fits.skipped
+        driven = rain_driven(fits.analysed_first)
         self.rain_driven = self.best_with("candidate", driven.id) if driven else None
-        self.forcing = forcing_table([driven or fits.best])
-        """Of the rain-driven fit, or else of the best."""
+        self.forcing = forcing_table([driven or fits.analysed])
+        """Of the rain-driven fit, or else of the analysed one."""
 
     @property
     def best(self) -> Row:
         return self.ranked[0]
 
     def best_with(self, column: str, value: str) -> Row | None:
-        return next((fit for fit in self.ranked if fit[column] == value), None)
+        return next((fit for fit in (self.analysed, *self.ranked) if fit[column] == value), None)
 
     def estimates(self, fit: Row) -> dict[str, Row]:
         rows = rows_of(rows_for_fit(fit, self.parameters))
@@ -58,8 +60,8 @@ class FitTables:
         return [estimates[parameter.name] for parameter in FORCINGS[fit["forcing"]].fitted]
 
     def verdict(self, parameter: str) -> str | None:
-        """Return the best fit's verdict on a parameter, or None if its model has no such one."""
-        return self.estimates(self.best).get(parameter, {}).get("verdict")
+        """Return the analysed fit's verdict on a parameter, or None if its model has no such one."""
+        return self.estimates(self.analysed).get(parameter, {}).get("verdict")
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,7 +29,7 @@ def campaign(analysis: SiteAnalysis) -> Plot | None:
         alt += f" The best start lies in {fmt.month_range(*advice.window)}."
         caption += " A long bar means that the plausible fits disagree."
     alone = floats([start.share_averted for start in plan.starts])
-    axes.plot(alone, "o", color=BLUE, markersize=4, label="Best fit alone")
+    axes.plot(alone, "o", color=BLUE, markersize=4, label="Analysed fit alone")
     axes.axhline(0, color=GREY, linewidth=0.8)
     axis.months(axes, months_of(months), every=1)
     axes.set(xlabel="Month in which the campaign starts", ylabel="Fewer reported cases")

@@ -1,11 +1,14 @@
 """Every figure of a site's report. To add one, list it here and place it in a template."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from io import BytesIO
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from denguecast.analysis.scenario_results import ScenarioResults
 from denguecast.analysis.site_analysis import SiteAnalysis
 from denguecast.core.errors import InputError
 from denguecast.fit.ages import AgeEstimate
@@ -19,6 +22,7 @@ from denguecast.report.figures import (
     fit,
     outlook,
     recruitment,
+    scenarios,
     stability,
     transmission,
 )
@@ -26,7 +30,7 @@ from denguecast.report.results import FitTables, SiteResults
 from denguecast.report.style import GREY, our_style
 from denguecast.report.translation import language, tr, using_language
 
-Result = Forecast | Backtest | FitTables | SiteAnalysis | AgeEstimate
+Result = Forecast | Backtest | FitTables | SiteAnalysis | ScenarioResults | AgeEstimate
 
 _STAMP: dict[str, Any] = {"ha": "center", "color": GREY, "alpha": 0.3, "size": 16}
 # The first that a result can draw is its default.
@@ -51,6 +55,7 @@ _FIGURES: dict[type, tuple[Callable[[Any], Plot | list[Plot] | None], ...]] = {
         control.elasticities,
         stability.eigenvalues,
     ),
+    ScenarioResults: (scenarios.paths,),
     AgeEstimate: (ages.ages, ages.trend),
 }
 
@@ -59,22 +64,33 @@ def draw_all(site: SiteResults) -> dict[str, Chart]:
     """Render every figure that the site has, by name. Only the forecast's are translated."""
     with our_style():
         with using_language("en"):
-            results = (site.forecast, site.backtest, site.fits, site.analysis)
-            charts = {plot.name: render_chart(*plot) for r in results for plot in plots_of(r)}
+            results = (site.forecast, site.backtest, site.fits, site.analysis, site.scenarios)
+            charts = {plot.name: render_chart(*plot) for r in results if r for plot in plots_of(r)}
         if language() != "en":
             for plot in plots_of(site.forecast):
                 charts[plot.name] = replace(render_chart(*plot), png=charts[plot.name].png)
     return charts
 
 
-def figure_of(result: Result | Fits, name: str | None) -> Figure:
-    """Return a result's figure called `name`, or its first, as a Matplotlib figure."""
+def figure_file(results: Sequence[Result | Fits], name: str, kind: str) -> bytes:
+    """Return the figure called `name` as a file of this `kind`: "pdf", "svg" or "png"."""
+    figure, file = figure_of(results, name), BytesIO()
+    # Journals refuse Type 3 fonts. With no date and a fixed salt, the bytes repeat.
+    no_date = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+    with our_style(), rc_context({"pdf.fonttype": 42, "svg.hashsalt": name}):
+        figure.savefig(file, format=kind, dpi=600, metadata=no_date)
+    return file.getvalue()
+
+
+def figure_of(results: Sequence[Result | Fits], name: str | None) -> Figure:
+    """Return the results' figure called `name`, or their first, as a Matplotlib figure."""
     names = []
     with our_style():
-        for plot in plots_of(FitTables(result) if isinstance(result, Fits) else result):
-            if name in (None, plot.name):
-                return draw_figure(plot.axes)
-            names.append(plot.name)
+        for result in results:
+            for plot in plots_of(FitTables(result) if isinstance(result, Fits) else result):
+                if name in (None, plot.name):
+                    return draw_figure(plot.axes)
+                names.append(plot.name)
     if not names:
         raise InputError("there is nothing to draw: the record is too short")
     raise InputError(f"there is no figure {name!r} here: choose from {', '.join(names)}")

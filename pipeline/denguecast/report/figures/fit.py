@@ -28,7 +28,7 @@ def trajectory(fits: FitTables) -> Plot | None:
     if (fit := fits.best_with("method", "trajectory")) is None:
         return None
     caption = (
-        f"{fit_name(fit)}, the best of the fits that are never corrected. R² is "
+        f"{fit_name(fit)}, never corrected by a count. R² is "
         f"{fmt.fixed(fit['r2'])}; each calendar month's mean gives "
         f"{fmt.fixed(fit['r2_monthly_means'])}."
     )
@@ -48,7 +48,7 @@ def _against_observed(fits: FitTables, fit: Row, label: str) -> Axes:
 
 
 def residuals(fits: FitTables) -> Plot:
-    best = fits.best
+    best = fits.analysed
     rows, axes = rows_for_fit(best, fits.fitted), new_axes(2.4, top=0.1)
     years = in_years(rows["month"])
     axes.vlines(years, 0, rows["log_error"], color=BLUE, linewidth=min(200 / len(rows), 4))
@@ -56,15 +56,15 @@ def residuals(fits: FitTables) -> Plot:
     axes.set_ylabel("Error in log(1 + cases)")
     axis.years(axes, years)
     caption = (
-        "Above zero, there were more cases than the best fit expected; 0.7 is about twice as many. "
+        "Above zero, there were more cases than the fit expected; 0.7 is about twice as many. "
         f"A typical error is {fmt.fixed(best['rmse'])}."
     )
-    alt = f"The best fit's error in each month, with a typical size of {fmt.fixed(best['rmse'])}."
+    alt = f"The fit's error in each month, with a typical size of {fmt.fixed(best['rmse'])}."
     return Plot(axes, "residuals", "What the fit misses (residuals)", alt, caption)
 
 
 def autocorrelation(fits: FitTables) -> Plot | None:
-    best = fits.best
+    best = fits.analysed
     rows = rows_for_fit(best, fits.autocorrelation).dropna()
     if rows.empty:
         return None
@@ -84,8 +84,8 @@ def autocorrelation(fits: FitTables) -> Plot | None:
 
 
 def profiles(fits: FitTables) -> list[Plot]:
-    """Plot the best fit's profile likelihoods, and the delay after rain if that fit has none."""
-    best, rain = fits.best, fits.rain_driven
+    """Plot the analysed fit's profile likelihoods, and the delay after rain if that fit has none."""
+    best, rain = fits.analysed, fits.rain_driven
     plots = [_profile(fits, best, name, f"profile-{name}") for name in _PROFILED]
     if rain and rain is not best:
         plots.append(_profile(fits, rain, "delay", "profile-rain-delay"))
@@ -100,7 +100,7 @@ def _profile(fits: FitTables, fit: Row, parameter: str, name: str) -> Plot | Non
     found, axes = fits.estimates(fit)[parameter], new_axes(2.5, left=0.55, top=0.3)
     interval = found["lower_90"], found["upper_90"]
     axes.axvspan(*interval, color=SKY, alpha=0.25, linewidth=0, label="90% interval")
-    axes.axvline(found["value"], color=INK, linewidth=1, linestyle="--", label="Best fit")
+    axes.axvline(found["value"], color=INK, linewidth=1, linestyle="--", label="Estimate")
     axes.plot(rows["value"], rows["cost_above_best"], "o-", color=BLUE, markersize=4)
     label = term(parameter, capital=True)
     axes.set_xlabel(f"{label} ({found['unit']})" if found["unit"] else label)
@@ -112,6 +112,6 @@ def _profile(fits: FitTables, fit: Row, parameter: str, name: str) -> Plot | Non
         f"{fmt.capital(found['meaning'])}: {fmt.number(found['value'])} (90% interval "
         f"{' to '.join(map(fmt.number, interval))}), in {fit_name(fit)}."
     )
-    subject = label if fit is fits.best else f"{label} after rain"
+    subject = label if fit is fits.analysed else f"{label} after rain"
     alt = f"How the misfit rises as {term(parameter)} leaves its best value. {caption}"
     return Plot(axes, name, f"{subject}: {found['verdict']}", alt, caption)

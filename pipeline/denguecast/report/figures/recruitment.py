@@ -14,7 +14,7 @@ _RAIN_SHARE = 0.36  # of the figure's height, under the line
 
 
 def through_the_record(fits: FitTables) -> Plot:
-    rows, fit = fits.forcing, fits.rain_driven or fits.best
+    rows, fit = fits.forcing, fits.rain_driven or fits.analysed
     parameter, years = rows["parameter"].iloc[0], axis.in_years(rows["month"])
     name = "Q(t)" if parameter == "vector_recruitment" else "Forcing"
     axes = new_axes(3.2, left=0.6, right=0.62, top=0.48)

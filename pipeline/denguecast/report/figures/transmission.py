@@ -37,14 +37,14 @@ def cases_and_rain(analysis: SiteAnalysis) -> Plot:
 
 
 def forcing(analysis: SiteAnalysis) -> Plot:
-    """Plot the usual year of the rain-driven fit beside the cosine's, or else the best fit's."""
+    """Plot the usual year of the rain-driven fit beside the cosine's, or else the analysed fit's."""
     best, rain = analysis.best, analysis.best.monthly.rainfall_mm
     # Those that force the same parameter can be compared, so fits of Q(t) come first.
     ranked = sorted((best, *analysis.others), key=lambda fit: not _is_q(fit.forced_parameter))
     driven = next((fit for fit in ranked if FORCINGS[fit.forcing].is_weather_alone), best)
     wave = next((fit for fit in ranked if fit.forcing in ("sine", "cosine")), driven)
     axes, sentences = _axes_with_rain(rain), []
-    first = "From weather" if FORCINGS[driven.forcing].is_weather_alone else "Best fit"
+    first = "From weather" if FORCINGS[driven.forcing].is_weather_alone else "Analysed fit"
     lines = [(driven, first, "o-", BLUE), (wave, "Cosine", "--", VERMILION)]
     for fit, label, line, colour in lines[: 1 if wave is driven else 2]:
         levels = fit.monthly.forcing
@@ -114,7 +114,7 @@ def effective(analysis: SiteAnalysis) -> Plot:
     legend_above(axes)
     latest = f"In {fmt.month(found.months[-1])} it was {fmt.fixed(values[-1])}."
     alt = f"The effective reproduction number in each month of the record. {latest}"
-    caption = f"As the best fit has it, with each month's immunity and weather. {latest}"
+    caption = f"As the analysed fit has it, with each month's immunity and weather. {latest}"
     return Plot(axes, "effective-r", "Re through the record", alt, caption)
 
 
@@ -133,10 +133,10 @@ def infections(analysis: SiteAnalysis) -> Plot | None:
     caption = "Infections, reported or not, in the months that have a count."
     caption += "" if all(whole) else " A pale year has fewer than twelve."
     alt = (
-        "The share of people that the best fit infects in each year, which averages "
+        "The share of people that the analysed fit infects in each year, which averages "
         f"{fmt.small_percent(implied.share_infected)}."
     )
-    return Plot(axes, "infections", "Infections in the best fit", alt, caption)
+    return Plot(axes, "infections", "Infections in the analysed fit", alt, caption)
 
 
 def _axes_with_rain(rain: Sequence[float] | None) -> Axes:

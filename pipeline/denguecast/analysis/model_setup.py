@@ -27,7 +27,7 @@ from denguecast.models.catalogue import (
 from denguecast.models.drivers import Drivers
 from denguecast.models.forcings import Forcing, forcing_named
 from denguecast.models.model import MONTH_DAYS, Model
-from denguecast.models.schedule import Schedule
+from denguecast.models.schedule import Schedule, mean_of_months
 
 ForcingChoice = str | Sequence[tuple[float, float]] | None
 """A forcing's name, or repeating seasons as (days, value of the forced parameter)."""
@@ -38,7 +38,7 @@ _PERIODS = 7.0, 36500.0  # a fit keeps the period near a year, but a user need n
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class ModelSetup:
     model: Model
     parameters: Any
     by_season: dict[str, Any]
@@ -55,12 +55,14 @@ class Scenario:
         given: Mapping[str, float],
         choice: ForcingChoice,
         weather: pd.DataFrame | None,
-    ) -> "Scenario":
+    ) -> "ModelSetup":
         model = (
             load_model(model_name) if is_model_file(model_name) else model_named(str(model_name))
         )
+        if choice is None and weather is not None and model.needs:
+            choice = "constant"
         forcing = forcing_named(choice) if isinstance(choice, str) else None
-        if weather is not None and not (forcing and forcing.needs):
+        if weather is not None and not (forcing and (forcing.needs or model.needs)):
             raise InputError("the weather would not be used: choose a rainfall forcing with it")
         values = _forcing_values(forcing, given)
         shared = {name: given[name] for name in parameter_names(model) if name in given}
@@ -83,18 +85,29 @@ class Scenario:
             steps, parameters = _steps(choice), parameters._replace(**{model.forced: 1.0})
         return cls(model, parameters, by_season, forcing, values, steps, weather)
 
-    def schedule(self, days: float | None = None) -> Schedule | None:
-        """One cycle of the forcing, or where the weather drives it and `days` is given, so many."""
+    def laid_out(self, days: float | None = None) -> tuple[Any, Schedule | None]:
+        """Return the parameters, and one cycle of the forcing; with weather and `days`, so many.
+
+        Parameters that respond to the weather are at their means, and the schedule varies them.
+        """
         if self.forcing is None:
-            return self.steps
-        drivers = Drivers(0, 12)
-        if self.forcing.needs:
+            return self.parameters, self.steps
+        drivers, parameters = Drivers(0, 12), self.parameters
+        responds = self.model.needs if self.weather is not None else ()
+        if needs := tuple(dict.fromkeys((*self.forcing.needs, *responds))):
             months = None if days is None else math.floor(days / MONTH_DAYS) + 1
-            drivers = weather_drivers(self.forcing, self.weather, months)
+            reader = f"the {self.forcing.name} forcing" if self.forcing.needs else self.model.name
+            drivers = weather_drivers(reader, needs, self.weather, months)
         drivers = replace(drivers, steps_per_month=_STEPS_PER_MONTH)
-        fine = Schedule.one_cycle(self.forcing, self.forcing_values, drivers)
+        lay_out = Schedule.of if needs and days else Schedule.one_cycle
+        fine = lay_out(self.forcing, self.forcing_values, drivers)
+        if responds:
+            by_month = parameters._replace(**self.model.moved_by(parameters, drivers.weather))
+            parameters = mean_of_months(by_month)
+            fine = fine.varying(by_month, parameters)
         merged = fine.merged()
-        return replace(fine, smooth=True) if 2 * len(merged.levels) > len(fine.levels) else merged
+        is_smooth = 2 * len(merged.levels) > len(fine.levels)
+        return parameters, replace(fine, smooth=True) if is_smooth else merged
 
     def describe_forcing(self) -> dict[str, Any] | None:
         if self.steps is not None:
@@ -173,25 +186,26 @@ def _steps(seasons: Sequence[tuple[float, float]]) -> Schedule:
     return Schedule(durations, levels)
 
 
-def weather_drivers(forcing: Forcing, weather: pd.DataFrame | None, months: int | None) -> Drivers:
+def weather_drivers(
+    reader: str, needs: Sequence[str], weather: pd.DataFrame | None, months: int | None
+) -> Drivers:
     """So many months from the table's first, or with None its usual year from January.
 
     As in a fit, a month that the table lacks has that calendar month's mean.
     """
     if weather is None:
-        words = " and ".join(WEATHER[column] for column in forcing.needs)
+        words = " and ".join(WEATHER[column] for column in needs)
         raise InputError(
-            f"the {forcing.name} forcing needs monthly {words}: give --rainfall FILE "
-            "(in Python, `weather`)"
+            f"{reader} needs monthly {words}: give --rainfall FILE (in Python, `weather`)"
         )
     record = _record(weather)
     climate = Climate.of(record)
     first_month, length = (0, 12) if months is None else (record.first.month - 1, months)
     columns = {}
-    for column in forcing.needs:
+    for column in needs:
         if column not in climate.usual:
             raise InputError(
-                f"the {forcing.name} forcing needs {WEATHER[column]} ({column}) for every calendar "
+                f"{reader} needs {WEATHER[column]} ({column}) for every calendar "
                 "month and half of all the months, not all of it zero: give a fuller table"
             )
         values = np.full((HISTORY_MONTHS + length, 1), np.nan)

@@ -14,7 +14,7 @@ from denguecast.core.files import csv_text, json_text
 if TYPE_CHECKING:
     import pandas as pd
 
-    from denguecast.analysis.scenario import ForcingChoice
+    from denguecast.analysis.model_setup import ForcingChoice
     from denguecast.ingest.options import InputOptions
 
 ModelName = Annotated[

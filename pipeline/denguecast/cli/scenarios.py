@@ -1,0 +1,43 @@
+"""`denguecast scenarios`: what a site's stored fits imply if something changes."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import denguecast
+from denguecast.cli import common
+from denguecast.core.errors import InputError
+from denguecast.core.terminal import say
+from denguecast.workflow.layout import is_staged
+
+
+def scenarios(
+    file: Annotated[Path, typer.Argument(metavar="FITS", help="A fits.json.")],
+    config: Annotated[
+        Path, typer.Option(metavar="FILE", help="Take scenarios and analysis.fit from this file.")
+    ],
+    out: common.Out,
+    models: common.Models = None,
+) -> None:
+    """Run a site's fit with and without each scenario, into DIR/scenarios.csv and .json."""
+    settings = common.settings_in(config, models)
+    if not (settings.scenarios or is_staged(config)):
+        raise InputError(f"{config.name} has no `scenarios`: see docs/scenarios.md")
+    common.check_out([out / "scenarios.csv", out / "scenarios.json"], file, config)
+    fits = denguecast.load_fits(file)
+    results = denguecast.run_scenarios(fits, settings.scenarios, fit=settings.analysis.fit)
+    results.write(out)
+    for each in results.scenarios:
+        if each.answer is None:
+            say(f"{each.name}: cannot tell: {each.cannot_tell}")
+            continue
+        five = each.answer.totals[4]
+        say(
+            f"{each.name}: {each.answer.candidate} implies {five.change:+z.0%} cases over "
+            f"{five.years} years (90% range {five.lower_90:+z.0%} to {five.upper_90:+z.0%})"
+        )
+        for text in each.answer.warnings:
+            say(f"warning: {each.name}: {text}", sys.stderr)
+    say(f"wrote {out / 'scenarios.csv'}")
