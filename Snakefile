@@ -219,7 +219,7 @@ rule replaceable:
 
 
 rule index:
-    """One page, one table, one workbook and one hub over all sites."""
+    """The overview of all sites, its tables, the director's page and the hub."""
     input:
         ingested=rules.ingest.output.stamp,
         reports=reports,
@@ -227,7 +227,9 @@ rule index:
     output:
         page=RESULTS / "index.html",
         summary=RESULTS / "summary.csv",
+        latest=RESULTS / "latest.csv",
         workbook=RESULTS / "summary.xlsx",
+        situation=RESULTS / "situation-report.docx",
         record=RESULTS / "run.json",
         tasks=RESULTS / HUB / HUB_TASKS,
     log:

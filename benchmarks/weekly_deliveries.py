@@ -48,7 +48,7 @@ def main() -> None:
         deliver(table, whole, "whole.csv")
         passed = []
         for district in DISTRICTS:
-            ours, theirs = (home / "results" / district.lower() for home in (weekly, whole))
+            ours, theirs = (home / "results" / district for home in (weekly, whole))
             same = [n for n in COMPARED if (ours / n).read_bytes() == (theirs / n).read_bytes()]
             rounds = sorted(path.stem for path in ours.glob("forecasts/*.csv"))
             withdrawn = list(ours.glob("forecasts/withdrawn/*"))

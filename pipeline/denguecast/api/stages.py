@@ -137,7 +137,7 @@ def forecast_site(
     season = current_season(forecaster.yearly.data, chosen.season_start)
     paths, rows = made.paths[ENSEMBLE], model_output(site.site, made.paths, season)
     weekly = weekly_output(site.site, paths.weeks, season) if paths.weeks else None
-    return Forecast(site, describe(made, season, chosen, notes), rows, paths, weekly)
+    return Forecast(site, describe(made, site, season, chosen, notes), rows, paths, weekly)
 
 
 def backtest_site(
@@ -166,6 +166,7 @@ def write_report(
     *,
     archive: str | PathLike[str] | None = None,
     language: Language = "en",
+    overview: str | None = None,
 ) -> Path:
     """Write report.html, with its figures and every table behind it, and give its path.
 
@@ -180,6 +181,7 @@ def write_report(
             default `folder`/forecasts. It is only read.
         language: "en", or "th" or "lo" for the first screen, the forecast and the warnings in Thai
             or Lao. A model made the translations, and no native speaker has checked them.
+        overview: The address of a page of all sites, for this one to link to.
     """
     from denguecast.report.site import write_site_report
 
@@ -196,7 +198,7 @@ def write_report(
     forecast, backtest = replace(forecast, series=site), replace(backtest, series=site)
     earlier = Path(folder, "forecasts") if archive is None else Path(archive)
     return write_site_report(
-        Path(folder), site, fits, analysis, forecast, backtest, earlier, language
+        Path(folder), site, fits, analysis, forecast, backtest, earlier, language, overview
     )
 
 

@@ -100,6 +100,7 @@ def _load_libraries() -> None:
 
     import denguecast.api.stages
     import denguecast.report.site
+    import denguecast.report.situation_report
     import denguecast.workflow.staging  # noqa: F401
     from denguecast.models.integrator import load_kernels
     from denguecast.report.chart import new_axes, render_chart

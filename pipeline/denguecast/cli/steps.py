@@ -59,6 +59,7 @@ def report(
             backtest,
             archive=archive,
             language=settings.language,
+            overview="../index.html" if published_in else None,
         )
         if published_in:
             prepare(draft, published_in, site.site)
@@ -96,12 +97,15 @@ def index(
     ] = False,
 ) -> None:
     """Write index.html, the summaries, run.json and hubverse/ over the sites last staged."""
+    from denguecast.core.documents import keep_if_edited
+    from denguecast.core.files import SITUATION_REPORT
     from denguecast.workflow.publish import check_replaceable
     from denguecast.workflow.status import write_overview_and_hub
 
     if not ResultsFolder(results).plan.is_file():
         raise InputError(f"{results} holds no run: start one with `denguecast run`")
     check_replaceable(ResultsFolder(results))
+    keep_if_edited(results / SITUATION_REPORT)  # before Snakemake deletes it
     if not check:
         write_overview_and_hub(ResultsFolder(results))
         say(f"wrote {results / 'index.html'}")

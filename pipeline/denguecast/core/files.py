@@ -27,6 +27,7 @@ _WAITS_SECONDS = (0.05, 0.2, 0.75)
 
 WEEKLY_FILE = "forecast-weekly.csv"
 WORKBOOK, WORKBOOK_AUTHOR = "summary.xlsx", "denguecast"
+SITUATION_REPORT = "situation-report.docx"
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

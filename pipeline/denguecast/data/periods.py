@@ -133,6 +133,35 @@ class CountsAsOf:
         )
         return cases, shares / np.diff(edges)
 
+    def trusted_weeks(self, ends: np.ndarray) -> Array:
+        """Return the cases of the weeks to these days; NaN if incomplete, in doubt or not seen."""
+        return self._weeks(np.where(self._is_doubted | (self.share < 1), np.nan, self.cases), ends)
+
+    def reported_weeks(self, ends: np.ndarray) -> Array:
+        """Return the same as they were reported, doubtful ones too."""
+        weeks = self._weeks(self.cases, ends)
+        for doubt in self.doubts:
+            weeks[ends == day_numbers(doubt.last)] = doubt.count
+        return weeks
+
+    def trusted_total(self, first_day: int) -> float:
+        """Return the cases from that day on, without those in doubt."""
+        cases = np.where(self._is_doubted, 0, self.cases)[first_day - self.last_day - 1 :]
+        return float(np.nansum(cases).round(7))
+
+    @property
+    def _is_doubted(self) -> np.ndarray:
+        doubted = np.zeros(len(self.cases), bool)
+        for doubt in self.doubts:
+            first, last = day_numbers([doubt.first, doubt.last]) + len(doubted) - self.last_day
+            doubted[first - 1 : last] = True
+        return doubted
+
+    def _weeks(self, daily: Array, ends: np.ndarray) -> Array:
+        index = np.asarray(ends)[..., None] - np.arange(7) + len(daily) - 1 - self.last_day
+        inside = (index >= 0) & (index < len(daily))
+        return np.asarray(np.where(inside, daily[index * inside], np.nan).sum(axis=-1).round(7))
+
 
 @dataclass(frozen=True, eq=False)
 class PeriodCounts:

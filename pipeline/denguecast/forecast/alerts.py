@@ -1,13 +1,15 @@
 """Three levels of alert, set by the same month in earlier years; and how past alarms did."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from denguecast.core.numerics import Array
+from denguecast.data.breaks import LevelShift
 from denguecast.data.observations import Observations
+from denguecast.data.periods import CountsAsOf
 from denguecast.forecast import names
 from denguecast.forecast.paths import PAST_MONTHS, Paths
 from denguecast.forecast.settings import ForecastSettings
@@ -27,6 +29,41 @@ def thresholds(seen: Observations, first: pd.Period, settings: ForecastSettings)
     if settings.outbreak_without_highest:
         highest = np.nan_to_num(past, nan=-1).argmax(axis=0)
         past[highest, np.arange(12)] = np.nan
+    return _threshold_of(past, settings)
+
+
+def weekly_limits(
+    seen: Observations,
+    known: CountsAsOf,
+    level_shifts: Sequence[LevelShift],
+    ends: np.ndarray,
+    settings: ForecastSettings,
+) -> tuple[Array, Array]:
+    """Return the threshold and the median of the weeks that end on these days.
+
+    Each comes from the five weeks around the same date in earlier years. Where those years have
+    only months, a week gets its share of its month.
+    """
+    back = np.round(np.arange(1, settings.outbreak_years + 1) * 365.25 / 7).astype(int)
+    earlier = ends - 7 * (back[:, None, None] + np.arange(-2, 3)[:, None])
+    past, months = known.trusted_weeks(earlier), (earlier - 3).astype("M8[D]").astype("M8[M]")
+    index = months.astype(int) - seen.first.ordinal
+    for shift in level_shifts:
+        past[index < shift.index] *= np.exp(shift.log_factor[-1])
+    days = ((months + 1).astype("M8[D]") - months.astype("M8[D]")).astype(int)
+    inside = (index >= 0) & (index < len(seen))
+    from_months = np.where(inside, seen.cases[index * inside] * 7 / days, np.nan)
+    past = np.where(np.isnan(known.reported_weeks(earlier)), from_months, past)
+    past[..., 2 * np.isfinite(past).any(axis=1).sum(axis=0) <= len(back)] = np.nan
+    enough = np.isfinite(past).any(axis=(0, 1))
+    usual = np.where(enough, np.nanmedian(np.where(enough, past, 0), axis=(0, 1)), np.nan)
+    if settings.outbreak_without_highest:
+        past[np.nansum(past, axis=1).argmax(axis=0), :, np.arange(len(ends))] = np.nan
+    return _threshold_of(past.reshape(-1, len(ends)), settings), usual
+
+
+def _threshold_of(past: Array, settings: ForecastSettings) -> Array:
+    """For each column: its mean plus standard deviations."""
     counted = np.isfinite(past).sum(axis=0)
     counted = np.where(counted > 1, counted, np.nan)
     mean = np.nansum(past, axis=0) / counted
@@ -37,12 +74,8 @@ def thresholds(seen: Observations, first: pd.Period, settings: ForecastSettings)
 
 def medians(seen: Observations, first: pd.Period, settings: ForecastSettings) -> Array:
     """For the twelve months from `first`: the median of earlier years."""
-    return median_of_years(_earlier_years(seen, first, settings.outbreak_years))
-
-
-def median_of_years(counts: Array) -> Array:
-    """The median of each column of (years, periods); NaN unless most of the years have a count."""
-    enough = 2 * np.isfinite(counts).sum(axis=0) > len(counts)
+    counts = _earlier_years(seen, first, settings.outbreak_years)
+    enough = np.isfinite(counts).any(axis=0)
     return np.where(enough, np.nanmedian(np.where(enough, counts, 0), axis=0), np.nan)
 
 

@@ -13,7 +13,7 @@ from denguecast.data.observations import FEWEST_MONTHS, Observations
 from denguecast.data.periods import CountsAsOf, date_of, first_days
 from denguecast.data.seasons import current_season, past_seasons, season_counts
 from denguecast.fit.fitting import fit_candidates
-from denguecast.forecast import baselines, names
+from denguecast.forecast import baselines, names, weekly_ar
 from denguecast.forecast.alerts import alarm_rows, chance_of_passing, thresholds
 from denguecast.forecast.ensemble import Forecaster, Simulation
 from denguecast.forecast.member import LONGEST_FORECAST
@@ -32,6 +32,7 @@ COLUMNS = (
 )
 
 _TEXT = {"model_id", "target", "season", "observed_peak", "forecast_peak"}
+_FOR_BEDS = {"admitted_share", "days_in_hospital"}
 _FEWEST_TO_SCORE = 6
 _MID_MONTH_DAY, _MID_MONTH_LEADS = 17, 3
 _USUAL_HISTORY = 75
@@ -69,7 +70,7 @@ def backtest(site: str, forecaster: Forecaster) -> pd.DataFrame:
         else:
             reach = origin + LONGEST_FORECAST + 1
             months = data.digest(reach), counts.digest(reach, data.first)
-            inputs = origin, *months, yearly.method, settings.model_dump_json()
+            inputs = origin, *months, yearly.method, settings.model_dump_json(exclude=_FOR_BEDS)
             replayed = yearly.cache.get(inputs, partial(_replay, forecaster, counts, origin))
         for name, values in replayed.items():
             columns[name] += values
@@ -162,6 +163,7 @@ def _mid_month_rows(
     by_model = {
         names.OURS: quantiles(paths.weeks.ahead[:WEEKLY_HORIZONS]),
         names.LAST_WEEK: baselines.last_week(past, WEEKLY_HORIZONS),
+        names.WEEKLY_AR: weekly_ar.baseline_quantiles(past, WEEKLY_HORIZONS),
         names.CLIMATOLOGY: baselines.usual_weeks(past, WEEKLY_HORIZONS),
     }
     months = {names.OURS: quantiles(paths.ahead[:_MID_MONTH_LEADS])}

@@ -11,23 +11,25 @@ from denguecast.data.seasons import past_seasons, season_counts, shortest_window
 from denguecast.data.series import SiteSeries
 from denguecast.forecast.alerts import alert, chance_of_passing, medians, thresholds
 from denguecast.forecast.ensemble import Simulation
+from denguecast.forecast.latest import beds_needed, latest_period, week_outlooks
 from denguecast.forecast.names import ENSEMBLE, last_day, model_id
 from denguecast.forecast.paths import PAST_MONTHS, people_left
-from denguecast.forecast.scores import quantiles, ranges
+from denguecast.forecast.scores import range_of
 from denguecast.forecast.settings import ForecastSettings
 from denguecast.forecast.summary import (
     BreakFactor,
     FillingMonth,
     ForecastSummary,
+    Latest,
     MonthOutlook,
     PastSeason,
     PeakWeeks,
-    Range,
+    PeakWindow,
     SeasonOutlook,
 )
 from denguecast.forecast.weeks import WeeklyPaths
 
-_WINDOW_CHANCE, _WEEKS_CHANCE = 0.7, 0.5
+_WINDOW_CHANCE, _WEEKS_CHANCE, _RIVAL = 0.7, 0.5, 0.15
 _PEAK_IS_PAST = 0.8
 _USUAL_SEASONS = 10
 _FEW_ERRORS = 24
@@ -35,14 +37,24 @@ _PATHS_AT_THE_LIMIT = 0.01
 
 
 def describe(
-    forecast: Simulation, current: pd.Period, settings: ForecastSettings, notes: list[Note]
+    forecast: Simulation,
+    series: SiteSeries,
+    current: pd.Period,
+    settings: ForecastSettings,
+    notes: list[Note],
 ) -> ForecastSummary:
+    """Summarise a forecast of `series`, whose first month lies in the season from `current`."""
+    reported = series.table["cases"].reindex(forecast.seen.months).to_numpy(float)
     past = _past(forecast, current, settings)
-    recent = [(season.peak_cases, season.total) for season in past[-_USUAL_SEASONS:]]
-    usual_peak, usual_total = map(float, np.median(recent, axis=0)) if recent else (None, None)
+    usual_peak, usual_total = _medians(past[-_USUAL_SEASONS:])
+    recent_peak, recent_total = _medians(past[-settings.outbreak_years :])
     firsts = current - 12, current, current + 12
     limits = {first: thresholds(forecast.seen, first, settings) for first in firsts}
-    this, following = (_season(forecast, first, limits[first], usual_peak) for first in firsts[1:])
+    latest = latest_period(forecast, reported, settings)
+    this, following = (
+        _season(forecast, first, limits[first], latest, usual_peak, recent_peak)
+        for first in firsts[1:]
+    )
     weeks = forecast.paths[ENSEMBLE].weeks
     return ForecastSummary(
         reference_date=last_day(forecast.seen.last),
@@ -50,7 +62,7 @@ def describe(
         headline_index=int(this.peak_passed_chance > _PEAK_IS_PAST),
         months=tuple(m for first in limits for m in _months(forecast, first, settings)),
         past_seasons=past,
-        usual_seasons=len(recent),
+        usual_seasons=len(past[-_USUAL_SEASONS:]),
         usual_peak_cases=usual_peak,
         usual_total=usual_total,
         outbreak_years=settings.outbreak_years,
@@ -69,7 +81,21 @@ def describe(
         incomplete_months=settings.incomplete_months,
         incomplete_weeks=settings.incomplete_weeks,
         keep_doubtful=settings.keep_doubtful,
+        latest=latest,
+        weeks=week_outlooks(forecast, settings),
+        beds=beds_needed(forecast, settings),
+        recent_peak_cases=recent_peak,
+        recent_total=recent_total,
+        uncounted_months=tuple(forecast.seen.months[np.isnan(reported)].astype(str)),
     )
+
+
+def _medians(seasons: tuple[PastSeason, ...]) -> tuple[float | None, float | None]:
+    """Return the median peak and the median total."""
+    if not seasons:
+        return None, None
+    peak, total = np.median([(each.peak_cases, each.total) for each in seasons], axis=0).tolist()
+    return peak, total
 
 
 def _filling(forecast: Simulation) -> tuple[FillingMonth, ...]:
@@ -82,7 +108,7 @@ def _filling(forecast: Simulation) -> tuple[FillingMonth, ...]:
         elif ahead <= 0:
             reported = seen.with_doubtful_count()[ahead - 1]
         if np.isfinite(reported):
-            expected = _range(forecast.paths[ENSEMBLE].counts[PAST_MONTHS - 1 + ahead])
+            expected = range_of(forecast.paths[ENSEMBLE].counts[PAST_MONTHS - 1 + ahead])
             found.append(FillingMonth(str(seen.last + ahead), float(reported), expected))
     return tuple(found)
 
@@ -105,15 +131,21 @@ def _breaks(forecast: Simulation) -> tuple[BreakFactor, ...]:
 
 
 def _season(
-    forecast: Simulation, first: pd.Period, limits: Array, usual_peak: float | None
+    forecast: Simulation,
+    first: pd.Period,
+    limits: Array,
+    latest: Latest,
+    usual_peak: float | None,
+    recent_peak: float | None,
 ) -> SeasonOutlook:
     paths = forecast.paths[ENSEMBLE]
     counts, chances = paths.season(first), paths.peak_month_probabilities(first)
     observed = max(forecast.seen.last.ordinal - first.ordinal + 1, 0)
     reported = season_counts(forecast.seen, first)
     if first <= forecast.seen.last + 1:
-        reported[observed] = _so_far(forecast) or np.nan
+        reported[observed] = latest.month_so_far or np.nan
     over = np.flatnonzero(reported > limits)
+    open_from = observed + (observed in over)
     window = shortest_window(chances, _WINDOW_CHANCE)
     peaks = counts.max(axis=0)
     return SeasonOutlook(
@@ -125,25 +157,38 @@ def _season(
         peak_to=str(first + (window.stop - 1)),
         peak_window_chance=float(chances[window].sum()),
         peak_passed_chance=float(chances[:observed].sum()),
-        peak_cases=_range(peaks),
-        total=_range(counts.sum(axis=0)),
+        peak_cases=range_of(peaks),
+        total=range_of(counts.sum(axis=0)),
         above_usual_peak_chance=None if usual_peak is None else float((peaks > usual_peak).mean()),
         outbreak_chance=chance_of_passing(counts, limits),
-        outbreak_ahead_chance=chance_of_passing(counts[observed:], limits[observed:]),
+        outbreak_ahead_chance=chance_of_passing(counts[open_from:], limits[open_from:]),
         months_over_threshold=tuple(str(first + int(month)) for month in over),
         peak_weeks=_peak_weeks(paths.weeks, first) if paths.weeks else None,
+        above_recent_peak_chance=None
+        if recent_peak is None
+        else float((peaks > recent_peak).mean()),
+        separate_peaks=_separate_peaks(first, chances),
     )
+
+
+def _separate_peaks(first: pd.Period, chances: Array) -> tuple[PeakWindow, ...]:
+    """Return the two likeliest runs of months, if they lie apart and neither is unlikely."""
+    order = np.argsort(-chances, kind="stable")
+    likely = np.sort(order[: np.searchsorted(np.cumsum(chances[order]), _WINDOW_CHANCE) + 1])
+    runs = [
+        PeakWindow(str(first + a), str(first + b), float(chances[a : b + 1].sum()))
+        for run in np.split(likely, np.flatnonzero(np.diff(likely) > 2) + 1)
+        for a, b in [run[[0, -1]].tolist()]
+    ]
+    two = sorted(runs, key=lambda run: -run.chance)[:2]
+    return tuple(run for run in runs if run in two) if two[1:] and two[1].chance >= _RIVAL else ()
 
 
 def _peak_weeks(weeks: WeeklyPaths, first: pd.Period) -> PeakWeeks:
     (days, counts), chances = weeks.season(first), weeks.peak_week_probabilities(first)
     window = shortest_window(chances, _WEEKS_CHANCE)
-    chance, cases = float(chances[window].sum()), _range(counts.max(axis=0))
+    chance, cases = float(chances[window].sum()), range_of(counts.max(axis=0))
     return PeakWeeks(date_of(days[window][0] - 6), date_of(days[window][-1]), chance, cases)
-
-
-def _range(counts: Array) -> Range:
-    return Range(**{name: float(value) for name, value in ranges(quantiles(counts)).items()})
 
 
 def _months(
@@ -155,7 +200,7 @@ def _months(
         month, known = first + index, np.isfinite(limit)
         lead = month.ordinal - forecast.seen.last.ordinal
         chance = float((ahead[lead - 1] > limit).mean()) if known and lead > 0 else None
-        cases = _range(ahead[lead - 1]) if lead > 0 else None
+        cases = range_of(ahead[lead - 1]) if lead > 0 else None
         threshold = float(limit) if known else None
         months.append(MonthOutlook(str(month), threshold, chance, cases, usual[index]))
     return months
@@ -208,6 +253,9 @@ def _notes(
             f"{settings.outbreak_years} years before, so the chance of an outbreak is unknown."
         )
         notes.append(Note("info", text))
+    if (settings.admitted_share is None) != (settings.days_in_hospital is None):
+        text = phrase("No beds are shown: they need both admitted_share and days_in_hospital.")
+        notes.append(Note("warning", text))
     if months := settings.incomplete_months:
         text = f"Counts from {seen.last - (months - 1)} on were treated as lower bounds."
         notes.append(Note("info", text))

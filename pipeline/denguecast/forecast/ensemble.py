@@ -31,6 +31,7 @@ from denguecast.forecast.seasonal_ar import SeasonalArMember
 from denguecast.forecast.settings import ForecastSettings
 from denguecast.forecast.shocks import draw_shocks, outbreak_factors
 from denguecast.forecast.state_space import StateSpaceMember
+from denguecast.forecast.weekly_ar import Steering
 from denguecast.forecast.weeks import WeeklyNoise, nowcast
 
 CALIBRATION_MONTHS = 120
@@ -223,7 +224,8 @@ class Forecaster:
                 counts[: len(floors)] = np.fmax(counts[: len(floors)], floors)
             else:
                 first, rates = seen.last - (PAST_MONTHS - 1), np.vstack([past, rates])
-                counts, weeks = nowcast(rates, first, settled, known, noise, own)
+                steering = Steering.of(known) if name == ENSEMBLE and known.by_week else None
+                counts, weeks = nowcast(rates, first, settled, known, noise, own, steering)
                 weeks = weeks if known.by_week else None
             paths[name] = limited_to(Paths(seen.last, np.vstack([past, counts]), weeks), people)
         return paths

@@ -10,6 +10,7 @@ CLIMATOLOGY = "baseline-climatology"
 SEASONAL_AR = "baseline-seasonal_ar"
 PAST_PEAKS = "baseline-past_peak_months"
 LAST_WEEK = "baseline-last_week"
+WEEKLY_AR = "baseline-weekly_ar"
 ABOVE_MEDIAN = "baseline-above_median"
 
 CASES, WEEKLY_CASES, MID_MONTH = "cases", "weekly cases", "cases from mid-month"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from denguecast.core.numerics import Array
+from denguecast.forecast.summary import Range
 
 LEVELS = np.array([0.01, 0.025, *np.round(np.arange(1, 20) / 20, 2), 0.975, 0.99])
 _NAMED = {"median": 0.5, "lower_50": 0.25, "upper_50": 0.75, "lower_90": 0.05, "upper_90": 0.95}
@@ -17,6 +18,11 @@ def quantiles(counts: Array) -> Array:
 def ranges(at_levels: Array) -> dict[str, Array]:
     """The median and the ends of the 50% and 90% intervals, from (..., LEVELS)."""
     return {name: at_levels[..., list(LEVELS).index(level)] for name, level in _NAMED.items()}
+
+
+def range_of(counts: Array) -> Range:
+    """Return the median and ranges of the paths' counts."""
+    return Range(**{name: float(value) for name, value in ranges(quantiles(counts)).items()})
 
 
 def weighted_interval_score(quantiles: Array, observed: Array) -> Array:

@@ -43,6 +43,12 @@ class ForecastSettings(BaseModel):
     outbreak_without_highest: bool = Field(
         False, description="Leave out the highest of those years, so that one epidemic hides none."
     )
+    admitted_share: Annotated[float, Field(gt=0, le=1)] | None = Field(
+        None, description="For beds: the share of reported cases that you assume to be admitted."
+    )
+    days_in_hospital: Annotated[float, Field(gt=0, le=60)] | None = Field(
+        None, description="For beds: the mean stay that you assume, in days."
+    )
     paths: Annotated[int, Field(ge=100, le=20_000)] = Field(
         1000, description="Simulated futures behind a forecast."
     )

@@ -40,6 +40,7 @@ _BASELINES = {
     names.SEASONAL_AR: phrase("a simple seasonal regression"),
     names.PAST_PEAKS: phrase("going by past peak months"),
     names.LAST_WEEK: phrase("repeating the last week"),
+    names.WEEKLY_AR: phrase("a regression on the latest weeks"),
 }
 _OUTCOMES = {
     "better": phrase("better than"),

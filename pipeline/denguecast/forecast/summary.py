@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -12,6 +12,7 @@ from pydantic import TypeAdapter
 from denguecast.core.files import json_text, stored_json, write_atomically
 from denguecast.core.notes import Note
 from denguecast.data.doubtful import DoubtfulCount
+from denguecast.forecast.priority import PRIORITY_OF, Period, Priority, Reason
 
 FORMAT = 1
 _Summary = TypeVar("_Summary")
@@ -21,6 +22,11 @@ def a_year_old(month: str, today: date | None = None) -> bool:
     """Whether twelve months have passed since the start of `month`, by `today` or by now."""
     today = today or date.today()
     return month <= f"{today.year - 1}-{today.month:02}"
+
+
+def is_out_of_date(season: str, last_seen: str, today: date | None = None) -> bool:
+    """Whether the season from that month is over, or the counts ended a year or more ago."""
+    return a_year_old(min(season, last_seen[:7]), today)
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,13 @@ class PeakWeeks:
 
 
 @dataclass(frozen=True)
+class PeakWindow:
+    first_month: str
+    last_month: str
+    chance: float
+
+
+@dataclass(frozen=True)
 class SeasonOutlook:
     first_month: str
     months_observed: int
@@ -62,15 +75,19 @@ class SeasonOutlook:
     outbreak_chance: float | None
     """That any month of the season, observed ones included, is over its threshold."""
     outbreak_ahead_chance: float | None
-    """The same for the months still to come."""
+    """The same for the months still to come, but for one that has begun and is already over."""
     months_over_threshold: tuple[str, ...]
     """The months that already were, even one that has only begun."""
     peak_weeks: PeakWeeks | None = None
+    above_recent_peak_chance: float | None = None
+    separate_peaks: tuple[PeakWindow, ...] = ()
+    """Where the likeliest months lie at two times of year, each of those."""
 
     @property
     def has_peak(self) -> bool:
-        """With at most one case a month, the likeliest peak month is a tie broken at random."""
-        return self.peak_cases.median > 1
+        """Whether the highest month stands out from the mean month by more than chance would."""
+        mean = self.total.median / 12
+        return bool(self.peak_cases.median > mean + 3 * mean**0.5 + 2)
 
 
 @dataclass(frozen=True)
@@ -82,6 +99,71 @@ class MonthOutlook:
     chance: float | None
     cases: Range | None = None
     median_of_earlier_years: float | None = None
+
+
+@dataclass(frozen=True)
+class WeekOutlook:
+    """A week of the last year or ahead. `chance` is of passing `threshold`, if ahead."""
+
+    last_day: str
+    threshold: float | None
+    median_of_earlier_years: float | None
+    chance: float | None = None
+    cases: Range | None = None
+
+
+@dataclass(frozen=True)
+class Latest:
+    """The newest week or month. `cases` and `previous` are as reported, and None if unknown."""
+
+    period: Period
+    first_day: str
+    last_day: str
+    cases: float | None
+    previous: float | None
+    expected: float | None
+    """The final count that was judged, if the period is estimated or still filling."""
+    threshold: float | None
+    periods_over: int | None
+    next: Range
+    reason: Reason
+    month_so_far: float | None = None
+    """In the month that has begun, if one has, without doubtful counts."""
+    month_threshold: float | None = None
+
+    @property
+    def priority(self) -> Priority:
+        return PRIORITY_OF[self.reason]
+
+    @property
+    def is_over(self) -> bool | None:
+        """None if there is no threshold, or the count is in doubt."""
+        is_known = self.periods_over is not None and self.reason != "doubtful"
+        return bool(self.periods_over) if is_known else None
+
+    @property
+    def month_has_crossed(self) -> bool:
+        return self.month_threshold is not None and (self.month_so_far or 0) > self.month_threshold
+
+    @property
+    def next_last_day(self) -> str:
+        """The last day of the period after this one."""
+        end = date.fromisoformat(self.last_day)
+        if self.period == "week":
+            return str(end + timedelta(7))
+        return str((end + timedelta(32)).replace(day=1) - timedelta(1))
+
+
+@dataclass(frozen=True)
+class Beds:
+    """Beds in use on an average day, if the user's two assumptions hold."""
+
+    admitted_share: float
+    days_in_hospital: float
+    coming: dict[str, Range]
+    """By the last day of each coming week or month."""
+    busiest: Range
+    """In whichever of those is each path's highest."""
 
 
 AlertLevel = Literal["usual", "above median", "above threshold"]
@@ -158,6 +240,14 @@ class ForecastSummary:
     incomplete_months: int = 0
     incomplete_weeks: int = 0
     keep_doubtful: bool = False
+    latest: Latest | None = None
+    weeks: tuple[WeekOutlook, ...] = ()
+    beds: Beds | None = None
+    recent_peak_cases: float | None = None
+    recent_total: float | None = None
+    """Medians of the last `outbreak_years` of `past_seasons`, which the pages compare with."""
+    uncounted_months: tuple[str, ...] = ()
+    """Past months with no whole count. Any figure for one of them is an estimate."""
 
     @property
     def last_day_seen(self) -> str:
@@ -179,12 +269,12 @@ class ForecastSummary:
         Args:
             today: By default, the computer's date.
         """
-        return a_year_old(min(self.headline.first_month, self.last_day_seen[:7]), today)
+        return is_out_of_date(self.headline.first_month, self.last_day_seen, today)
 
     def peak_sentence(self) -> str:
         season, size = self.headline, self.headline.peak_cases
         if not season.has_peak:
-            return "no clear peak: probably no month will have more than one case"
+            return f"no clear peak: the highest month may have about {size.median:,.0f} cases"
         month = datetime.strptime(season.likeliest_peak, "%Y-%m").strftime("%B %Y")
         when = "probably passed" if self.may_have_peaked else "most likely"
         return (

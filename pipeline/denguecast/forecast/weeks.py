@@ -9,6 +9,7 @@ from scipy.special import gammaln
 from denguecast.core.numerics import Array
 from denguecast.data.periods import CountsAsOf, day_numbers, first_days, month_of
 from denguecast.forecast.shocks import outbreak_factors
+from denguecast.forecast.weekly_ar import Steering
 
 _LEAST_DAILY_RATE = 1e-3
 _SMOOTHING_DAYS = 17
@@ -131,6 +132,7 @@ def nowcast(
     known: CountsAsOf,
     noise: WeeklyNoise,
     rng: np.random.Generator,
+    steering: Steering | None = None,
 ) -> tuple[Array, WeeklyPaths]:
     """Monthly counts for the months after the first `settled`, and the weeks of all.
 
@@ -163,6 +165,8 @@ def nowcast(
 
     weekly = grid.rates(rates, sd * shocks)
     days_ahead = grid.last_days - known.last_day
+    if steering:
+        weekly[days_ahead > 0] = steering.applied_to(weekly[days_ahead > 0])
     weekly *= outbreak_factors(known.newest_doubt, days_ahead, paths, rng)
     to_come = rng.poisson((1 - reported_share()) * weekly)
     to_come = np.where(share[:, None] > 0, to_come, np.maximum(to_come - counted[:, None], 0))

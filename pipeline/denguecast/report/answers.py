@@ -1,8 +1,8 @@
-"""The sentences at the top of a site's page: the peak, the outbreak chance and past accuracy."""
+"""The sentences at the top of a site's page: the newest count, the peak and past accuracy."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,8 +10,16 @@ import pandas as pd
 
 from denguecast.core.notes import Note
 from denguecast.forecast.names import PEAK_CASES, PEAK_MONTH, TOTAL
-from denguecast.forecast.summary import ForecastSummary, SeasonOutlook
+from denguecast.forecast.priority import FEWEST_TO_ACT
+from denguecast.forecast.summary import (
+    ForecastSummary,
+    PeakWindow,
+    Range,
+    SeasonOutlook,
+    a_year_old,
+)
 from denguecast.report import formatting as fmt
+from denguecast.report import latest as words
 from denguecast.report.translation import tr, tr_n
 
 if TYPE_CHECKING:  # the process that runs the workflow prints these sentences, and fits nothing
@@ -29,20 +37,24 @@ class Answer:
     alarming: bool = False
 
 
-def lead_sentence(site: SiteResults) -> str:
-    """Return the page's first sentence, with a warning if the counts are out of date."""
-    lead, month = _peak_sentence(site.forecast.summary), fmt.month(site.last_month)
-    if site.last_over_threshold:
-        lead = tr("Cases in {month} were above the outbreak threshold.", month=month) + f" {lead}"
-    return _dated(lead, site.forecast.summary, site.series.simulated)
+def lead_sentences(forecast: ForecastSummary, simulated: bool) -> list[str]:
+    """Return the page's first lines: the newest count, with any doubt of it, and then the peak."""
+    said = [peak_sentence(forecast)]
+    if latest := forecast.latest:
+        doubt = fmt.translate(forecast.doubtful.sentence()) if forecast.doubtful else ""
+        now = doubt or words.count_sentence(latest), words.crossing_sentence(latest)
+        said.insert(0, " ".join(filter(None, now)))
+    # Old counts make all of it history. A season that is over makes only the peak so.
+    at = 0 if a_year_old(forecast.last_day_seen[:7]) else -1
+    said[at] = dated(said[at], forecast, simulated)
+    return said
 
 
 def terminal_sentences(forecast: ForecastSummary, simulated: bool) -> str:
     """Return the page's answer in the page's words, with the range and the months still filling."""
-    said, size = (
-        [_dated(_peak_sentence(forecast), forecast, simulated)],
-        forecast.headline.peak_cases,
-    )
+    said, size = lead_sentences(forecast, simulated), forecast.headline.peak_cases
+    if latest := forecast.latest:
+        said.insert(1, f"Priority: {latest.priority} ({words.reason_words(latest)}).")
     if forecast.headline.has_peak:
         low, high = fmt.about(size.lower_90), fmt.about(size.upper_90)
         said.append(f"The peak's 90% range is {low} to {high}.")
@@ -64,9 +76,8 @@ def still_filling(forecast: ForecastSummary) -> list[str]:
     ]
 
 
-def _dated(lead: str, forecast: ForecastSummary, simulated: bool) -> str:
-    if forecast.doubtful:
-        lead = f"{fmt.translate(forecast.doubtful.sentence())} {lead}"
+def dated(lead: str, forecast: ForecastSummary, simulated: bool) -> str:
+    """Return `lead`, after a warning if the forecast is out of date."""
     if simulated or not forecast.is_out_of_date():
         return lead
     return tr(
@@ -77,17 +88,25 @@ def _dated(lead: str, forecast: ForecastSummary, simulated: bool) -> str:
     )
 
 
-def _peak_sentence(forecast: ForecastSummary) -> str:
+def peak_sentence(forecast: ForecastSummary) -> str:
     season = forecast.headline
     size, likeliest = fmt.about_cases(season.peak_cases.median), fmt.month(season.likeliest_peak)
     if not season.has_peak:
-        return tr("No clear peak is expected: probably no month will have more than one case.")
+        return tr("No clear peak is expected: the highest month may have {cases}.", cases=size)
     if forecast.may_have_peaked:
         return tr(
             "The season may already have peaked, in {month}, but there is a "
             "{chance} chance that a higher month is to come.",
             month=likeliest,
             chance=fmt.chance(1 - season.peak_passed_chance),
+        )
+    if season.separate_peaks:
+        one, other = (fmt.month_range(p.first_month, p.last_month) for p in season.separate_peaks)
+        return tr(
+            "The season's peak is likeliest in {one} or in {other}, at {cases} in the month.",
+            one=one,
+            other=other,
+            cases=size,
         )
     first, last = fmt.month_range_ends(season.peak_from, season.peak_to)
     width = len(pd.period_range(season.peak_from, season.peak_to, freq="M"))
@@ -110,7 +129,9 @@ def _peak_sentence(forecast: ForecastSummary) -> str:
 def answers(site: SiteResults) -> list[Answer]:
     forecast = site.forecast.summary
     return [
-        _now(site),
+        *_priority(forecast),
+        _this_year(site),
+        *_beds(forecast),
         _when(forecast.headline),
         _how_high(forecast),
         _outbreak(forecast),
@@ -135,7 +156,7 @@ def season_in_progress(forecast: ForecastSummary) -> Note | None:
             "The season in progress, {season}, has probably peaked ({month}, {cases}).",
             season=name,
             month=fmt.month(season.likeliest_peak),
-            cases=fmt.cases(season.peak_cases.median),
+            cases=peak_size(forecast, season.likeliest_peak, season.peak_cases),
         )
     else:
         text = tr("The season in progress, {season}, has had no clear peak.", season=name)
@@ -148,45 +169,61 @@ def season_in_progress(forecast: ForecastSummary) -> Note | None:
     return Note("warning" if over else "info", text)
 
 
-def _now(site: SiteResults) -> Answer:
-    forecast, year = site.forecast.summary, site.this_year
-    alert, sentences = forecast.alert, []
-    if year.cases is not None:
-        cases, rate = fmt.cases(year.cases), fmt.rate(year.per_100k(year.cases))
-        sentences.append(
-            tr(
-                "{year} so far: {cases}; same time last year: {before}.",
-                year=fmt.year(int(forecast.last_day_seen[:4])),
-                cases=f"{cases} ({rate})" if rate else cases,
-                before=fmt.count(year.last_year),
-            )
-        )
-    if alert.above_threshold_chance is not None:
-        sentences.append(
-            tr(
-                "Chance within 3 months of passing the median: {median}; the threshold: "
-                "{threshold}.",
-                median=fmt.chance(alert.above_median_chance),
-                threshold=fmt.chance(alert.above_threshold_chance),
-            )
-        )
-    question = tr("Alert, {month}", month=fmt.short_month(site.last_month))
-    short, alarming = fmt.capital(fmt.alert_level(alert.level)), alert.level == "above threshold"
-    return Answer(question, short, " ".join(sentences), alarming)
+def peak_size(forecast: ForecastSummary, month: str, size: Range | float) -> str:
+    """Format a past peak as a count only if it was counted."""
+    cases = size.median if isinstance(size, Range) else size
+    is_exact = not isinstance(size, Range) or size.lower_50 == size.upper_50
+    if is_exact and month not in forecast.uncounted_months:
+        return fmt.cases(cases)
+    return tr("{cases} (estimated)", cases=fmt.about_cases(cases))
+
+
+def _priority(forecast: ForecastSummary) -> list[Answer]:
+    if not (latest := forecast.latest):
+        return []
+    period = words.period_name(latest.period, latest.last_day, short=True)
+    short = f"{fmt.capital(words.priority_word(latest.priority))}: {words.reason_words(latest)}"
+    detail, is_urgent = words.next_sentence(latest), latest.priority in ("act", "check")
+    return [Answer(tr("Priority, {period}", period=period), short, detail, is_urgent)]
+
+
+def _beds(forecast: ForecastSummary) -> list[Answer]:
+    if not (forecast.beds and forecast.latest):
+        return []
+    short = tr("About {count} at the busiest", count=fmt.about(forecast.beds.busiest.median))
+    return [Answer(tr("Beds"), short, words.beds_sentences(forecast.beds, forecast.latest))]
+
+
+def _this_year(site: SiteResults) -> Answer:
+    forecast, year, alert = site.forecast.summary, site.this_year, site.forecast.summary.alert
+    sentences = [tr("Same time last year: {count}.", count=fmt.count(year.last_year))]
+    if site.deaths:
+        sentences.append(words.deaths_sentence(site.deaths.this_year, year.cases))
+    month, level = fmt.month(site.last_month), fmt.alert_level(alert.level)
+    if str(site.last_month) in forecast.uncounted_months:
+        level = tr("{cases} (estimated)", cases=level)
+    sentences.append(tr("Alert level of {month}: {level}.", month=month, level=level))
+    short = fmt.capital(tr("unknown")) if year.cases is None else fmt.cases(year.cases)
+    short += f" ({rate})" if (rate := fmt.rate(year.per_100k(year.cases))) else ""
+    question = tr("{year} so far", year=fmt.year(int(forecast.last_day_seen[:4])))
+    return Answer(question, short, " ".join(sentences))
 
 
 def _when(season: SeasonOutlook) -> Answer:
     question = tr("When")
     if not season.has_peak:
-        detail = tr("Too few cases are expected to name a month.")
+        detail = tr("No month is expected to stand out from the others.")
         return Answer(question, tr("No clear peak"), detail)
     chance = fmt.chance(season.likeliest_peak_chance)
     detail = tr("The likeliest month ({chance} chance).", chance=chance)
-    if season.peak_from != season.peak_to:
-        window = fmt.month_range(season.peak_from, season.peak_to)
-        chance = fmt.chance(season.peak_window_chance)
-        detail += " " + tr("{months}: {chance}.", months=window, chance=chance)
-    if weeks := season.peak_weeks:
+    whole = PeakWindow(season.peak_from, season.peak_to, season.peak_window_chance)
+    for window in season.separate_peaks or [whole]:
+        if not window.first_month == window.last_month == season.likeliest_peak:
+            months = fmt.month_range(window.first_month, window.last_month)
+            detail += " " + tr(
+                "{months}: {chance}.", months=months, chance=fmt.chance(window.chance)
+            )
+    if (weeks := season.peak_weeks) and not season.separate_peaks:
         days, chance = fmt.day_range(weeks.first_day, weeks.last_day), fmt.chance(weeks.chance)
         detail += " " + tr("Likely peak weeks: {days} ({chance}).", days=days, chance=chance)
     return Answer(question, fmt.month(season.likeliest_peak), detail)
@@ -204,11 +241,12 @@ def _how_high(forecast: ForecastSummary) -> Answer:
     if season.peak_weeks and season.has_peak:
         in_a_week = fmt.about_cases(season.peak_weeks.cases.median)
         detail += " " + tr("In the highest week, {cases}.", cases=in_a_week)
-    if season.above_usual_peak_chance is not None:
+    if season.above_recent_peak_chance is not None:
         detail += " " + tr(
-            "{chance} chance of topping the usual peak of {usual}.",
-            chance=fmt.capital(fmt.chance(season.above_usual_peak_chance)),
-            usual=fmt.count(forecast.usual_peak_cases),
+            "{chance} chance of topping {usual}, the median peak of the last {count} seasons.",
+            chance=fmt.capital(fmt.chance(season.above_recent_peak_chance)),
+            usual=fmt.count(forecast.recent_peak_cases),
+            count=len(forecast.past_seasons[-forecast.outbreak_years :]),
         )
     return Answer(tr("How high"), short, detail)
 
@@ -236,9 +274,16 @@ def _outbreak(forecast: ForecastSummary) -> Answer:
         )
         return Answer(question, tr("Unknown"), detail)
     short = fmt.capital(fmt.chance(season.outbreak_chance))
-    detail = tr("That in some month cases pass the month's threshold.") + history
+    detail = tr(
+        "That some month of {season} passes its threshold.", season=fmt.season(season.first_month)
+    )
     unusual = season.outbreak_chance >= max(_CLEAR_CHANCE, passed / max(seasons, 1))
-    return Answer(question, short, detail, alarming=unusual)
+    limits = [month.threshold for month in forecast.months if month.cases and month.threshold]
+    if limits and min(limits) < FEWEST_TO_ACT["month"]:
+        few = fmt.cases(int(min(limits)) + 1)
+        detail += " " + tr("Here as few as {cases} in a month can do so.", cases=few)
+        unusual &= season.peak_cases.median >= 2 * FEWEST_TO_ACT["month"]
+    return Answer(question, short, detail + history, alarming=unusual)
 
 
 def _past_accuracy(site: SiteResults) -> Answer:
@@ -275,7 +320,7 @@ def _past_accuracy(site: SiteResults) -> Answer:
             share=fmt.percent(monthly.coverage_90),
         )
     if site.lost_to_baseline:
-        detail += " " + tr("A simpler method did better: see the warnings.")
+        detail += " " + tr("A simpler method did better: see Accuracy.")
     return Answer(question, short, detail, alarming=site.lost_to_baseline)
 
 
@@ -302,5 +347,5 @@ def what_changed(site: SiteResults) -> str | None:
     )
 
 
-def _months(within_a_season: tuple[str, ...]) -> str:
+def _months(within_a_season: Iterable[str]) -> str:
     return fmt.month_runs(int(month[5:]) for month in within_a_season)

@@ -131,10 +131,15 @@ def _from_to(first: str, last: str) -> str:
     return tr("{first} to {last}", first=first, last=last)
 
 
-def season(first_month: str) -> str:
+def season(first_month: str, short: bool = False) -> str:
     """Format the range of twelve months that starts at YYYY-MM."""
     year, before = divmod(int(first_month[:4]) * 12 + int(first_month[5:7]) + 10, 12)
-    return month_range(first_month, f"{year}-{before + 1:02}")
+    last = f"{year}-{before + 1:02}"
+    return (
+        _from_to(*map(short_month, (first_month, last)))
+        if short
+        else month_range(first_month, last)
+    )
 
 
 def month_runs(calendar_months: Iterable[int]) -> str:
@@ -183,6 +188,11 @@ def about_cases(value: float) -> str:
 def capital(text: str) -> str:
     """Capitalise the first letter and, unlike str.capitalize, leave the others alone."""
     return text[:1].upper() + text[1:]
+
+
+def xml_text(text: str) -> str:
+    """Replace the characters that a workbook or a document cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def complex_number(pair: Sequence[float | None]) -> str:

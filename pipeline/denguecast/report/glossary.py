@@ -27,6 +27,7 @@ _FORECASTERS = {
     names.SEASONAL_AR: "Seasonal regression",
     names.CLIMATOLOGY: "Past years",
     names.LAST_WEEK: "Same as last week",
+    names.WEEKLY_AR: "Regression on the latest weeks",
     names.PAST_PEAKS: "Past peak months",
 }
 _TERMS = {

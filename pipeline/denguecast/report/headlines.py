@@ -1,9 +1,9 @@
 """The facts in the index's opening sentences, which are in templates/index/headlines.html."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from denguecast.forecast.summary import a_year_old
 from denguecast.report.site_summary import IndexRow
 
 _OLD_MONTHS = 3
@@ -15,7 +15,8 @@ class Headlines:
     """What stands out among the sites that have a forecast, of which there must be at least one.
 
     Sites with old counts are listed in `old`, oldest first, and left out of everything else. So are
-    groups, whose sites would count twice, unless there are only groups.
+    groups, whose sites would count twice, unless there are only groups. A site whose page says that
+    it is out of date is left out of what is said of the season.
     """
 
     rise_points = 10
@@ -32,18 +33,30 @@ class Headlines:
             if _months_between(row.figures.last_month_seen, newest) >= _OLD_MONTHS
         ]
         self.current = current = [row for row in rows if row not in self.old]
-        self.out_of_date = a_year_old(newest) and not all(row.simulated for row in current)
+        self.past_season = [row for row in current if row.is_out_of_date]
+        self.out_of_date = len(self.past_season) == len(current)
+        self.in_season = [row for row in current if not row.is_out_of_date] or current
+        periods = Counter(row.period for row in rows if row.priority)
+        self.period = max(periods, key=lambda p: (periods[p], p)) if periods else None
+        self.has_one_period = len(periods) == 1
+        self.by_priority = {
+            priority: [row for row in rows if row.priority == priority]
+            for priority in ("act", "check", "watch")
+        }
+        self.reported = [row for row in rows if row.priority]
+        self.no_report = [row for row in rows if row.missed]
+        self.month_crossed = [row for row in current if row.period and row.latest.month_has_crossed]
         over = (row for row in current if row.figures.last_over_threshold)
         self.over_threshold = sorted(over, key=lambda row: -(row.figures.last_cases or 0))
         self.above_median = [row for row in current if row.figures.alert == "above median"]
         self.threshold_unknown = [row for row in current if row.figures.last_over_threshold is None]
-        self.peak_months = sorted(filter(None, (row.figures.peak_month for row in current)))
+        self.peak_months = sorted(filter(None, (row.figures.peak_month for row in self.in_season)))
 
     @property
     def changes(self) -> dict[IndexRow, int]:
         """The change in outbreak chance, in percentage points, of each site that had one before."""
         changes = {}
-        for row in self.current:
+        for row in self.in_season:
             earlier = row.summary.earlier if row.summary else None
             then, now = earlier.outbreak_chance_ahead if earlier else None, row.figures.risk
             if then is not None and now is not None:
@@ -60,7 +73,7 @@ class Headlines:
     def peak_window(self) -> list[str] | None:
         """The peak months in the shortest window that has most sites' peaks, if one is short."""
         windows = (busiest_window(self.peak_months, n + 1) for n in range(_WIDEST_PEAK_MONTHS))
-        return next((window for window in windows if 2 * len(window) > len(self.current)), None)
+        return next((window for window in windows if 2 * len(window) > len(self.in_season)), None)
 
 
 def busiest_window(months: Sequence[str], width: int) -> list[str]:

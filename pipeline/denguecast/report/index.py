@@ -1,4 +1,4 @@
-"""index.html and summary.csv: all sites at a glance."""
+"""index.html, summary.csv and latest.csv: all sites at a glance."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,13 +11,17 @@ from denguecast.report.headlines import Headlines, disagreements
 from denguecast.report.map.colouring import SiteMap
 from denguecast.report.map.outlines import MapOutlines
 from denguecast.report.pages import render
-from denguecast.report.site_summary import IndexEntry, RecentCases, SummaryColumns, rows_by_risk
+from denguecast.report.site_summary import IndexEntry, RecentCases, SummaryColumns, rows_by_priority
 from denguecast.report.translation import using_language
 
 SUMMARY_COLUMNS = [
     *("site", "label", "folder", "status", "reason", "simulated"),
     *SummaryColumns.model_fields,
     "level",
+]
+LATEST_COLUMNS = [
+    *("site", "period", "period_end", "cases", "previous", "threshold", "periods_over"),
+    *("next", "next_lower_90", "next_upper_90", "priority", "reason"),
 ]
 
 _WIDTH, _HEIGHT, _MARGIN = 144, 40, 2  # of a sparkline
@@ -29,8 +33,8 @@ def write_index(
     outlines: MapOutlines | None = None,
     language: Language = "en",
 ) -> None:
-    """Write index.html and summary.csv in `results`, from the card.json in each site's folder."""
-    rows = rows_by_risk(entries, results)
+    """Write index.html and its two tables in `results`, from each site's card.json."""
+    rows = rows_by_priority(entries, results)
     ready = [row for row in rows if row.summary]
     within: dict[str, list[str]] = {entry.site: [] for entry in entries}
     for group in (entry for entry in entries if entry.level == "group"):
@@ -52,6 +56,8 @@ def write_index(
         page = render("index.html", context)
     summary = pd.DataFrame([row.csv_row() for row in rows], columns=SUMMARY_COLUMNS)
     write_atomically(results / "summary.csv", csv_text(summary))
+    latest = pd.DataFrame([row.latest_row() for row in rows], columns=LATEST_COLUMNS)
+    write_atomically(results / "latest.csv", csv_text(latest))
     write_atomically(results / "index.html", page)
 
 

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from denguecast.core import __version__
 from denguecast.core.folders import cache_folder
-from denguecast.report import glossary
+from denguecast.report import glossary, latest
 from denguecast.report.formatting import FILTERS
 from denguecast.report.translation import language, plural_form, translations, using_language
 
@@ -40,7 +40,19 @@ def _environment(folder: Path) -> Environment:
         undefined=StrictUndefined,
         lstrip_blocks=True,
     )
-    filters = (*FILTERS, glossary.term, glossary.fit_name, glossary.forecaster_name)
+    filters: tuple[Callable[..., object], ...] = (
+        *FILTERS,
+        glossary.term,
+        glossary.fit_name,
+        glossary.forecaster_name,
+    )
+    filters += (
+        latest.period_name,
+        latest.priority_word,
+        latest.reason_words,
+        latest.beds_sentences,
+    )
+    filters += (latest.count_sentence, latest.deaths_sentence)
     environment.filters.update({function.__name__: function for function in filters})
     environment.tests["built_in"] = glossary.is_built_in
     environment.globals.update(tr=_tr, tr_n=_tr_n, language=language, in_english=_in_english)

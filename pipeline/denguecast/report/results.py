@@ -15,7 +15,7 @@ from denguecast.fit.fits import Fits
 from denguecast.forecast.record import TrackRecord
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.report.formatting import is_known
-from denguecast.report.year_so_far import YearSoFar, year_so_far
+from denguecast.report.year_so_far import Deaths, YearSoFar, deaths_so_far, year_so_far
 
 Row = dict[str, Any]
 
@@ -93,6 +93,16 @@ class SiteResults:
     def warnings(self) -> tuple[Note, ...]:
         notes = (*self.notes, *self.backtest.summary.verdicts)
         return tuple(note for note in notes if note.level == "warning")
+
+    @property
+    def warnings_for_officers(self) -> tuple[Note, ...]:
+        """Those about the counts and the forecast. The others are in their own sections."""
+        for_modellers = {*self.fits.findings.notes, *self.backtest.summary.verdicts}
+        return tuple(note for note in self.warnings if note not in for_modellers)
+
+    @cached_property
+    def deaths(self) -> Deaths | None:
+        return deaths_so_far(self.series, self.forecast.summary.last_day_seen)
 
 
 def rows_of(table: pd.DataFrame) -> list[Row]:

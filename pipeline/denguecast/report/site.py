@@ -19,6 +19,7 @@ from denguecast.report.figures.draw import draw_all
 from denguecast.report.pages import render
 from denguecast.report.results import FitTables, SiteResults
 from denguecast.report.translation import using_language
+from denguecast.report.year_so_far import year_by_period
 
 _RECENT_MONTHS = 24
 
@@ -32,13 +33,14 @@ def write_site_report(
     backtest: Backtest,
     archive: Path,
     language: Language = "en",
+    overview: str | None = None,
 ) -> Path:
     """Write the page, its figures, card.json and every stage's files. Return the page's path."""
     record = track_record(forecast, archive)
     site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record)
     with using_language(language):
         charts = draw_all(site)
-        page = site_page(site, charts)
+        page = site_page(site, charts, overview)
     save_series(series, folder)
     for result in (fits, analysis, forecast, backtest):
         result.write(folder)
@@ -50,13 +52,14 @@ def write_site_report(
     return folder / "report.html"
 
 
-def site_page(site: SiteResults, charts: dict[str, Chart]) -> str:
-    """Return the HTML of report.html, with `charts` as its figures."""
+def site_page(site: SiteResults, charts: dict[str, Chart], overview: str | None = None) -> str:
+    """Return the HTML of report.html, with `charts` as its figures and a link to `overview`."""
     context = {
         "site": site,
         "simulated": site.series.simulated,
         "charts": charts,
-        "lead": answers.lead_sentence(site),
+        "overview": overview,
+        "lead": answers.lead_sentences(site.forecast.summary, site.series.simulated),
         "answers": answers.answers(site),
         "in_progress": answers.season_in_progress(site.forecast.summary),
         "still_filling": answers.still_filling(site.forecast.summary),
@@ -75,7 +78,7 @@ def site_page(site: SiteResults, charts: dict[str, Chart]) -> str:
 
 
 def _site_summary(site: SiteResults) -> site_summary.SiteSummary:
-    monthly, earlier = site.forecast.monthly, None
+    monthly, latest, earlier = site.forecast.monthly, site.forecast.summary.latest, None
     observed = site.cases.reindex(pd.period_range(end=site.last_month, periods=_RECENT_MONTHS))
     ahead = {column: tuple(monthly[column]) for column in ("median", "lower_50", "upper_50")}
     if change := site.record.change:
@@ -91,6 +94,10 @@ def _site_summary(site: SiteResults) -> site_summary.SiteSummary:
         figures=_summary_columns(site),
         outline=site_summary.RecentCases(observed=tuple(observed), **ahead),
         earlier=earlier,
+        latest=latest,
+        year=year_by_period(site.series, latest) if latest else None,
+        deaths=site.deaths,
+        recent_peak_cases=site.forecast.summary.recent_peak_cases,
     )
 
 

@@ -1,7 +1,8 @@
 """A site's summary (card.json), and its row in the index."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote
@@ -9,9 +10,13 @@ from urllib.parse import quote
 import pandas as pd
 
 from denguecast.core.validation import Record
-from denguecast.forecast.summary import AlertLevel
+from denguecast.forecast.priority import Period, Priority
+from denguecast.forecast.summary import AlertLevel, Latest, is_out_of_date
+from denguecast.report.latest import reason_words
+from denguecast.report.year_so_far import Deaths, YearByPeriod
 
 SUMMARY_FILE = "card.json"
+_RANKS = {"act": 0, "check": 0, "watch": 1, None: 2, "routine": 3}
 
 
 class RecentCases(Record):
@@ -88,6 +93,10 @@ class SiteSummary(Record):
     figures: SummaryColumns
     outline: RecentCases
     earlier: PreviousForecast | None = None
+    latest: Latest | None = None
+    year: YearByPeriod | None = None
+    deaths: Deaths | None = None
+    recent_peak_cases: float | None = None
 
 
 @dataclass(frozen=True)
@@ -109,6 +118,8 @@ class IndexEntry:
 class IndexRow:
     entry: IndexEntry
     summary: SiteSummary | None
+    missed: str | None = None
+    """The last day of the run's latest period, if the site has not reported for it."""
 
     @classmethod
     def read(cls, entry: IndexEntry, results: Path) -> "IndexRow":
@@ -128,9 +139,34 @@ class IndexRow:
         return self.summary.figures
 
     @property
+    def latest(self) -> Latest:
+        """The site's own newest period. Only for a row that has a `period`."""
+        assert self.summary is not None and self.summary.latest is not None
+        return self.summary.latest
+
+    @property
+    def period(self) -> tuple[Period, str] | None:
+        """The kind and last day of the period that the site has reported for, or should have."""
+        if self.summary is None or self.summary.latest is None:
+            return None
+        return self.latest.period, self.missed or self.latest.last_day
+
+    @property
+    def priority(self) -> Priority | None:
+        return self.latest.priority if self.period and not self.missed else None
+
+    @property
+    def is_out_of_date(self) -> bool:
+        """Whether its page says that it is no forecast of the coming season."""
+        return not self.simulated and is_out_of_date(
+            self.figures.season, self.figures.last_month_seen
+        )
+
+    @property
     def against_usual(self) -> float | None:
-        """The forecast peak as a multiple of the usual one."""
-        usual = self.figures.usual_peak_cases
+        """The forecast peak as a multiple of the median of recent seasons."""
+        assert self.summary is not None
+        usual = self.summary.recent_peak_cases or self.figures.usual_peak_cases
         return self.figures.peak_cases / usual if usual else None
 
     @property
@@ -146,14 +182,37 @@ class IndexRow:
         return {str(first + lead): each for lead, each in enumerate(ranges)}
 
     def sort_key(self) -> tuple[Any, ...]:
-        """Sort the total, groups and sites, each by outbreak chance: unknowns and failures last."""
+        """Sort the total, groups and sites, each by priority, then by cases or outbreak chance."""
         level = ("total", "group", "site").index(self.entry.level)
         name = self.entry.label.casefold(), self.entry.site
         if self.summary is None:
-            return (level, 2, *name)
-        if self.figures.risk is None:
-            return (level, 1, *name)
-        return (level, 0, -self.figures.risk, -self.figures.months_over_threshold, *name)
+            return (level, len(_RANKS), 0, 0, *name)
+        cases = 0.0
+        if self.priority == "check":  # Its count says nothing, so the one before stands in.
+            cases = self.latest.previous or 0
+        elif self.priority in ("act", "watch"):
+            cases = self.latest.expected or self.latest.cases or 0
+        risk = -1 if self.figures.risk is None else self.figures.risk
+        return (level, _RANKS[self.priority], -cases, -risk, *name)
+
+    def latest_row(self) -> dict[str, Any]:
+        """Return its row of latest.csv. Without a report, the period's figures are unknown."""
+        if not self.period:
+            return {"site": self.entry.site, "reason": "no forecast"}
+        latest = self.latest
+        row = {"site": self.entry.site, "period": latest.period, "period_end": self.period[1]}
+        if self.missed:
+            previous = latest.cases if latest.next_last_day == self.missed else None
+            return row | {"previous": previous, "reason": "no report"}
+        return row | {
+            **{name: getattr(latest, name) for name in ("cases", "previous", "threshold")},
+            "periods_over": latest.periods_over,
+            "next": latest.next.median,
+            "next_lower_90": latest.next.lower_90,
+            "next_upper_90": latest.next.upper_90,
+            "priority": latest.priority,
+            "reason": reason_words(latest),
+        }
 
     def csv_row(self) -> dict[str, Any]:
         figures = self.summary.figures.model_dump() if self.summary else {}
@@ -161,6 +220,23 @@ class IndexRow:
         return entry | figures
 
 
-def rows_by_risk(entries: Iterable[IndexEntry], results: Path) -> list[IndexRow]:
-    """Read each site's summary, and return the rows in the order of the index and the workbook."""
-    return sorted((IndexRow.read(entry, results) for entry in entries), key=IndexRow.sort_key)
+def rows_by_priority(entries: Iterable[IndexEntry], results: Path) -> list[IndexRow]:
+    """Read each site's summary, and return the rows in the order of the index and the workbook.
+
+    The run's latest period is the newest that a third of its sites have reached, so that one early
+    report does not make all the others late.
+    """
+    rows = [IndexRow.read(entry, results) for entry in entries]
+    if ends := sorted(row.period[1] for row in rows if row.period and row.entry.level == "site"):
+        newest = date.fromisoformat(ends[2 * len(ends) // 3])
+        rows = [replace(r, missed=_missed(r.latest, newest)) if r.period else r for r in rows]
+    return sorted(rows, key=IndexRow.sort_key)
+
+
+def _missed(latest: Latest, newest: date) -> str | None:
+    """Return the end of the last period that was over by the `newest` day, if that is lacking."""
+    if str(newest) < latest.next_last_day:
+        return None
+    if latest.period == "week":
+        return str(newest - timedelta((newest - date.fromisoformat(latest.last_day)).days % 7))
+    return str((newest + timedelta(1)).replace(day=1) - timedelta(1))

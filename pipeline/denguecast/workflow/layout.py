@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from denguecast.core.files import WORKBOOK
+from denguecast.core.files import SITUATION_REPORT, WORKBOOK
 
-OVERVIEW_FILES = ("index.html", "summary.csv", WORKBOOK, "run.json")
+OVERVIEW_FILES = ("index.html", "summary.csv", "latest.csv", WORKBOOK, SITUATION_REPORT, "run.json")
 HUB = "hubverse"
 HUB_TASKS = "hub-config/tasks.json"
 REPRODUCTION = "reproduce"

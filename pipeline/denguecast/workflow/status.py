@@ -4,13 +4,16 @@ import json
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from denguecast.core.files import json_text, write_atomically
 from denguecast.core.notes import phrase
 from denguecast.workflow.layout import ARCHIVE, ResultsFolder
 from denguecast.workflow.plan import Plan, PlannedSite
 from denguecast.workflow.publish import check_replaceable, replacing_hub
+
+if TYPE_CHECKING:
+    from denguecast.report.site_summary import IndexEntry
 
 ERROR_PREFIX = "error: "
 _UNFINISHED = phrase("the update has not finished; if no run is under way, start one to resume it")
@@ -56,8 +59,8 @@ def logged_failure(log: Path, results: ResultsFolder) -> tuple[str, bool] | None
     ), False
 
 
-def write_overview(results: ResultsFolder) -> None:
-    """index.html, summary.csv, summary.xlsx and run.json."""
+def write_overview(results: ResultsFolder) -> list["IndexEntry"]:
+    """Write index.html, its tables and run.json, and return the index's entries."""
     from denguecast.report.index import write_index
     from denguecast.report.map.outlines import MapOutlines
     from denguecast.report.site_summary import IndexEntry
@@ -84,12 +87,14 @@ def write_overview(results: ResultsFolder) -> None:
     write_atomically(results.root / "run.json", json_text(record))
     write_index(entries, results.root, MapOutlines.read(results.atlas), plan.language)
     write_workbook(entries, results.root)
+    return entries
 
 
 def write_overview_and_hub(results: ResultsFolder) -> None:
     from denguecast.integrations.hubverse.of_run import write_hub_of_run
+    from denguecast.report.situation_report import write_situation_report
 
-    write_overview(results)
+    write_situation_report(write_overview(results), results.root, Plan.at(results.plan).language)
     folders = {o.planned.site: results.root / o.folder for o in site_outcomes(results) if o.folder}
     with replacing_hub(results.root) as draft:
         write_hub_of_run(draft, [(site, path, path / ARCHIVE) for site, path in folders.items()])

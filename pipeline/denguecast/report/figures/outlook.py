@@ -10,11 +10,12 @@ from matplotlib.ticker import PercentFormatter
 from denguecast.core.numerics import Array
 from denguecast.data.observations import Observations
 from denguecast.data.periods import PeriodCounts, day_numbers, first_days, month_of
-from denguecast.forecast.alerts import median_of_years
 from denguecast.forecast.names import PEAK_WEEK
 from denguecast.forecast.results import Forecast
+from denguecast.forecast.summary import PeakWindow
 from denguecast.report import axis
 from denguecast.report import formatting as fmt
+from denguecast.report.answers import peak_size
 from denguecast.report.chart import Plot, legend_above, new_axes
 from denguecast.report.style import BLUE, GREEN, GREY, INK, LIGHT_GREY, SKY, VERMILION
 from denguecast.report.ticks import set_ticks
@@ -45,8 +46,7 @@ def fan(forecast: Forecast) -> Plot:
     usual = {each.month: each.median_of_earlier_years for each in forecast.summary.months}
     year_before = forecast.like_for_like.reindex(months - 12)
     _draw_usual(axes, x, year_before, [usual.get(str(month)) for month in months], years)
-    if (limits := forecast.thresholds.reindex(months)).notna().any():
-        axes.plot(x, limits, "--", color=VERMILION, linewidth=1.3, label=tr("Outbreak threshold"))
+    _draw_threshold(axes, x, forecast.thresholds.reindex(months))
 
     season = forecast.peak
     believed = Observations.of(forecast.series).reported[-_PAST_MONTHS:]
@@ -84,6 +84,11 @@ def fan(forecast: Forecast) -> Plot:
     return Plot(axes, "forecast", tr("Reported cases and the months ahead"), alt, caption.strip())
 
 
+def _draw_threshold(axes: Axes, x: Any, limits: pd.Series) -> None:
+    if limits.notna().any():
+        axes.plot(x, limits, "--", color=VERMILION, linewidth=1.3, label=tr("Outbreak threshold"))
+
+
 def _draw_usual(axes: Axes, x: Any, year_before: Any, median: Any, years: int) -> None:
     """Draw the counts of a year earlier, and the median of the `years` before."""
     for counts, colour, label in (
@@ -99,7 +104,9 @@ def peak_month(forecast: Forecast) -> Plot | None:
     if not season.has_peak:
         return None
     months = pd.PeriodIndex(chances.index)
-    likely = [season.peak_from <= str(month) <= season.peak_to for month in months]
+    whole = PeakWindow(season.peak_from, season.peak_to, season.peak_window_chance)
+    windows = season.separate_peaks or (whole,)
+    likely = [any(w.first_month <= str(m) <= w.last_month for w in windows) for m in months]
     axes = new_axes(2.8, left=0.65, right=0.05, top=0.15, bottom=0.45)
     bars = axes.bar(range(12), chances, color=[BLUE if inside else LIGHT_GREY for inside in likely])
     labels = [fmt.percent(chance) if chance >= 0.05 else "" for chance in chances]
@@ -113,8 +120,8 @@ def peak_month(forecast: Forecast) -> Plot | None:
     )
     caption = tr(
         "The chance that the peak falls in blue ({months}) is {chance}.",
-        months=fmt.month_range(season.peak_from, season.peak_to),
-        chance=fmt.chance(season.peak_window_chance),
+        months=fmt.join_and(fmt.month_range(w.first_month, w.last_month) for w in windows),
+        chance=fmt.chance(sum(window.chance for window in windows)),
     )
     return Plot(axes, "peak-month", tr("Which month will be the peak"), alt, caption)
 
@@ -150,7 +157,7 @@ def past_peaks(forecast: Forecast) -> Plot | None:
     if record.peak_month:
         caption += " " + tr(
             "The highest of them peaked at {cases}, in {month}.",
-            cases=fmt.cases(record.peak_cases),
+            cases=peak_size(forecast.summary, record.peak_month, record.peak_cases),
             month=fmt.month(record.peak_month),
         )
     expected = fmt.about_cases(season.peak_cases.median)
@@ -174,21 +181,24 @@ def weekly_fan(forecast: Forecast) -> Plot | None:
     axes = new_axes(2.8, top=0.48, bottom=0.45)
     _draw_fan(axes, x - 3, observed, weekly.set_axis(x[shown:]).reindex(x))
     years = forecast.summary.outbreak_years
-    earlier = np.array([_weeks_before(forecast, days, x, back + 1) for back in range(years)])
-    _draw_usual(axes, x - 3, earlier[0], median_of_years(earlier), years)
+    weeks = pd.DataFrame(
+        [(week.median_of_earlier_years, week.threshold) for week in forecast.summary.weeks],
+        day_numbers([week.last_day for week in forecast.summary.weeks]),
+        ["median", "threshold"],
+        float,
+    ).reindex(x)
+    _draw_usual(axes, x - 3, _a_year_before(forecast, days, x), weeks["median"], years)
+    _draw_threshold(axes, x - 3, weeks["threshold"])
+    if doubt := forecast.summary.doubtful:
+        style: dict[str, Any] = {"color": INK, "mfc": "white", "ms": 6, "zorder": 6}
+        axes.plot(day_numbers(doubt.last) - 3, doubt.count, "o", clip_on=False, **style)
     _day_axis(axes, x)
     top = min(axes.dataLim.y1, _HEADROOM * np.nanmax([observed.max(), weekly["upper_50"].max(), 1]))
     axis.counts(axes, tr("Cases a week"), 1.04 * top)
     legend_above(axes)
-    first = weekly.iloc[0]
-    caption = tr(
-        "Counts to {day}. In the week to {end} we expect {cases} (90% range {low} to {high}).",
-        day=fmt.day(last_day),
-        end=fmt.day(weekly.index[0]),
-        cases=fmt.about_cases(first["median"]),
-        low=fmt.about(first["lower_90"]),
-        high=fmt.about(first["upper_90"]),
-    )
+    caption = tr("Counts to {day}.", day=fmt.day(last_day))
+    if doubt:
+        caption += " " + tr("The open circle is the count that is in doubt.")
     alt = tr(
         "Weekly cases in {site}, and the forecast for {count} weeks.",
         site=forecast.series.label,
@@ -197,9 +207,9 @@ def weekly_fan(forecast: Forecast) -> Plot | None:
     return Plot(axes, "weeks", tr("Week by week"), alt, caption)
 
 
-def _weeks_before(forecast: Forecast, days: PeriodCounts, ends: np.ndarray, years: int) -> Array:
-    """Return the weeks nearest to the same dates `years` earlier, as cases are counted today."""
-    ends = ends - 7 * round(years * 365.25 / 7)
+def _a_year_before(forecast: Forecast, days: PeriodCounts, ends: np.ndarray) -> Array:
+    """Return the weeks nearest to the same dates a year earlier, as cases are counted today."""
+    ends = ends - 7 * 52
     counts = days.weeks_to(ends)
     for change in forecast.summary.breaks:
         counts[ends < day_numbers(f"{change.month}-01")] *= change.factor

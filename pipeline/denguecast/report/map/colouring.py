@@ -1,11 +1,12 @@
 """The map's colourings. The legends' words are in templates/index/map.html."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from denguecast.report.headlines import busiest_window
-from denguecast.report.map.outlines import MapOutlines
+from denguecast.report.map.outlines import MapOutlines, Shape
 from denguecast.report.site_summary import IndexRow
 
 # ColorBrewer's YlOrRd, RdYlBu, RdPu, and viridis: all safe for colour-blind readers, and none grey.
@@ -13,6 +14,8 @@ _RISK = ("#ffffb2", "#fecc5c", "#fd8d3c", "#f03b20", "#a50026")
 _SIZE = ("#4575b4", "#91bfdb", "#ffffbf", "#fc8d59", "#d73027")
 _PEAK = ("#440154", "#443983", "#31688e", "#21918c", "#35b779", "#90d743", "#fde725")
 _RATE = ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177")
+_PRIORITY = {"act": "#d73027", "check": "#762a83", "watch": "#fee090", "routine": "#e0f3f8"}
+_MOST_LABELLED, _LONGEST_LABEL, _LETTER_WIDTH, _LINE_HEIGHT = 5, 24, 18, 36
 _PERCENT_STEPS, _TENTHS_STEPS = (20, 40, 60, 80), (5, 8, 13, 20)
 
 
@@ -55,7 +58,11 @@ class SiteMap:
         risks = {site: row.figures.risk for site, row in sites.items()}
         peaks = {site: month for site, row in sites.items() if (month := row.figures.peak_month)}
         sizes = {site: row.against_usual for site, row in sites.items()}
+        self.labels = _labels(self.drawn, outlines.width) if len(sites) <= _MOST_LABELLED else []
+        bands = {name: Band(colour, name, name) for name, colour in _PRIORITY.items()}
+        priorities = {site: bands[row.priority] for site, row in sites.items() if row.priority}
         self.views = [
+            View("priority", list(bands.values()), priorities),
             _by_value("risk", risks, _RISK, _PERCENT_STEPS, 100),
             _by_month(peaks),
             _by_value("size", sizes, _SIZE, _TENTHS_STEPS, 10),
@@ -63,6 +70,23 @@ class SiteMap:
         rates = {site: row.figures.this_year_per_100k for site, row in sites.items()}
         if known := sorted(rate for rate in rates.values() if rate is not None):
             self.views.append(_by_value("rate", rates, _RATE, _rate_steps(known), 10))
+
+
+def _labels(drawn: Sequence[tuple[Shape, IndexRow]], width: int) -> list[tuple[str, int, int]]:
+    """Return each site's name and its middle, moved down from any label that it would touch."""
+    labels: list[tuple[str, int, int]] = []
+    for shape, row in sorted(drawn, key=lambda pair: pair[0].y):
+        is_code = row.entry.label == row.entry.site and any(map(str.isdigit, row.entry.site))
+        is_code |= bool(re.fullmatch(r"[A-Z]{2}[-_.]?[A-Z]{1,3}", row.entry.label))
+        name = shape.name if is_code else row.entry.label
+        name = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+        half = len(name) * _LETTER_WIDTH // 2
+        x, y = max(half, min(shape.x, width - half)), max(shape.y - 14, 24)
+        for other, other_x, other_y in sorted(labels, key=lambda label: label[2]):
+            if abs(x - other_x) < half + len(other) * _LETTER_WIDTH / 2:
+                y = other_y + _LINE_HEIGHT if abs(y - other_y) < _LINE_HEIGHT else y
+        labels.append((name, x, y))
+    return labels
 
 
 def _rate_steps(rates: Sequence[float]) -> list[int]:

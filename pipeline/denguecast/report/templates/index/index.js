@@ -1,4 +1,4 @@
-// Sorting and finding. Without scripts the table stays in order of risk.
+// Sorting and finding. Without scripts the table stays in order of priority.
 const rows = [...document.querySelectorAll("#sites tr[data-names]")];
 const headings = [...document.querySelectorAll("#sites thead th")];
 const alphabet = new Intl.Collator(undefined, { numeric: true });
