@@ -115,6 +115,28 @@ rule analysis:
         " --out {params.out:q}"
 
 
+rule scenarios:
+    """What the fit implies with and without each of config.yaml's scenarios."""
+    input:
+        fits=rules.fit.output.fits,
+        settings=ingested("scenarios.yaml"),
+    output:
+        results=WORK / "scenarios.json",
+        table=WORK / "scenarios.csv",
+    log:
+        WORK / "scenarios.log",
+    params:
+        denguecast=DENGUECAST,
+        out=subpath(output.results, parent=True),
+    priority: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    shell:
+        "{params.denguecast:q} --log {log:q} scenarios {input.fits:q} --config {input.settings:q}"
+        " --out {params.out:q}"
+
+
 rule forecast:
     """The months ahead and the seasonal peak, from those same fits; and the backtest."""
     input:
@@ -144,6 +166,7 @@ rule report:
     input:
         fits=rules.fit.output.fits,
         analysis=rules.analysis.output.analysis,
+        scenarios=rules.scenarios.output.results,
         forecast=rules.forecast.output.forecast,
         backtest=rules.forecast.output.backtest,
         summaries=rules.forecast.output.summaries,

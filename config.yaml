@@ -150,3 +150,9 @@ study_sites: [thailand, bangkok]
 # forecast:
 #   season_start: 3
 #   incomplete_months: 1
+#
+# docs/scenarios.md says how to ask what would happen if something changed:
+#
+# scenarios:
+#   yearly clean-up:
+#     - {change: vector_recruitment, times: 0.7, calendar_months: [3, 4, 5]}

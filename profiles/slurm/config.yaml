@@ -7,10 +7,11 @@ latency-wait: 60
 # For each submission. Without it, one of 20 sites asks for 40 cores, and may wait for ever.
 cores: 1
 
-# A step takes seconds, so the four steps of a site go in one submission.
+# A step takes seconds, so the five steps of a site go in one submission.
 groups:
   - fit=site
   - analysis=site
+  - scenarios=site
   - forecast=site
   - report=site
 

@@ -22,6 +22,7 @@ from denguecast.workflow.staging import stage_inputs
 
 EVERYTHING = [
     "analysis.yaml",
+    "scenarios.yaml",
     "fit.yaml",
     "forecast.yaml",
     "report.yaml",

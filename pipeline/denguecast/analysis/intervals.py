@@ -8,7 +8,7 @@ Interval = tuple[float, float]
 
 
 def profile_intervals(fits: Fits) -> dict[str, Interval]:
-    """Each figure's range over the analysed fit and the ends of its profiles. No control needed is 0.
+    """Each figure's range over the analysed fit and its profiles' ends. No control needed is 0.
 
     R0 has a profile of its own, and keeps that interval.
     """

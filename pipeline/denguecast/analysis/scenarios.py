@@ -58,23 +58,28 @@ class _Draws:
 def scenarios_of(fits: Fits, scenarios: Mapping[str, Sequence[Change]]) -> ScenarioResults:
     """Answer each scenario. Those that one fit answers share its draws."""
     data, draws_of, results = fits.best.data, cache(partial(_Draws.of, fits)), []
-    past = data.like_for_like().cases[-_MONTHS:]
+    past = past_counts(fits)
     for name, changes in scenarios.items():
         result = ScenarioResult(name=name, changes=tuple(changes))
         try:
             fit, *rivals = _fits_that_can_answer(fits, changes)
             now = fit.system.parameters._asdict() | {"imported": fit.values["imported"]}
             check_values(name, changes, now, fit.candidate.model.positive)
-            answer = _answer(fits, fit, rivals, draws_of(fit), changes, past)
+            answer = _answer(fits, fit, rivals, draws_of(fit), changes, np.array(past, float))
             results.append(result.model_copy(update={"answer": answer}))
         except InsufficientDataError as reason:
             results.append(result.model_copy(update={"cannot_tell": str(reason)}))
     return ScenarioResults(
         simulated=fits.series.simulated,
         first_month=str(data.last + 1),
-        past=plain(past),
+        past=past,
         scenarios=tuple(results),
     )
+
+
+def past_counts(fits: Fits) -> tuple[float | None, ...]:
+    """Return the fitted counts of the last ten years, as they are counted today."""
+    return tuple(plain(fits.best.data.like_for_like().cases[-_MONTHS:].round(3)))
 
 
 def _fits_that_can_answer(fits: Fits, changes: Sequence[Change]) -> list[Fit]:
@@ -183,7 +188,8 @@ def _beyond_record(fit: Fit, changes: Sequence[Change]) -> list[str]:
 
 def _most_changed_r0(fit: Fit, changes: Sequence[Change], usual: float) -> tuple[int, float | None]:
     """Return the calendar year whose periodic R0 is furthest from `usual`, and that R0."""
-    first, by_shares = fit.data.last.ordinal + 1, {}
+    first = fit.data.last.ordinal + 1
+    by_shares: dict[bytes, tuple[int, list[Adjustment]]] = {}
     for january in range(first // 12 * 12, first + _MONTHS, 12):
         year = [each.adjustment(first, january + np.arange(12.0)) for each in changes]
         shares = b"".join(each.share.tobytes() for each in year)
@@ -205,8 +211,8 @@ def _periodic_r0(fit: Fit, year: Sequence[Adjustment]) -> float:
 def _disagreements(
     fit: Fit, rivals: Sequence[Fit], changes: Sequence[Change], ours: Totals
 ) -> list[str]:
-    """Return a warning for each of the next equally good fits whose answer is outside our range."""
-    warnings = []
+    """Return a warning if the next equally good fits give answers outside our range."""
+    answers = []
     for rival in [each for each in rivals if each.is_as_good_as(fit)][:_MOST_RIVALS]:
         projection = Projection.of(rival.site, rival.data, rival.values)
         try:
@@ -215,8 +221,7 @@ def _disagreements(
             continue
         change = _totals(*paths)[ours.years - 1].change
         if not ours.lower_90 - _CLEAR_GAP <= change <= ours.upper_90 + _CLEAR_GAP:
-            warnings.append(
-                f"An equally good fit, {rival.candidate.model.name}/{rival.candidate.forcing.name}, "
-                f"gives {change:+z.0%} over {ours.years} years, which is outside this range."
-            )
-    return warnings
+            name = f"{rival.candidate.model.name}/{rival.candidate.forcing.name}"
+            answers.append(f"{name} gives {change:+z.0%}")
+    text = f"Fits that are as good disagree. Over {ours.years} years, {' and '.join(answers)}."
+    return [text] if answers else []

@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from denguecast.analysis.changes import check_scenarios
 from denguecast.api.settings import Settings
 from denguecast.core import shipped
 from denguecast.core.errors import InputError
@@ -25,6 +26,10 @@ def load_settings(home: Path, changes: Sequence[Layer] = ()) -> Settings:
         # Sites are replaced whole, or nobody could leave the shipped ones out.
         merged = _merged(merged, layer) | {key: layer[key] for key in layer.keys() & {"sites"}}
         settings = validated(Settings, merged, origin)
+    # Only now, since one layer may name what another's candidates bring.
+    check_scenarios(settings.scenarios, settings.fit)
+    if settings.analysis.fit is not None:
+        settings.fit.candidate_named(settings.analysis.fit)
     return settings
 
 

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from denguecast.analysis.changes import Scenarios
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.core.notes import Language
 from denguecast.data.power import point_in
@@ -150,12 +151,15 @@ class Settings(BaseModel):
     fit: FitSettings = FitSettings.model_validate({})
     analysis: AnalysisSettings = AnalysisSettings.model_validate({})
     forecast: ForecastSettings = ForecastSettings.model_validate({})
+    scenarios: Scenarios = Field(
+        default={}, description="By name, a list of [changes](scenarios.md) to ask each fit about."
+    )
 
     @model_validator(mode="before")
     @classmethod
     def _an_empty_section_is_the_default(cls, given: Any) -> Any:
         """Commenting out the last key of a YAML section leaves a null behind."""
-        sections = ("sites", "groups", "fit", "analysis", "forecast")
+        sections = ("sites", "groups", "fit", "analysis", "forecast", "scenarios")
         if not isinstance(given, dict):
             return given
         return {k: v for k, v in given.items() if not (k in sections and v is None)}

@@ -3,7 +3,7 @@
 The command line, the workflow, the Chap model and the benchmarks all call these.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,9 +11,13 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from denguecast.analysis.changes import check_scenarios
 from denguecast.analysis.of_fits import analysis_of
+from denguecast.analysis.scenario_results import ScenarioResults
+from denguecast.analysis.scenarios import past_counts, scenarios_of
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.analysis.site_analysis import SiteAnalysis
+from denguecast.api.settings import Settings
 from denguecast.core.errors import InputError, InsufficientDataError
 from denguecast.core.names import sites_named
 from denguecast.core.notes import Language, Note, as_date, phrase
@@ -98,7 +102,29 @@ def analyse_fits(fits: Fits, *, season_start: int | None = None, **settings: Any
     _expect(fits, Fits, "analyse_fits", "what fit_site or load_fits gives")
     given = {} if season_start is None else {"season_start": season_start}
     start = _forecast_settings("analyse_fits", fits.series, fits, given).season_start
-    return analysis_of(fits, validated(AnalysisSettings, settings, "analyse_fits"), start)
+    chosen = validated(AnalysisSettings, with_models_loaded(settings), "analyse_fits")
+    return analysis_of(fits.analysing(chosen.fit), chosen, start)
+
+
+def run_scenarios(
+    fits: Fits, scenarios: Mapping[str, Any], *, fit: str | None = None
+) -> ScenarioResults:
+    """Run a site's fit for ten years with and without each scenario's changes, and compare.
+
+    Args:
+        fits: From `fit_site` or `load_fits`. Their seed fixes the draws.
+        scenarios: By name, a list of changes, as in config.yaml:
+            `{"clean-up": [{"change": "vector_recruitment", "times": 0.7}]}`.
+        fit: The candidate to ask, as the setting `analysis.fit`. By default the best.
+
+    Raises:
+        InputError: A change names no parameter of these fits, or is impossible.
+    """
+    _expect(fits, Fits, "run_scenarios", "what fit_site or load_fits gives")
+    given = {"scenarios": scenarios, "analysis": with_models_loaded({"fit": fit})}
+    asked = validated(Settings, given, "run_scenarios")
+    check_scenarios(asked.scenarios, fits.settings)
+    return scenarios_of(fits.analysing(asked.analysis.fit), asked.scenarios)
 
 
 def forecast_site(
@@ -167,6 +193,7 @@ def write_report(
     archive: str | PathLike[str] | None = None,
     language: Language = "en",
     overview: str | None = None,
+    scenarios: ScenarioResults | None = None,
 ) -> Path:
     """Write report.html, with its figures and every table behind it, and give its path.
 
@@ -182,6 +209,7 @@ def write_report(
         language: "en", or "th" or "lo" for the first screen, the forecast and the warnings in Thai
             or Lao. A model made the translations, and no native speaker has checked them.
         overview: The address of a page of all sites, for this one to link to.
+        scenarios: From `run_scenarios`, for a section on them.
     """
     from denguecast.report.site import write_site_report
 
@@ -194,11 +222,25 @@ def write_report(
         _expect(result, kind, "write_report", "fits, analysis, forecast and backtest in that order")
         if not Observations.of(result.series, False).same_as(Observations.of(site, False)):
             raise InputError(f"write_report: the {kind.__name__} came from other data than `site`")
+    if scenarios is not None:
+        _expect(scenarios, ScenarioResults, "write_report", "what run_scenarios gives")
+        if scenarios.past != past_counts(fits):
+            raise InputError("write_report: the scenarios came from other data: run them again")
+    fits = fits.analysing(analysis.settings.fit or analysis.best.candidate)
     site = site.knowing(vars(fits) | vars(forecast.summary))
     forecast, backtest = replace(forecast, series=site), replace(backtest, series=site)
     earlier = Path(folder, "forecasts") if archive is None else Path(archive)
     return write_site_report(
-        Path(folder), site, fits, analysis, forecast, backtest, earlier, language, overview
+        Path(folder),
+        site,
+        fits,
+        analysis,
+        forecast,
+        backtest,
+        earlier,
+        language,
+        overview,
+        scenarios,
     )
 
 

@@ -1,7 +1,8 @@
 """`denguecast figure`: one of a site's figures, in a format for a paper."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -28,7 +29,7 @@ def figure(
         raise InputError(f"--out: end the file's name with one of {', '.join(_FORMATS)}")
     common.check_out([out])
     fits = denguecast.load_fits(folder / "fits.json", models=models or ())
-    readers = {
+    readers: dict[str, Callable[[], Any]] = {
         "analysis.json": lambda: denguecast.SiteAnalysis.read(folder),
         "forecast.json": lambda: denguecast.Forecast.read(fits.series, folder),
         "backtest.json": lambda: denguecast.Backtest.read(fits.series, folder),

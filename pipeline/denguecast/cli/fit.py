@@ -32,7 +32,7 @@ def fit(
 ) -> None:
     """Fit every model to one site, into DIR/fits.json with its tables and lmfit's reports."""
     settings = common.settings_in(config)
-    names = ("fits", "parameters", "forcing", "profiles", "fitted", "autocorrelation")
+    names = ("fits", "parameters", "forcing", "states", "profiles", "fitted", "autocorrelation")
     common.check_out([out / f"{name}.csv" for name in names], *files, options=options)
     site = common.only_site(common.sites_in(files, options), files[0])
     announce_compiling()
@@ -45,7 +45,7 @@ def fit(
         incomplete_weeks=given.get("incomplete_weeks"),
         seed=settings.seed if seed is None else seed,
         **common.keywords(settings.fit),
-    )
+    ).analysing(settings.analysis.fit)
     if brief:
         write_atomically(out / "forcing.csv", csv_text(fits.forcing()))
         fits.save(out / "fits.json")

@@ -33,6 +33,7 @@ def report(
     models: common.Models = None,
 ) -> None:
     """Write report.html, with its figures and every table behind it."""
+    from denguecast.analysis.scenario_results import SCENARIOS_FILE
     from denguecast.api.settings import Settings
     from denguecast.core.validation import validated
     from denguecast.forecast.archive import add_to_archive
@@ -47,6 +48,8 @@ def report(
     analysis = denguecast.SiteAnalysis.read(folder)
     forecast = denguecast.Forecast.read(site, folder)
     backtest = denguecast.Backtest.read(site, folder)
+    has_scenarios = (folder / SCENARIOS_FILE).exists()
+    scenarios = denguecast.ScenarioResults.read(folder) if has_scenarios else None
     common.check_out([out / name for name in (*TABLES, "report.html")])
     # A draft takes its name only when it is whole, so that no kill can get half of one published.
     with finished_as(out) if published_in else nullcontext(out) as draft:
@@ -60,6 +63,7 @@ def report(
             archive=archive,
             language=settings.language,
             overview="../index.html" if published_in else None,
+            scenarios=scenarios,
         )
         if published_in:
             prepare(draft, published_in, site.site)

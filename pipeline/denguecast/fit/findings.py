@@ -54,8 +54,8 @@ class Findings:
     rain_against_cosine: str
     notes: tuple[Note, ...]
     plausible: tuple[dict[str, float], ...]
-    """The analysed fit's values at each end of each profile interval. The range of any quantity over
-    these approximates that quantity's own 90% profile interval."""
+    """The analysed fit's values at each end of each profile interval. The range of any quantity
+    over these approximates that quantity's own 90% profile interval."""
     estimates: dict[str, dict[str, Estimate]]
     profiles: tuple[ProfilePoint, ...]
     without_evidence: WithoutEvidence | None = None

@@ -64,8 +64,8 @@ class FitSettings(BaseModel):
     )
     immunity_years: tuple[Annotated[float, Field(ge=0.5, le=1000)], ...] = Field(
         (2.0, 8.0, 23.0),
-        description="Lengths of immunity under which the analysed fit is made again, to show how far "
-        "R0 rests on that assumption.",
+        description="Lengths of immunity under which the analysed fit is made again, to show "
+        "how far R0 rests on that assumption.",
     )
     calendar_effects: bool = Field(
         True, description="Allow for months that are under- or over-reported every year."

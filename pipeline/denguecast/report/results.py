@@ -1,11 +1,13 @@
 """The results of every stage for one site, in the form that its page and figures use."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from denguecast.analysis.scenario_results import ScenarioResults
 from denguecast.analysis.site_analysis import SiteAnalysis
 from denguecast.core.notes import Note
 from denguecast.data.observations import Observations
@@ -60,7 +62,7 @@ class FitTables:
         return [estimates[parameter.name] for parameter in FORCINGS[fit["forcing"]].fitted]
 
     def verdict(self, parameter: str) -> str | None:
-        """Return the analysed fit's verdict on a parameter, or None if its model has no such one."""
+        """Return the analysed fit's verdict on a parameter, or None if it has no such one."""
         return self.estimates(self.analysed).get(parameter, {}).get("verdict")
 
 
@@ -72,6 +74,16 @@ class SiteResults:
     forecast: Forecast
     backtest: Backtest
     record: TrackRecord
+    scenarios: ScenarioResults | None = None
+
+    def open_window(self, today: date | None = None) -> tuple[str, str] | None:
+        """Return the part of the campaign's window that has not begun, if there is any."""
+        if self.analysis.advice is None:
+            return None
+        first, last = self.analysis.advice.window
+        if not self.series.simulated:
+            first = max(first, str(pd.Period(today or date.today(), "M") + 1))
+        return (first, last) if first <= last else None
 
     @property
     def cases(self) -> pd.Series:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from denguecast.analysis.scenario_results import ScenarioResults
 from denguecast.analysis.site_analysis import SiteAnalysis
 from denguecast.core.files import csv_text, write_atomically
 from denguecast.core.notes import Language
@@ -34,16 +35,20 @@ def write_site_report(
     archive: Path,
     language: Language = "en",
     overview: str | None = None,
+    scenarios: ScenarioResults | None = None,
 ) -> Path:
     """Write the page, its figures, card.json and every stage's files. Return the page's path."""
     record = track_record(forecast, archive)
-    site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record)
+    asked = scenarios if scenarios and scenarios.scenarios else None
+    site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record, asked)
     with using_language(language):
         charts = draw_all(site)
         page = site_page(site, charts, overview)
     save_series(series, folder)
     for result in (fits, analysis, forecast, backtest):
         result.write(folder)
+    if asked:
+        asked.write(folder)
     write_atomically(folder / "track_record.csv", csv_text(record.rows))
     for chart in charts.values():
         chart.save(folder / "figures")
@@ -65,6 +70,7 @@ def site_page(site: SiteResults, charts: dict[str, Chart], overview: str | None 
         "still_filling": answers.still_filling(site.forecast.summary),
         "changed": answers.what_changed(site),
         "coming_months": table_rows.coming_months(site),
+        "open_window": site.open_window(),
         "ranking": table_rows.ranking(site),
         "skills": table_rows.skills(site.backtest),
         "season_skills": table_rows.season_skills(site.backtest),

@@ -155,7 +155,7 @@ def _weekly(site: FoundSite) -> bool:
 
 def _settings_files(table: Table, settings: Settings) -> dict[str, str]:
     """A settings file for each rule, so that a change redoes only the rules that it reaches."""
-    every = settings.model_dump(mode="json", include={"seed", "fit", "analysis"})
+    every = settings.model_dump(mode="json", include={"seed", "fit", "analysis", "scenarios"})
     forecast = table.site.forecast.model_dump(mode="json")
 
     def only(*keys: str) -> dict[str, Any]:
@@ -163,10 +163,12 @@ def _settings_files(table: Table, settings: Settings) -> dict[str, str]:
 
     fit = {key: every[key] for key in ("seed", "fit")}
     fit |= only("incomplete_months", "incomplete_weeks")
+    scenarios = {"scenarios": every["scenarios"], "analysis": {"fit": settings.analysis.fit}}
     outlook = table.checksums.get(forecast["outlook"])
     return {
         "fit.yaml": f"# code {code_digest()}\n{yaml.safe_dump(fit)}",
         "analysis.yaml": yaml.safe_dump({"analysis": every["analysis"], **only("season_start")}),
+        "scenarios.yaml": yaml.safe_dump(scenarios, sort_keys=False),
         "forecast.yaml": f"# outlook {outlook}\n{yaml.safe_dump({'forecast': forecast})}",
         "report.yaml": yaml.safe_dump({"language": settings.language}),
     }

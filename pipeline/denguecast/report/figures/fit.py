@@ -84,7 +84,7 @@ def autocorrelation(fits: FitTables) -> Plot | None:
 
 
 def profiles(fits: FitTables) -> list[Plot]:
-    """Plot the analysed fit's profile likelihoods, and the delay after rain if that fit has none."""
+    """Plot the analysed fit's profiles, and the delay after rain if that fit has none."""
     best, rain = fits.analysed, fits.rain_driven
     plots = [_profile(fits, best, name, f"profile-{name}") for name in _PROFILED]
     if rain and rain is not best:

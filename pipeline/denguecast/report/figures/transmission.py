@@ -37,7 +37,7 @@ def cases_and_rain(analysis: SiteAnalysis) -> Plot:
 
 
 def forcing(analysis: SiteAnalysis) -> Plot:
-    """Plot the usual year of the rain-driven fit beside the cosine's, or else the analysed fit's."""
+    """Plot the usual year of the rain-driven fit beside the cosine, or else of the analysed fit."""
     best, rain = analysis.best, analysis.best.monthly.rainfall_mm
     # Those that force the same parameter can be compared, so fits of Q(t) come first.
     ranked = sorted((best, *analysis.others), key=lambda fit: not _is_q(fit.forced_parameter))
