@@ -15,6 +15,7 @@ import yaml
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from denguecast.analysis.changes import Change
 from denguecast.api.settings import Settings, SiteSettings
 from denguecast.cli import app
 from denguecast.fit.candidate import Candidate
@@ -63,6 +64,10 @@ def setting_rows(section: type[BaseModel], prefix: str = "") -> Iterator[Row]:
 
 def settings() -> str:
     return table(("Key", "Default", "Meaning"), setting_rows(Settings))
+
+
+def change_keys() -> str:
+    return table(("Key", "Default", "Meaning"), setting_rows(Change))
 
 
 def site_settings() -> str:
@@ -159,6 +164,7 @@ def forcing_parameters() -> str:
 TABLES = {
     "settings": settings,
     "site-settings": site_settings,
+    "change-keys": change_keys,
     "chap-options": chap_options,
     "commands": commands,
     "flags": flags,

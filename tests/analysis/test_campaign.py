@@ -6,6 +6,7 @@ import pytest
 from denguecast import simulate
 from denguecast.analysis.campaign import cases_by_start, months_to_season_end, plan_campaign
 from denguecast.analysis.settings import AnalysisSettings
+from denguecast.data.observations import Observations
 
 MONTH = 365 / 12
 
@@ -84,3 +85,11 @@ def test_the_season_is_the_first_whose_peak_can_be_changed(made_fit, last_month,
     data = replace(data, cases=low_in_february_peak_in_july[data.calendar])
     assert months_to_season_end(data) == expected
     assert months_to_season_end(data, season_start=4) == expected + 2
+
+
+def test_a_month_whose_first_weeks_are_counted_is_not_offered(made_fit, weekly):
+    whole = made_fit(months=96, imported=5e-5)
+    begun = replace(whole, data=replace(whole.data, days=Observations.of(weekly).days))
+    before, after = (plan_campaign(fit, AnalysisSettings()).starts for fit in (whole, begun))
+    assert (before[0].month, after[0].month) == ("2018-01", "2018-02")
+    assert after[:11] == before[1:]

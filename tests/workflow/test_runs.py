@@ -206,6 +206,33 @@ def test_a_lone_site_with_too_few_months_is_refused_in_one_line(unrun):
     assert ["20 months" in line for line in errors(run)] == [True]
 
 
+def test_editing_a_scenario_refits_nothing_and_removing_it_takes_its_files_away(finished):
+    def fitted_at():
+        names = ("fits.json", "analysis.json", "forecast.json")
+        return [p.stat().st_mtime_ns for n in names for p in finished.results.glob(f".*/**/{n}")]
+
+    before, site = fitted_at(), finished.results / "north"
+    assert (site / "states.csv").exists() and not (site / "scenarios.csv").exists()
+    finished.configure(scenarios={"nets": [{"change": "bitting", "times": 0.8}]})
+    refused = finished.run()
+    assert refused.returncode == 2 and len(refused.stderr.splitlines()) == 1
+    assert "did you mean biting" in refused.stderr
+
+    nets = {"change": "biting", "times": 0.8, "from": "2020-01"}
+    finished.configure(scenarios={finished.hostile_name: [nets]})
+    run = finished.run("--site", "north")
+    assert run.returncode == 0, run.stderr
+    table = pd.read_csv(site / "scenarios.csv")
+    assert set(table["scenario"]) == {finished.hostile_name}
+    assert table["change"][0] == 0 > table["change"][1]
+    assert (site / "figures" / "scenario-1.png").exists()
+
+    finished.configure()
+    assert finished.run("--site", "north").returncode == 0
+    assert not list(site.rglob("scenario*"))
+    assert len(before) == 6 and fitted_at() == before
+
+
 def test_a_change_of_language_redoes_only_the_pages_and_skipped_sites_fail_nothing(finished):
     def stages_files():
         names = ("fits.json", "analysis.json", "forecast.json")

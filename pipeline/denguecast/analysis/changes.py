@@ -95,11 +95,15 @@ class Change(BaseModel):
         amount = getattr(self, self.operation)
         return amount if isinstance(amount, tuple) else (amount, amount)
 
+    @property
+    def is_range(self) -> bool:
+        return self.range[0] < self.range[1]
+
     def amount_at(self, z: Any) -> Any:
         """Return the amount at `z` standard deviations: log-normal if it can be, else normal."""
         low, high = self.range
         part = 0.5 + z / (2 * Z_90)
-        if low == high:
+        if not self.is_range:
             return low
         if low > 0 and self.operation in ("times", "to"):
             return low * (high / low) ** part

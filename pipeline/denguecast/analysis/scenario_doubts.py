@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from denguecast.analysis.changes import WEATHER_COLUMNS, Change
+from denguecast.analysis.scenario_results import Outcome, Totals
 from denguecast.core.errors import InsufficientDataError
 from denguecast.core.numerics import HISTORY_MONTHS, Array
 from denguecast.fit.climate import WEATHER
@@ -66,19 +67,18 @@ def doubts_of_fit(fits: Fits, fit: Fit, changes: Sequence[Change]) -> list[str]:
     return warnings
 
 
-def drift(past: Array, unchanged: Array) -> list[str]:
-    """Return a warning if the `unchanged` path of monthly cases is unlike the `past` counts."""
-    yearly, usual = unchanged.reshape(-1, 12).sum(axis=1), 12 * np.nanmean(past)
-    if not usual / _DRIFT <= yearly.mean() <= usual * _DRIFT:
-        difference = f"averages {yearly.mean():,.0f} cases a year, where they had {usual:,.0f}"
-    elif unchanged.max() > _DRIFT * np.nanmax(past):
-        difference = (
-            f"reaches {unchanged.max():,.0f} cases in a month, where their highest had "
-            f"{np.nanmax(past):,.0f}"
-        )
-    else:
-        return []
+def drift(past: Array, totals: Sequence[Totals], unchanged: Outcome) -> list[str]:
+    """Return a warning if the `unchanged` runs are unlike the `past` monthly counts."""
+    usual, highest = 12 * np.nanmean(past), unchanged.highest_month[1]
+    differences = [
+        f"averages {yearly:,.0f} cases a year for {each.years} years, against {usual:,.0f}"
+        for each in (totals[-1], totals[4])
+        if not usual / _DRIFT <= (yearly := each.cases_without / each.years) <= usual * _DRIFT
+    ]
+    if highest > _DRIFT * np.nanmax(past):
+        differences.append(f"reaches {highest:,.0f} cases a month, against {np.nanmax(past):,.0f}")
     return [
-        f"The unchanged path is not believable beside the last years: it {difference}. Do not use "
-        "its numbers of cases, and take the change as a rough guide only."
+        f"The unchanged path is not believable: it {difference} in the last years' counts. Do not "
+        "use its numbers of cases, and take the change as a rough guide only."
+        for difference in differences[:1]
     ]

@@ -127,7 +127,8 @@ def _answer(
     totals = _totals(without, changed)
     r0 = periodic_analysis(fit, fit.values).periodic_r0
     year, changed_r0 = _most_changed_r0(fit, changes, r0)
-    warnings += drift(past, np.median(without, axis=1)) + doubts_of_fit(fits, fit, changes)
+    unchanged = _outcome(without, r0)
+    warnings += drift(past, totals, unchanged) + doubts_of_fit(fits, fit, changes)
     warnings += _disagreements(fit, rivals, changes, totals[_RIVAL_YEARS - 1])
     if np.array_equal(without, changed):
         warnings.append("This scenario changes nothing in the ten years after the last count.")
@@ -145,7 +146,7 @@ def _answer(
         immunity_years=draws.immunity_years,
         runs=without.shape[1],
         totals=totals,
-        without=_outcome(without, r0),
+        without=unchanged,
         changed=_outcome(changed, changed_r0),
         r0_year=year,
         warnings=tuple(warnings),
@@ -153,22 +154,23 @@ def _answer(
 
 
 def _totals(without: Array, changed: Array) -> tuple[Totals, ...]:
-    """The middle run's cases without, and those times the middle of the paired ratios."""
+    """The cases are medians, and the range is of the ratios within pairs of runs."""
     before, after = (np.cumsum(cases, axis=0)[11::12] for cases in (without, changed))
-    spreads = np.quantile(after / before - 1, _POINTS, axis=1).T
-    return tuple(
-        Totals(
-            years=years,
-            cases_without=cases,
-            cases_with=cases * (1 + change),
-            change=change,
-            lower_90=lower,
-            upper_90=upper,
+    totals = []
+    for years, (ours, theirs) in enumerate(zip(before, after, strict=True), start=1):
+        lower, upper = np.quantile(theirs / ours - 1, [0.05, 0.95])
+        change = np.median(theirs) / np.median(ours) - 1
+        totals.append(
+            Totals(
+                years=years,
+                cases_without=np.median(ours),
+                cases_with=np.median(theirs),
+                change=change,
+                lower_90=min(lower, change),
+                upper_90=max(upper, change),
+            )
         )
-        for years, (cases, (lower, change, upper)) in enumerate(
-            zip(np.median(before, axis=1), spreads, strict=True), start=1
-        )
-    )
+    return tuple(totals)
 
 
 def _outcome(cases: Array, periodic_r0: float | None) -> Outcome:

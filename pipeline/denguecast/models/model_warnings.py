@@ -23,7 +23,7 @@ def misspelt_names(names: Mapping[str, Any]) -> list[str]:
         if name in (*_OPTIONAL_NAMES, "Parameters") or isinstance(value, ModuleType):
             continue
         longer = [ours for ours in lacking if name.lower().startswith(f"{ours}_") and ours != "r0"]
-        if close := longer or difflib.get_close_matches(name.lower(), lacking, n=1, cutoff=0.8):
+        if close := longer or difflib.get_close_matches(name.lower(), lacking, n=1, cutoff=0.82):
             warnings.append(f"{name} is ignored. Did you mean {lacking[close[0]]}?")
     return warnings
 

@@ -20,6 +20,8 @@ _RELATIVE_ERROR = 1e-10
 # Between outbreaks the infected fall by tens of orders of magnitude, and how far sets the date of
 # the next one. So error is held relative to each state, however small it is.
 _ABSOLUTE_ERROR = 1e-280
+# The count of infections is a difference of larger terms, so it has their rounding.
+_ROUNDING = 1e-14
 _STEP_FROM_ZERO = 1e-150  # days; LSODA's own first guess overflows where a state rises from zero
 _CALLS_TO_BEGIN, _CALLS_A_DAY = 100_000, 500
 _MOST_JUMPS = 100_000
@@ -125,7 +127,7 @@ def _lsoda(change: Change, start: Array, days: Array) -> Array:
         start,
         days,
         rtol=_RELATIVE_ERROR,
-        atol=_ABSOLUTE_ERROR,
+        atol=_tolerances(start, _ABSOLUTE_ERROR),
         h0=_STEP_FROM_ZERO if rising.any() else 0.0,
         mxstep=2**31 - 1,
         tfirst=True,
@@ -135,10 +137,16 @@ def _lsoda(change: Change, start: Array, days: Array) -> Array:
 
 def _radau(change: Change, start: Array, days: Array) -> Array:
     distinct, places = np.unique(days, return_inverse=True)
-    found = solve_ivp(change, (0, days[-1]), start, "Radau", distinct, rtol=1e-8, atol=1e-40)
+    atol = _tolerances(start, 1e-40)
+    found = solve_ivp(change, (0, days[-1]), start, "Radau", distinct, rtol=1e-8, atol=atol)
     if not found.success:
         raise FloatingPointError(found.message)
     return np.asarray(found.y.T[places])
+
+
+def _tolerances(start: Array, least: float) -> Array:
+    """The absolute error allowed in each state, then in the infections and the reported flow."""
+    return np.array([*[least] * (len(start) - 2), least + _ROUNDING * start.max(), least])
 
 
 def _giving_up(change: Change) -> Change:
