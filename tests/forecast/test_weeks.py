@@ -84,7 +84,7 @@ def test_a_month_that_has_begun_informs_itself_and_what_follows(frame, made):
 
 
 def test_the_count_so_far_is_a_floor_for_every_model(frame):
-    made = forecast(scaled(frame, "2017-08-07", 30), incomplete_weeks=1)
+    made = forecast(scaled(frame, "2017-08-07", 30), incomplete_weeks=1, keep_doubtful=True)
     rows = made.table().query("horizon == 1")
     assert rows["value"].min() >= made.summary.cases_so_far > 300
     assert "2017-08" in made.peak.months_over_threshold
@@ -226,7 +226,12 @@ def test_nothing_after_the_origins_day_is_seen(frame):
     day, whole = "2017-04-16", replayed(frame)
     changed = replayed(scaled(frame, day, 5))
     ours, others = (b.table().query(f"reference_date == '{day}'") for b in (whole, changed))
-    assert set(ours["model_id"]) == {OURS, "baseline-last_week", "baseline-climatology"}
+    assert set(ours["model_id"]) == {
+        OURS,
+        "baseline-last_week",
+        "baseline-climatology",
+        "baseline-weekly_ar",
+    }
     shown = ["model_id", "target", "target_end_date", "median", "lower_90", "upper_90"]
     pd.testing.assert_frame_equal(ours[shown], others[shown])
     weeks = ours.query(f"target == 'weekly cases' and model_id == '{OURS}'")

@@ -5,10 +5,18 @@ import pandas as pd
 import pytest
 
 from denguecast.core.notes import Note
-from denguecast.forecast.summary import PastSeason, Range
-from denguecast.report.answers import answers, lead_sentence, season_in_progress, terminal_sentences
+from denguecast.forecast.summary import PastSeason, PeakWindow, Range
+from denguecast.report.answers import (
+    answers,
+    lead_sentences,
+    season_in_progress,
+    terminal_sentences,
+)
 
+TWO_PEAKS = PeakWindow("2020-07", "2020-07", 0.5), PeakWindow("2021-01", "2021-01", 0.4)
 _SEASON = {
+    "total": Range(4000, 3000, 5000, 2000, 9000),
+    "separate_peaks": (),
     "first_month": "2020-03",
     "likeliest_peak": "2020-08",
     "likeliest_peak_chance": 0.41,
@@ -21,6 +29,11 @@ _SEASON = {
     "outbreak_ahead_chance": 0.2,
     "months_over_threshold": (),
 }
+
+
+def lead_sentence(site):
+    """What the page says of the peak."""
+    return lead_sentences(replace(site.forecast.summary, latest=None), site.series.simulated)[0]
 
 
 @pytest.fixture(scope="module")
@@ -60,16 +73,18 @@ def answer_to(question, site):
             "peaked, in April 2020, but there is a 30%",
         ),
         ({"peak_cases": Range(0, 0, 0, 0, 2)}, "No clear peak"),
-        ({"last_threshold": 0.0}, "Cases in May 2020 were above the outbreak threshold."),
+        ({"separate_peaks": TWO_PEAKS}, "likeliest in July 2020 or in January 2021"),
     ],
 )
 def test_the_lead_sentence_fits_the_forecast(outlook, changes, words):
     assert words in lead_sentence(outlook(**changes))
 
 
-def test_no_alarm_is_raised_below_or_without_a_threshold(outlook):
-    for threshold in (1e9, None):
-        assert "threshold" not in lead_sentence(outlook(last_threshold=threshold))
+def test_an_estimated_peak_is_not_given_as_a_count(outlook):
+    summary = outlook(1, peak_cases=Range(*[1234] * 5)).forecast.summary
+    assert "August 2020, 1,234 cases" in season_in_progress(summary).text
+    summary = replace(summary, uncounted_months=("2020-08",))
+    assert "about 1,200 cases (estimated)" in season_in_progress(summary).text
 
 
 def test_the_outbreak_chance_stands_beside_the_past_seasons_that_had_a_threshold(outlook):
@@ -88,9 +103,9 @@ def test_a_threshold_already_crossed_is_a_fact_not_a_chance(outlook):
 def test_the_peak_is_compared_with_the_usual_one_if_there_is_one(outlook):
     assert (
         "90% chance of topping"
-        in answer_to("How high", outlook(above_usual_peak_chance=0.9)).detail
+        in answer_to("How high", outlook(above_recent_peak_chance=0.9)).detail
     )
-    assert "usual" not in answer_to("How high", outlook(above_usual_peak_chance=None)).detail
+    assert "topping" not in answer_to("How high", outlook(above_recent_peak_chance=None)).detail
 
 
 def test_an_outbreak_in_progress_is_not_hidden_by_leading_with_next_season(outlook):

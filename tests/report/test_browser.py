@@ -52,6 +52,17 @@ def test_the_answers_and_the_chart_are_on_the_first_screen(browser, site):
             assert box["y"] + box["height"] <= DESKTOP["height"]
 
 
+def test_no_table_overprints_its_neighbour_in_a_wide_font(browser, full):
+    with opened(browser, full.folder / "report.html", {"width": 695, "height": 1016}) as page:
+        page.emulate_media(media="print")
+        page.add_style_tag(content="table { font-family: monospace; letter-spacing: .05em }")
+        spill = "t => t.getBoundingClientRect().right - t.parentNode.getBoundingClientRect().right"
+        assert (
+            max(page.evaluate(f"[...document.querySelectorAll('#forecast table')].map({spill})"))
+            < 1
+        )
+
+
 def test_printing_cuts_nothing_off(browser, full, country):
     a4_inside_margins = {"width": 695, "height": 1016}
     for path in (full.folder / "report.html", country / "index.html"):
@@ -66,7 +77,7 @@ def test_printing_cuts_nothing_off(browser, full, country):
 def test_the_index_sorts_and_finds(browser, country, short, viewport):
     with opened(browser, country / "index.html", viewport) as page:
         assert page.evaluate(_OVERFLOW) <= 0
-        page.get_by_role("button", name="Outbreak chance").click()
+        page.get_by_role("button", name="Outbreak chance").dblclick()
         assert names(page)[0] == "P0"
         assert names(page)[-1] == short.series.label  # unknown is not the lowest risk
 
@@ -81,7 +92,7 @@ def test_the_index_sorts_and_finds(browser, country, short, viewport):
 def test_the_index_works_without_scripts(browser, country, short):
     with opened(browser, country / "index.html", java_script_enabled=False) as page:
         assert len(names(page)) == 74
-        page.locator("#sites tbody a").last.click()
+        page.locator("#sites tbody a", has_text=short.series.label).click()
         assert page.inner_text("h1") == short.series.label
 
 

@@ -1,12 +1,14 @@
 """The index's first sentences."""
 
+from datetime import date
+
 import pytest
 
 
 @pytest.fixture
 def said(index_of, read_page):
     """The text above the table."""
-    return lambda cards: read_page(index_of(cards)).text.partition("The outbreak chance is")[0]
+    return lambda cards: read_page(index_of(cards)).text.partition("A threshold is a level")[0]
 
 
 def test_sites_over_the_threshold_are_named_with_the_most_cases_first(said, card):
@@ -21,11 +23,11 @@ def test_sites_over_the_threshold_are_named_with_the_most_cases_first(said, card
 
 def test_an_unknown_threshold_is_no_all_clear(said, card):
     unknown = card(last_over_threshold=None)
-    assert "no site is over" in said({"A": card()})
+    assert "no site was over" in said({"A": card()})
     assert "It is not known whether" in said({"A": unknown})
-    assert "no site is known to be over" in said({"A": card(), "Failed": None})
+    assert "no site is known to have been over" in said({"A": card(), "Failed": None})
     text = said({"A": card(), "B": unknown})
-    assert "no site is known to be over" in text
+    assert "no site is known to have been over" in text
     assert "not known for 1 of the 2 sites" in text
 
 
@@ -64,7 +66,7 @@ def test_old_counts_are_named_and_say_nothing_about_now(said, card, index_of, re
     assert "Late" not in text
     assert text.count("Old") == 1
     assert "most sites (2 of 2)" in text
-    assert "Old above threshold old counts" in read_page(index_of(cards)).text
+    assert "Old old counts" in read_page(index_of(cards)).text
     assert "much older" not in said({"Old": cards["Old"], "Late": cards["Late"]})
     many = {f"S{n}": card(last_month=f"202{n}-01") for n in range(5)}
     assert "Counts for 4 sites end in January 2023 or earlier" in said(many)
@@ -73,3 +75,13 @@ def test_old_counts_are_named_and_say_nothing_about_now(said, card, index_of, re
 def test_a_simulated_site_among_real_ones_is_marked(said, card):
     cards = {"Real": card(), "Toy": card(simulated=True, last_over_threshold=True)}
     assert "threshold in Toy simulated." in said(cards)
+
+
+def test_a_season_that_is_over_is_said_so_here_as_on_the_sites_page(said, card):
+    year = date.today().year
+    now = {"last_month": f"{date.today():%Y-%m}", "peak_month": f"{year + 1}-01"}
+    text = said(
+        {"Over": card(season=f"{year - 2}-12", **now), "On": card(season=f"{year}-01", **now)}
+    )
+    assert "For 1 of the sites, the season of the forecast is over" in text
+    assert "The likeliest peak in On is" in text

@@ -14,12 +14,12 @@ def summary(results):
         return list(csv.DictReader(file))
 
 
-def test_the_summary_is_in_order_of_risk_with_unknowns_empty_and_last(country):
+def test_sites_of_one_priority_are_in_order_of_risk_with_failures_last(country):
     rows = summary(country)
-    chances = [float(row["outbreak_chance_ahead"]) for row in rows[:73]]
+    chances = [float(row["outbreak_chance_ahead"]) for row in rows if row["site"][0] == "p"]
     assert chances == sorted(chances, reverse=True)
-    assert [(row["site"], row["outbreak_chance"]) for row in rows[73:]] == [
-        (site, "") for site in ("'=1+1", "bad", "few", "lost")
+    assert [(row["site"], row["outbreak_chance"]) for row in rows[74:]] == [
+        (site, "") for site in ("bad", "few", "lost")
     ]
     assert rows[74]["reason"] == "'@row 3: not a number"
 
@@ -115,7 +115,7 @@ def test_groups_come_first_count_as_no_site_and_say_where_they_disagree(card, tm
     write_index(entries, tmp_path)
     assert [row["level"] for row in summary(tmp_path)] == ["total", "group", "site", "site"]
     text = read_page(tmp_path / "index.html").text
-    assert "All: above threshold in May 2024. 2024 so far: 7 cases;" in text
+    assert "All. 2024 so far: 7 cases;" in text
     assert "over the outbreak threshold in A." in text
     assert "For Jun 2024 its sites’ forecasts add up to 45, against its own 90." in text
     assert text.count("against its own") == 1

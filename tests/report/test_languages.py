@@ -108,7 +108,7 @@ def test_the_index_leaves_only_users_text(language, card, index_of, read_page):
     page = read_page(index_of(cards, ["A1", "B2", "E5"], language))
     spoken = [a.get(key, "") for _, a in page.tags for key in ("data-label", "aria-label")]
     words = english_words(" ".join([page.text, *spoken]).replace(AWKWARD, ""))
-    keys, files = {"Tab", "Enter"}, {"squares", "geojson", "name", "CSV", "Excel"}
+    keys, files = {"Tab", "Enter"}, {"squares", "geojson", "name", "CSV", "Excel", "Word"}
     assert words == keys | files | {
         "make",
         "data",

@@ -75,3 +75,10 @@ def test_old_counts_are_hatched_and_simulated_ones_labelled(index_of, card, read
     assert {use["href"] for use in page.all("use") if use.get("fill") == "url(#hatch)"} == {"#o2"}
     assert [dot["cx"] for dot in page.all("circle")] == ["250"]
     assert "Outbreak chance ahead includes simulated sites" in page.text
+
+
+def test_labels_of_neighbours_do_not_collide(index_of, card):
+    names = ["Nakhon Ratchasima", "Nakhon Si Thammarat", "Nakhon Phanom"]
+    html = index_of(dict.fromkeys(names, card()), [*names, *map(str, range(17))]).read_text("utf-8")
+    heights = [int(y) for y in re.findall(r'<text x="\d+" y="(\d+)"', html)[:3]]
+    assert min(np.diff(sorted(heights))) >= 30

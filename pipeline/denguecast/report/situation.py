@@ -18,7 +18,7 @@ from denguecast.report.site_summary import IndexRow
 from denguecast.report.translation import tr
 
 # What fits beside the chart and the room to write, in the widest font that may stand in.
-_LINES, _LETTERS_A_LINE, _LONGEST_NAME = 28, 84, 26
+_LINES, _LETTERS_A_LINE, _LONGEST_NAME = 27, 84, 26
 
 
 class Situation:
@@ -109,7 +109,8 @@ class Situation:
                 count=fmt.count(earlier),
             )
         )
-        return " ".join(filter(None, [*said, self._of_how_many(len(dead))]))
+        said += [self._of_how_many(len(dead))] * (len(dead) != len(used))
+        return " ".join(filter(None, said))
 
     def _of_how_many(self, count: int) -> str:
         if count in (0, len(self._sites)):

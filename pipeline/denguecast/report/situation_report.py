@@ -23,7 +23,7 @@ from denguecast.report.site_summary import IndexEntry, rows_by_priority
 from denguecast.report.situation import Situation
 from denguecast.report.translation import language, tr, using_language
 
-_COLUMN_WIDTHS_CM = 5.4, 1.8, 1.8, 2.4, 6.0
+_COLUMN_WIDTHS_CM = 6.1, 1.7, 1.7, 2.3, 5.6
 
 
 def write_situation_report(
@@ -40,7 +40,8 @@ def write_situation_report(
 def _page(situation: Situation) -> Document:
     document = _blank_page()
     title = _paragraph(document, "", situation.title())
-    title.runs[0].font.size, title.paragraph_format.line_spacing = Pt(16), Pt(22)
+    title.paragraph_format.line_spacing = Pt(24)
+    _set_size(title, 16)
     for lead, text in situation.opening():
         _paragraph(document, text, lead)
     table, other_places = situation.places()
@@ -98,6 +99,13 @@ def _add_text(paragraph: Paragraph, text: str, is_bold: bool = False) -> None:
         run.font.bold = run.font.cs_bold = is_bold
 
 
+def _set_size(paragraph: Paragraph, points: int) -> None:
+    """Thai and Lao letters have a size of their own, in half points."""
+    for run in paragraph.runs:
+        run.font.size = Pt(points)
+        run.element.get_or_add_rPr().append(OxmlElement("w:szCs", {qn("w:val"): str(2 * points)}))
+
+
 def _add_table(document: Document, rows: Sequence[Sequence[str]]) -> None:
     table = document.add_table(len(rows), len(_COLUMN_WIDTHS_CM), "Table Grid")
     table.autofit = False
@@ -108,7 +116,6 @@ def _add_table(document: Document, rows: Sequence[Sequence[str]]) -> None:
             paragraph.paragraph_format.space_after = Pt(0)
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if 0 < position < 4 else None
             _add_text(paragraph, rows[number][position], is_bold=number == 0)
-            for run in paragraph.runs:
-                run.font.size = Pt(9)
+            _set_size(paragraph, 9)
     spacer = document.add_paragraph().paragraph_format
     spacer.line_spacing, spacer.space_after = Pt(4), Pt(0)

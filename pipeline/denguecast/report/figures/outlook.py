@@ -174,7 +174,7 @@ def weekly_fan(forecast: Forecast) -> Plot | None:
     if weekly is None or days is None:
         return None
     last_day = forecast.summary.last_day_seen
-    shown = max(_PAST_WEEKS, pd.Timestamp(last_day).dayofyear // 7)  # all of this year
+    shown = max(_PAST_WEEKS, pd.Timestamp(last_day).day_of_year // 7)  # all of this year
     past = day_numbers(last_day) - 7 * np.arange(shown)[::-1]
     x = np.r_[past, day_numbers(weekly.index)]
     observed = pd.Series(days.weeks_to(past), past).reindex(x)

@@ -49,7 +49,7 @@ class Curves:
 def year_chart(curves: Curves) -> bytes:
     """Return the chart as a PNG."""
     with our_style():
-        axes = new_figure(1.9, 6.7).add_axes((0.09, 0.14, 0.9, 0.83))
+        axes = new_figure(1.9, 6.7).add_axes((0.09, 0.14, 0.9, 0.73))
         x, (low, middle, high) = np.arange(len(curves.this_year)) + 1, curves.forecast
         axes.plot(x, curves.last_year, color=GREY, label=str(fmt.year(curves.year - 1)))
         axes.plot(x, curves.this_year, "o-", color=INK, ms=3, label=str(fmt.year(curves.year)))
@@ -59,5 +59,5 @@ def year_chart(curves: Curves) -> bytes:
         axes.fill_between(x, low, high, color=SKY, alpha=0.3, linewidth=0)
         axis.counts(axes, "", 1.05 * min(max(axes.dataLim.y1, 1), 2 * shown))
         axes.set(xlim=(0.5, len(x) + 0.5), xticks=x[:: 4 if len(x) > 12 else 1])
-        axes.legend(loc="upper left", ncols=2)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
         return render_chart(axes.figure, "", "", "").png  # type: ignore[arg-type]

@@ -62,7 +62,7 @@ class SiteMap:
         bands = {name: Band(colour, name, name) for name, colour in _PRIORITY.items()}
         priorities = {site: bands[row.priority] for site, row in sites.items() if row.priority}
         self.views = [
-            View("priority", list(bands.values()), priorities),
+            *([View("priority", list(bands.values()), priorities)] if priorities else []),
             _by_value("risk", risks, _RISK, _PERCENT_STEPS, 100),
             _by_month(peaks),
             _by_value("size", sizes, _SIZE, _TENTHS_STEPS, 10),
