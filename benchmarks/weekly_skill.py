@@ -111,7 +111,9 @@ def main() -> None:
     weeks = rows[rows["target"] == WEEKLY_CASES]
     for name, part in (
         ("1", weeks.query("horizon == 1")),
-        ("1 to 4", weeks.query("horizon <= 4")),
+        ("2", weeks.query("horizon == 2")),
+        ("3 to 4", weeks.query("3 <= horizon <= 4")),
+        ("5 to 8", weeks.query("5 <= horizon <= 8")),
         ("1 to 26", weeks),
     ):
         means = part.groupby("model_id")[["score", "ensemble_score", "in 90%"]].mean()

@@ -1,6 +1,7 @@
 """The map as the index shows it."""
 
 import re
+from itertools import combinations
 
 
 def colours(path, view):
@@ -81,4 +82,4 @@ def test_labels_of_neighbours_do_not_collide(index_of, card):
     names = ["Nakhon Ratchasima", "Nakhon Si Thammarat", "Nakhon Phanom"]
     html = index_of(dict.fromkeys(names, card()), [*names, *map(str, range(17))]).read_text("utf-8")
     heights = [int(y) for y in re.findall(r'<text x="\d+" y="(\d+)"', html)[:3]]
-    assert min(np.diff(sorted(heights))) >= 30
+    assert all(abs(a - b) >= 30 for a, b in combinations(heights, 2))
