@@ -11,10 +11,17 @@ from denguecast.fit.climate import WEATHER
 from denguecast.fit.estimates import AT_BOUND, BY_PRIOR, Estimate, estimates
 from denguecast.fit.immunity import ImmunityFit
 from denguecast.fit.profile import Profile, profile
-from denguecast.fit.rain import Estimates, RainEffect, best_with, rain_against_cosine
+from denguecast.fit.rain import (
+    FEW_CASES_A_MONTH,
+    Estimates,
+    RainEffect,
+    best_with,
+    rain_against_cosine,
+    rain_driven,
+)
+from denguecast.fit.rain_drive import RainDrive
 from denguecast.fit.result import Fit
 
-_FEW_CASES_A_MONTH = 2.0
 _GAINS = ("gain", "transmission_gain", "reporting_gain")
 
 
@@ -30,7 +37,7 @@ class ProfilePoint:
 
 @dataclass(frozen=True)
 class WithoutEvidence:
-    """The best fit's candidate, fitted again with none of the site's outside evidence."""
+    """The analysed fit's candidate, fitted again with none of the site's outside evidence."""
 
     values: dict[str, float]
     r0: Estimate
@@ -47,8 +54,8 @@ class Findings:
     rain_against_cosine: str
     notes: tuple[Note, ...]
     plausible: tuple[dict[str, float], ...]
-    """The best fit's values at each end of each profile interval. The range of any quantity over
-    these approximates that quantity's own 90% profile interval."""
+    """The analysed fit's values at each end of each profile interval. The range of any quantity
+    over these approximates that quantity's own 90% profile interval."""
     estimates: dict[str, dict[str, Estimate]]
     profiles: tuple[ProfilePoint, ...]
     without_evidence: WithoutEvidence | None = None
@@ -56,7 +63,8 @@ class Findings:
     other_immunity: tuple[ImmunityFit, ...] | None = None
     """None in fits that were stored without them."""
     diagnostics: tuple[Note, ...] = ()
-    """Signs that the best fit's model is wrong for the site. They are for a modeller."""
+    """Signs that the analysed fit's model is wrong for the site. They are for a modeller."""
+    rain_drive: RainDrive | None = None
 
     @classmethod
     def of(
@@ -65,8 +73,9 @@ class Findings:
         incomplete_months: int,
         counts_alone: Fit | None,
         other_immunity: Sequence[Fit],
+        seed: int,
     ) -> "Findings":
-        """Profile the ranked `fits`, and judge them."""
+        """Profile the `fits`, of which the analysed one is first, and judge them."""
         curves, every = _profiles(fits), [*fits, *other_immunity]
         found = {
             fit.id: {e.parameter: e for e in estimates(fit, curves.get(fit.id, {}), every)}
@@ -74,6 +83,7 @@ class Findings:
         }
         of_best = curves[fits[0].id].values()
         improvement = max((curve.improvement for curve in of_best), default=0)
+        driven = rain_driven(fits)
         return cls(
             rain_against_cosine=rain_against_cosine(fits, found),
             notes=(*_data_notes(fits, incomplete_months), *_fit_warnings(fits, found, improvement)),
@@ -89,23 +99,25 @@ class Findings:
             rain_effect=RainEffect.of(fits, found),
             other_immunity=tuple(map(ImmunityFit.of, other_immunity)),
             diagnostics=_diagnostics(fits[0], found),
+            rain_drive=RainDrive.of(driven, seed) if driven else None,
         )
 
 
 def _profiles(fits: Sequence[Fit]) -> dict[str, dict[str, Profile]]:
-    """Everything of the best fit, and the terms of the rain fits that the report quotes."""
+    """Everything of the analysed fit, and the terms of the rain fits that the report quotes."""
     wanted = {fits[0]: [parameter.name for parameter in fits[0].problem.free]}
-    for forcing, names in {
-        "rainfall": ("amplitude", "delay"),
-        "season-rainfall": ("rain_effect",),
-    }.items():
-        if rain := best_with(fits, forcing):
+    for rain, names in (
+        (best_with(fits, "rainfall"), ("amplitude", "delay")),
+        (best_with(fits, "season-rainfall"), ("rain_effect",)),
+        (rain_driven(fits), ("delay",)),
+    ):
+        if rain:
             wanted.setdefault(rain, [name for name in names if name not in rain.fixed])
     return {fit.id: {name: profile(fit, name) for name in names} for fit, names in wanted.items()}
 
 
 def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> list[Note]:
-    """Reasons to doubt the best fit, whose profiles gained `improvement`."""
+    """Reasons to doubt the analysed fit, whose profiles gained `improvement`."""
     best, notes = fits[0], []
     failed = [fit.candidate.id for fit in fits if not fit.converged]
     if failed:
@@ -122,18 +134,19 @@ def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> 
             "thresholds that follow from it, rest mainly on the priors."
         )
         notes.append(Note("info", text))
-    if np.nanmean(best.data.cases) < _FEW_CASES_A_MONTH:
+    if np.nanmean(best.data.cases) < FEW_CASES_A_MONTH:
         text = phrase(
             "The site averages under {count} cases a month, too few to say much about "
             "transmission.",
-            count=f"{_FEW_CASES_A_MONTH:.0f}",
+            count=f"{FEW_CASES_A_MONTH:.0f}",
         )
         notes.append(Note("warning", text))
     return notes
 
 
 def _diagnostics(best: Fit, found: Estimates) -> tuple[Note, ...]:
-    texts, estimated = [], found[best.id]
+    model, estimated = best.candidate.model, found[best.id]
+    texts = [f"In the model {model.name}: {text}" for text in model.warnings]
     if bound := [
         f"{name.replace('_', ' ')} at {abs(round(estimated[name].value, 1)):g}"
         for name in _GAINS
@@ -167,6 +180,6 @@ def _data_notes(fits: Sequence[Fit], incomplete_months: int) -> list[Note]:
         texts.append(f"Months with no count, which the fit steps over: {gaps}.")
     for column, word in WEATHER.items():
         gaps = int(np.isnan(getattr(data, column)[HISTORY_MONTHS:]).sum())
-        if gaps and any(column in fit.candidate.forcing.needs for fit in fits):
+        if gaps and any(column in fit.candidate.needs for fit in fits):
             texts.append(f"Months whose {word} was filled from that month's usual value: {gaps}.")
     return [Note("info", text) for text in texts]

@@ -14,7 +14,7 @@ from denguecast.core.files import csv_text, json_text
 if TYPE_CHECKING:
     import pandas as pd
 
-    from denguecast.analysis.scenario import ForcingChoice
+    from denguecast.analysis.model_setup import ForcingChoice
     from denguecast.ingest.options import InputOptions
 
 ModelName = Annotated[
@@ -35,7 +35,8 @@ ForcingName = Annotated[
         "--forcing",
         metavar="NAME",
         help="constant, two-season, three-season, sine, sine-free-period, cosine, two-harmonics; "
-        "or, with --rainfall, rainfall, rainfall-temperature or season-rainfall.",
+        "or, with --rainfall, first-rains, first-rains-temperature, rainfall, "
+        "rainfall-temperature or season-rainfall.",
     ),
 ]
 SeasonSteps = Annotated[
