@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from denguecast.ingest.cells import clock, weeks
+from denguecast.ingest.cells import calendar
 from denguecast.ingest.read.monthly import to_months
 
 
@@ -82,7 +82,7 @@ def test_spellings_of_weeks(values, spelling, sunday):
 @given(st.integers(1950, 2100), st.integers(1, 53), st.sampled_from(["iso", "mmwr"]))
 def test_weeks_agree_with_epiweeks(year, number, system):
     theirs = {"iso": "iso", "mmwr": "cdc"}[system]
-    days = weeks.days_of(year, number, system)
+    days = calendar.days_of_week(year, number, system)
     if number > epiweeks.Year(year, theirs).totalweeks():
         assert days is None
     else:
@@ -174,8 +174,8 @@ def test_a_month_is_preferred_to_its_weeks_and_years_are_left(values, notes):
 )
 def test_months_are_the_sums_of_their_days(first, periods):
     lengths, counts = np.array(periods).T
-    edges = clock.minute_of(first) + clock.DAY * np.cumsum([0, *lengths])
-    months = range(clock.month_of(edges[0]), clock.month_of(edges[-1] - 1) + 1)
+    edges = calendar.minute_of(first) + calendar.DAY * np.cumsum([0, *lengths])
+    months = range(calendar.month_of(edges[0]), calendar.month_of(edges[-1] - 1) + 1)
     found = to_months(edges[:-1], edges[1:], counts.astype(float), "cases", months).values
 
     daily = pd.Series(

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from denguecast.ingest.guess.subtotals import find_subtotals
+from denguecast.ingest.cells.sums import find_subtotals
 
 fresh_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
 MONTHS = pd.period_range("2019-01", periods=48, freq="M")

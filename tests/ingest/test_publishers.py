@@ -104,7 +104,7 @@ def test_a_bad_byte_or_an_open_quote_costs_only_its_row(read, fault):
     lines = pd.DataFrame({"site": "ตาก", "month": MONTHS, "cases": COUNTS}).to_csv(index=False)
     lines = lines.encode().splitlines()
     lines[5] = fault + lines[5]
-    (series,) = read(b"\n".join(lines))
+    (series,) = read(b"\n".join(lines), encoding="utf-8")
     assert series.table["cases"].dropna().tolist() == list(np.delete(COUNTS, 4))
     assert "row 6" in warnings_of(series)[0]
 

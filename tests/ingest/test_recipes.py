@@ -79,7 +79,7 @@ def test_a_change_of_columns_is_named_in_one_line(write):
         ("format: 1\ntables:\n- columns: {month: date}\n  keep: {sex: M}", "'sex'"),
         ("format: 1\nsheet: !!python/object/apply:os.getcwd []", "no aliases or tags"),
         ("format: 1\nsheet: &a x\nera: *a", "no aliases or tags"),
-        ("format: 1\nera: common\nera: buddhist", "era is given twice"),
+        ("format: 1\nera: common\nera: buddhist", "'era' appears twice"),
         ("format: 1\ntables: [", "line 2"),
     ],
 )

@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from denguecast.api.settings import Settings
 from denguecast.core import shipped
 from denguecast.core.errors import InputError
 from denguecast.core.validation import validated
+from denguecast.core.yaml_files import read_yaml_file
 from denguecast.models.catalogue import with_models_loaded
 
 Layer = tuple[str, Mapping[str, Any]]
@@ -29,33 +28,10 @@ def load_settings(home: Path, changes: Sequence[Layer] = ()) -> Settings:
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.load(path.read_bytes(), _Loader)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path.name}{line}: not valid YAML: {error.problem}") from None
-    except (yaml.YAMLError, ValueError):
-        raise InputError(f"{path.name}: not valid YAML; check that it is saved as UTF-8") from None
+    content = read_yaml_file(path)
     if not isinstance(content, dict | None):
         raise InputError(f"{path.name}: write the settings as `key: value` lines")
     return content or {}
-
-
-class _Loader(yaml.SafeLoader):
-    """Keeps keys as written (site 010 is not 8), and refuses a repeat that would hide a site."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
-                if key.value in seen:
-                    problem = f"{key.value!r} appears twice; remove or rename one"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-                key.tag = self.DEFAULT_SCALAR_TAG
-        return super().construct_mapping(node, deep)
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from denguecast.core.names import sites_named
 from denguecast.core.notes import Note, first_few, phrase
 from denguecast.data.implausible import unreported
 from denguecast.data.series import SiteSeries
-from denguecast.ingest.guess.subtotals import find_subtotals
+from denguecast.ingest.cells.sums import find_subtotals
 from denguecast.ingest.merge.combine import combine
 from denguecast.ingest.messages import month_runs
 from denguecast.ingest.read.finer import outside

@@ -77,6 +77,21 @@ def about(subject: str, text: str) -> str:
 
 
 @dataclass(frozen=True)
+class FileAccount:
+    """A whole file as counted from its cells, before any rule."""
+
+    cases: float
+    set_aside: dict[str, float]
+    """The cases that reach no site, by `ingest.ledger.Fate`."""
+    at_sites: float
+    """The cases that do, whether or not their site is asked for."""
+    rows: dict[str, int]
+    """How many met each fate, in words."""
+    columns: dict[str, int]
+    """The same for the columns that hold numbers."""
+
+
+@dataclass(frozen=True)
 class Ledger:
     """What became of the cases that one file gives for the months `first` to `last`."""
 
@@ -87,6 +102,42 @@ class Ledger:
     """Whether only some of the file's rows were asked for."""
     cases: dict[str, float] = field(default_factory=dict)
     """By `ingest.ledger.Fate`."""
+    # These two are not stored, or a change at one site would change every site's series.
+    account: FileAccount | None = field(default=None, compare=False, metadata={"exclude": True})
+    counted: float = field(default=0, compare=False, metadata={"exclude": True})
+    """Its sites' share of the account's `at_sites`."""
+
+
+Action = Literal[
+    "missing", "until", "break", "keep_doubtful", "leave_out_rows", "leave_out_place",
+    "join_places", "keep_places_apart", "correct_date", "name_missing_value", "choose_diagnoses",
+    "give_year", "option",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """What settles a note or a refusal, for a terminal to print and a page to offer as a button."""
+
+    action: Action
+    label: str
+    """A few words for the button."""
+    flags: tuple[tuple[str, str | None], ...] = ()
+    """Names without their dashes, and values: "" for a switch, and None to leave the flag out."""
+    edits: tuple[tuple[tuple[str | int, ...], Any], ...] = ()
+    """Paths in the file's recipe, and values, for `Recipe.remedied`. The user gives a None."""
+    choices: tuple[str, ...] = ()
+    """What the user may pick several of, as that value."""
+    message: Message | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", self.message or message_of(self.label))
+        object.__setattr__(self, "label", str(self.label))
+
+    @property
+    def said(self) -> str:
+        """The label, as the phrase that it was."""
+        return with_message(self.label, self.message)
 
 
 @dataclass(frozen=True)
@@ -103,6 +154,11 @@ class Note:
     """The forecast's settings, with spaces between, of which any makes the note needless."""
     before_headline: bool = field(default=False, compare=False, repr=False)
     """Whether a reader must see it before the forecast."""
+    file: str = field(default="", compare=False, repr=False)
+    """The file that it is about, if it is about one."""
+    is_question: bool = field(default=False, compare=False, repr=False)
+    """Whether it only repeats one of the `questions` of that file's recipe."""
+    remedies: tuple[Remedy, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", self.message or message_of(self.text))

@@ -11,9 +11,10 @@ from denguecast.core.names import sites_named
 from denguecast.core.notes import first_few, phrase
 from denguecast.core.numerics import Array
 from denguecast.data.ages import OLDEST, SiteAges, people_by_single_age
+from denguecast.ingest import remedies
 from denguecast.ingest.advice import Taken, advised, with_hints
 from denguecast.ingest.cells.ages import Group
-from denguecast.ingest.cells.clock import month_number, month_of
+from denguecast.ingest.cells.calendar import month_number, month_of
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.given import refuse_unknown_names
@@ -50,12 +51,12 @@ def read_ages(
         # Every year is read, so that a site whose rows all fall outside is still known.
         own = given.model_copy(update={"from_": None, "until": None})
         draft = Draft.for_table(table, own, by_age=True)
-        grids[True] = grids.get(True) or read_grids(table, draft)
+        grids[True] = grids.get(True) or read_grids(table, draft.recipe)
         if people is not None:
             columns = {role: name for role, name in own.column.items() if role != "cases"}
             own = own.model_copy(update={"recipe": None, "sheet": None, "column": columns})
             second = Draft.for_table(people, own, by_age=True)
-            grids[False] = grids.get(False) or read_grids(people, second)
+            grids[False] = grids.get(False) or read_grids(people, second.recipe)
         refuse_unknown_names(list(grids.values()), given)
         wanted = ("cases", "population") if people is None else ("cases",)
         cases = census = SourceFile(grids[True], draft, wanted)
@@ -74,7 +75,9 @@ def _sites(
 ) -> list[SiteAges]:
     if _is_undated(cases):
         remedy = phrase("add a column of years, or set year in a recipe")
-        raise RefusalError(cases.name, phrase("the cases have no year"), remedy)
+        raise RefusalError(
+            cases.name, phrase("the cases have no year"), remedy, edits=[remedies.give_year(0)]
+        )
     stem = stem_of(table)
     labels = {site or stem: label or stem for site, label in cases.labels.items()}
     chosen = choose_sites(options.site, labels, cases.name) or list(labels)
@@ -90,7 +93,7 @@ def _sites(
     found = []
     for site, parts in wholes.items():
         notes = Notes()
-        notes.extend((*cases.draft.notes, *census.draft.notes))
+        notes.extend((*cases.notes, *census.notes))
         people = [living[home] for home in dict.fromkeys(map(homes.get, parts)) if home]
         own = _added([counts.get(part, {}) for part in parts], cases.name)
         if not _is_undated(census):

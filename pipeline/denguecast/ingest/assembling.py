@@ -10,7 +10,7 @@ from denguecast.core.notes import Note, phrase
 from denguecast.data.periods import date_of
 from denguecast.data.series import SiteSeries
 from denguecast.ingest import ledger, limits
-from denguecast.ingest.cells.clock import DAY
+from denguecast.ingest.cells.calendar import DAY
 from denguecast.ingest.check.readings import check_gaps_between_lists, check_silences
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.matching import FileSite, tables_of
@@ -106,7 +106,7 @@ def _series(
         return None
     first = shares[0]
     name = first.place.name or first.file.stem
-    notes = [*series.notes, *(n for s in shares if not s.summed for n in s.file.draft.notes)]
+    notes = [*series.notes, *(n for s in shares if not s.summed for n in s.file.notes)]
     label = first.place.label or name
     notes += refused or _news(shares, deliveries, newest, label)
     counted_to = max(share.file.cut_off_to for share in shares)

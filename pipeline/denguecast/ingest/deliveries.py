@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from denguecast.core.errors import InputError
-from denguecast.ingest.cells.clock import DAY, WEEK
+from denguecast.ingest.cells.calendar import DAY, WEEK
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.merge.places import bare_name, place_in
-from denguecast.ingest.messages import Notes
 from denguecast.ingest.opening.formats import read_grids
 from denguecast.ingest.options import ReadingOptions
-from denguecast.ingest.recipe import Recipe
-from denguecast.ingest.source import Source, name_of, stem_of
+from denguecast.ingest.recipe import REPAIRS, Recipe
+from denguecast.ingest.source import Source, stem_of
 from denguecast.ingest.source_file import SourceFile
 
 _YEAR = 365 * DAY
@@ -24,16 +23,16 @@ _FEWEST_DATES = 12
 
 @dataclass(frozen=True)
 class Opened:
-    """A file's cells, and what opening it has shown."""
+    """A file's cells."""
 
     source: Source
     grids: list[Grid]
-    draft: Draft
+    has_recipe: bool
 
     @classmethod
     def of(cls, source: Source, options: ReadingOptions) -> "Opened":
         draft = Draft.for_table(source, options)
-        return cls(source, read_grids(source, draft), draft)
+        return cls(source, read_grids(source, draft.recipe), not draft.is_new)
 
     def read(
         self,
@@ -44,14 +43,12 @@ class Opened:
     ) -> SourceFile:
         """Read the `wanted` quantities, by its own recipe or by that of an `earlier` file."""
         given = options.model_copy(update={"recipe": recipe}) if recipe else options
-        draft, notes = Draft.for_table(self.source, given), Notes(name_of(self.source))
-        for key in ("encoding", "separator"):
-            setattr(draft.recipe, key, getattr(self.draft.recipe, key))
-        draft.recipe.questions.extend(self.draft.recipe.questions)
-        notes.extend(self.draft.notes)
-        return SourceFile(
-            self.grids, replace(draft, notes=notes), wanted, earlier, stem_of(self.source)
-        )
+        draft = Draft.for_table(self.source, given)
+        if recipe:  # Its own faults are still to be found.
+            draft = replace(draft, open_repairs=frozenset(REPAIRS))
+            draft.recipe.encoding = options.encoding
+            draft.recipe.serials_from_1904 = self.grids[0].counts_from_1904
+        return SourceFile(self.grids, draft, wanted, earlier, stem_of(self.source))
 
 
 def read_deliveries(
@@ -66,7 +63,7 @@ def read_deliveries(
     longest = sorted((f for f in alone if isinstance(f, SourceFile)), key=_standing, reverse=True)
     results = list(alone)
     for position, ((opened, options), file) in enumerate(zip(files, alone, strict=True)):
-        if not (files[1:] and opened.draft.is_new and _is_short(file)):
+        if opened.has_recipe or not (files[1:] and _is_short(file)):
             continue
         place, tried = place_in(opened.grids[0].file), []
         for model in sorted(longest, key=lambda each: place_in(each.name) != place):
@@ -77,7 +74,11 @@ def read_deliveries(
                 if _reads_as_well(again, file) and (named_together or _is_related(again, model)):
                     results[position] = again
                     break
-    return _with_lone_dates_as_weeks(results, files, wanted)
+    results = _with_lone_dates_as_weeks(results, files, wanted)
+    read = [file for file in results if isinstance(file, SourceFile)]
+    for file in read if read[1:] else ():
+        file.name_places(read)
+    return results
 
 
 def _tried(
@@ -106,7 +107,7 @@ def _is_short(file: SourceFile | InputError) -> bool:
 
 def _recipe_for(file: SourceFile | InputError, model: SourceFile) -> Recipe:
     """Return the model's recipe, but with the file's own period where its dates show that."""
-    recipe = model.recipe.model_copy(deep=True, update={"patient_list": None})
+    recipe = model.recipe.for_another_file()
     if isinstance(file, SourceFile) and recipe.absent != "zero":
         period = file.recipe.period.get("cases")
         if period == "week" or (period in ("day", "month") and len(file.days) > 2):
@@ -135,7 +136,7 @@ def _has_its_headings(file: SourceFile) -> bool:
 def _is_related(file: SourceFile | InputError, model: SourceFile) -> bool:
     """Whether they share a place, or the file's name gives no other place than the model's."""
     assert isinstance(file, SourceFile)
-    ours, theirs = (set(map(bare_name, filter(None, each.labels))) for each in (file, model))
+    ours, theirs = (set(map(bare_name, filter(None, each.place_names))) for each in (file, model))
     place = place_in(file.name)
     return bool(ours & theirs) or place == place_in(model.name) or not any(map(str.isalpha, place))
 

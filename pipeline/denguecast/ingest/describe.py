@@ -1,6 +1,6 @@
 """A few lines on how a table was read."""
 
-from denguecast.ingest.cells import weeks
+from denguecast.ingest.cells.calendar import WEEK_SYSTEMS
 from denguecast.ingest.guess.dates import ORDERS
 from denguecast.ingest.messages import listed
 from denguecast.ingest.read.values import RAIN_UNITS
@@ -17,7 +17,7 @@ def described(recipe: Recipe, by_age: bool = False) -> list[str]:
         recipe.era == "buddhist" and "Buddhist years",
         recipe.swapped_days and "day and month swapped back",
         recipe.utc_midnights and "UTC evenings as local midnight",
-        weeks.DESCRIPTION.get(recipe.week_system or ""),
+        WEEK_SYSTEMS.get(recipe.week_system or ""),
         *(f"each date of {quantity} is a {period}" for quantity, period in recipe.period.items()),
         recipe.date_is == "last_day" and "given by its last day",
     ]

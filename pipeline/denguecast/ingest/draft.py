@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from denguecast.core.notes import Remedy, phrase
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.options import ReadingOptions
-from denguecast.ingest.recipe import UNITS, Answer, Question, Recipe, beside
+from denguecast.ingest.recipe import REPAIRS, UNITS, Answer, Question, Recipe, as_lines, beside
 from denguecast.ingest.refusals import flag
 from denguecast.ingest.source import Source, name_of
 
@@ -25,6 +26,8 @@ class Draft:
     """Whether the tables are still to be guessed."""
     by_age: bool = False
     """Whether the rows are wanted by age and year, rather than by month."""
+    open_repairs: frozenset[str] = frozenset()
+    """The keys of `REPAIRS` to which entries may be added."""
 
     @classmethod
     def for_table(cls, source: Source, options: ReadingOptions, by_age: bool = False) -> Self:
@@ -49,7 +52,8 @@ class Draft:
                 recipe.unit_changes = [c for c in recipe.unit_changes if c.unit not in units]
         if not isinstance(source, Path):
             recipe.decimal, recipe.separator = recipe.decimal or ".", ","
-        return cls(recipe, options, notes, not recipe.tables, by_age)
+        absent = frozenset(key for key in REPAIRS if getattr(recipe, key) is None)
+        return cls(recipe, options, notes, not recipe.tables, by_age, absent)
 
     def is_open(self, key: str) -> bool:
         """Whether that key may be guessed. Beside given tables, only one with no default may."""
@@ -62,7 +66,25 @@ class Draft:
         """Record that the first answer was taken, and warn of the others."""
         if (question := Question(text, answers)) not in self.recipe.questions:
             self.recipe.questions.append(question)
-            self.notes.warn(question.warning)
+            self.notes.ask(question.warning)
+
+    def propose(self, repair: Remedy, finding: str, is_new_kind: bool = False) -> bool:
+        """Add a repair's entries to the recipe, and return True; or warn, if it may not have them.
+
+        Args:
+            repair: The entries, all under one key.
+            finding: What they mend, as a sentence.
+            is_new_kind: Whether a recipe that lacks the key was once read without such a repair.
+        """
+        key = str(repair.edits[0][0][0])
+        if key in self.open_repairs and (self.is_new or not is_new_kind):
+            so_far = Recipe.model_validate({key: getattr(self.recipe, key)})
+            setattr(self.recipe, key, getattr(so_far.remedied(repair), key))
+            return True
+        lines = as_lines(repair.edits)
+        text = phrase("{text} If so, add {lines} to the recipe.", text=finding, lines=lines)
+        self.notes.warn(text, remedies=[repair])
+        return False
 
     def choose(self, key: str, question: str, values: dict[Any, str]) -> None:
         """Set a key to the first of the `values`, each with its words; ask if there are more."""

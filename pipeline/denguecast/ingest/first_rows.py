@@ -3,21 +3,27 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from denguecast.ingest.cells.arrays import distinct, row_codes
+import numpy as np
+
+from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
+from denguecast.ingest.cells.headings import is_dated
+from denguecast.ingest.cells.numbers import is_number
 from denguecast.ingest.cells.vocabulary import has
-from denguecast.ingest.draft import Draft
-from denguecast.ingest.guess.meaning import personal_kind
+from denguecast.ingest.guess.meaning import event_of, personal_kind
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.opening.formats import read_grids
-from denguecast.ingest.options import ReadingOptions
+from denguecast.ingest.privacy import is_shared
 from denguecast.ingest.read.locate import find_tables
 from denguecast.ingest.read.places import places_of
-from denguecast.ingest.read.rows import filled, is_about_each_person
+from denguecast.ingest.read.rows import filled
 from denguecast.ingest.read.table import Column, Table
-from denguecast.ingest.recipe import QUANTITIES, TIME_ROLES, Recipe
+from denguecast.ingest.recipe import MEASURES, TIME_ROLES, Recipe
+
+HIDDEN = "•••"
+"""In place of a cell that may be about a person."""
 
 _ROWS, _UNLISTED_COLUMNS, _TABLES = 6, 14, 4
-_SHOWN_OF_PEOPLE = (*TIME_ROLES, *QUANTITIES, "reported", "site", "label", "disease")
+_SHOWN_OF_PEOPLE = (*TIME_ROLES, *MEASURES, "reported", "site", "label", "disease")
 
 
 class FirstRows(NamedTuple):
@@ -33,30 +39,33 @@ class FirstRows(NamedTuple):
 
 def first_rows(file: Path, recipe: Recipe) -> list[FirstRows]:
     """One for each layout. Of a line list, only the columns that are read have cells."""
-    draft = Draft.for_table(file, ReadingOptions(recipe=recipe))
-    found: dict[int, FirstRows] = {}
-    for table in find_tables(read_grids(file, draft), draft.recipe, Notes()):
-        number = next(n for n, own in enumerate(draft.recipe.tables) if own is table.layout)
-        if number in found or len(found) == _TABLES:
+    shown: dict[int, FirstRows] = {}
+    for table in find_tables(read_grids(file, recipe), recipe, Notes()):
+        if table.number in shown or len(shown) == _TABLES:
             continue
         # Columns under dates are not in the recipe, and can be thousands.
         unlisted = [c for c in table.columns if c.key not in table.layout.columns]
         columns = [c for c in table.columns if c not in unlisted[_UNLISTED_COLUMNS:]]
-        cells = {c.key: None if _is_personal(c, table) else list(c.cells[:_ROWS]) for c in columns}
-        count = min(len(table), _ROWS)
-        found[number] = FirstRows(number, table.sheet, count, cells, _groupings(filled(table)))
-    return list(found.values())
+        cells = {column.key: _first_cells(column, table) for column in columns}
+        count, groupings = min(len(table), _ROWS), _groupings(filled(table))
+        shown[table.number] = FirstRows(table.number, table.sheet, count, cells, groupings)
+    return list(shown.values())
 
 
-def _is_personal(column: Column, table: Table) -> bool:
-    """A table with an age, a sex or a name may be a line list that is not yet read as one."""
-    kinds = {personal_kind(each.name) for each in table.columns} - {None}
-    if not table.of_patients and not kinds - {"serial"}:
-        return False
-    if has(column.name, "identifying") or is_about_each_person(column, table):
-        return True
-    is_a_part = not table.of_patients and column.role in ("", "age", "part", "variable", "value")
-    return not (column.role in _SHOWN_OF_PEOPLE or (is_a_part and "identifying" not in kinds))
+def _first_cells(column: Column, table: Table) -> list[str] | None:
+    """Of what may be a list of people, only dates, counts, and text that enough rows share."""
+    cells = column.cells[:_ROWS]
+    if not table.is_private:
+        return list(cells)
+    is_a_part = not table.of_patients and column.role in ("", "part", "variable", "value")
+    if not (column.role in _SHOWN_OF_PEOPLE or is_a_part) or has(column.name, "identifying"):
+        return None
+    shown = is_shared(column.cells)[:_ROWS] | (cells == "")
+    if column.role in (*TIME_ROLES, "reported") and event_of(column.name) != "unrelated":
+        shown |= for_each(cells, is_dated, bool)
+    if column.role not in ("site", "label"):
+        shown |= for_each(cells, lambda cell: len(cell) < 6 and is_number(cell), bool)
+    return list(np.where(shown, cells, HIDDEN)) if shown.any() else None
 
 
 def _groupings(table: Table) -> list[str]:

@@ -1,6 +1,7 @@
 """Where each case of a file went: kept, or left out for a named reason.
 
-A site's `Ledger` is a field of one of its notes, so that it is stored and shown with them.
+A site's `Ledger` is a field of one of its notes, so that it is stored and shown with them. The
+sites' ledgers are then held against the file's account, which is counted from its cells.
 """
 
 from collections import Counter
@@ -33,6 +34,11 @@ class Fate(StrEnum):
     NO_SITE = auto()
     CONFLICT = auto()
     BAD_SITE = auto()
+    TOTALS = auto()
+    NOT_SELECTED = auto()
+    UNREADABLE = auto()
+    OTHER_SITES = auto()
+    UNEXPLAINED = auto()
 
 
 _SAID: dict[str, str] = {
@@ -55,6 +61,11 @@ _SAID: dict[str, str] = {
     Fate.NO_SITE: phrase("without a site"),
     Fate.CONFLICT: phrase("in rows that contradict each other"),
     Fate.BAD_SITE: phrase("at sites left out"),
+    Fate.TOTALS: phrase("in rows of totals"),
+    Fate.NOT_SELECTED: phrase("in rows not selected"),
+    Fate.UNREADABLE: phrase("in rows that cannot be read"),
+    Fate.OTHER_SITES: phrase("at other sites"),
+    Fate.UNEXPLAINED: phrase("not accounted for"),
 }
 FAULTS = frozenset(
     {
@@ -65,6 +76,7 @@ FAULTS = frozenset(
         Fate.NO_SITE,
         Fate.CONFLICT,
         Fate.BAD_SITE,
+        Fate.UNREADABLE,
     }
 )
 """Those that a better file, or an option, would remove."""
@@ -102,7 +114,9 @@ def entries_of(ledger: Ledger) -> str:
 def note_of(ledger: Ledger) -> Note:
     """A warning if faults cost many cases, or most are in rows too long to use."""
     worrying = (
-        share_lost(ledger, FAULTS) > _WORTH_A_WARNING or share_lost(ledger, [Fate.TOO_LONG]) > 0.5
+        share_lost(ledger, FAULTS) > _WORTH_A_WARNING
+        or share_lost(ledger, [Fate.TOO_LONG]) > 0.5
+        or Fate.UNEXPLAINED in ledger.cases
     )
     text = phrase(
         "cases of {first} to {last}: {entries}.",
@@ -110,17 +124,49 @@ def note_of(ledger: Ledger) -> Note:
         last=as_date(ledger.last),
         entries=entries_of(ledger),
     )
-    return Note("warning" if worrying else "info", about(ledger.file, text), ledger=ledger)
+    return Note(
+        "warning" if worrying else "info", about(ledger.file, text), ledger=ledger, file=ledger.file
+    )
 
 
 def summed(notes: Iterable[Note]) -> list[Ledger]:
     """One ledger for each file, out of those among the notes of its sites."""
     files: dict[str, Ledger] = {}
-    for own in (note.ledger for note in notes if note.ledger):
-        whole = entered(files.get(own.file) or replace(own, cases={}), own.cases)
-        first, last = min(whole.first, own.first), max(whole.last, own.last)
-        files[own.file] = replace(whole, first=first, last=last)
+    for site in (note.ledger for note in notes if note.ledger):
+        so_far = files.get(site.file) or replace(site, cases={}, counted=0)
+        files[site.file] = replace(
+            entered(so_far, site.cases),
+            first=min(so_far.first, site.first),
+            last=max(so_far.last, site.last),
+            counted=so_far.counted + site.counted,
+            account=site.account if site.account is so_far.account else None,
+        )
     return list(files.values())
+
+
+def whole_file(ledger: Ledger) -> Ledger:
+    """Add the rest of the file to some sites' ledger, and whatever is then not accounted for."""
+    if (account := ledger.account) is None:
+        return ledger
+    rest = account.set_aside | {Fate.OTHER_SITES: round(account.at_sites - ledger.counted, 3)}
+    ledger = entered(replace(ledger, selected=False, account=None), rest)
+    return entered(ledger, {Fate.UNEXPLAINED: round(account.cases - sum(ledger.cases.values()))})
+
+
+def file_notes(notes: Iterable[Note]) -> list[Note]:
+    """Return, for each file among some sites' notes, what became of its cases, rows and columns."""
+    lines = []
+    for ledger in summed(notes):
+        lines.append(note_of(whole_file(ledger)))
+        if account := ledger.account:
+            rows, columns = (
+                ", ".join(f"{count:,} {fate}" for fate, count in counts.items())
+                for counts in (account.rows, account.columns)
+            )
+            text = f"{ledger.file}: {sum(account.rows.values()):,} rows: {rows}."
+            text += f" Columns of numbers: {columns}." if columns else ""
+            lines.append(Note("info", text, file=ledger.file))
+    return lines
 
 
 def moved(notes: Iterable[Note], cases: float, fate: Fate) -> tuple[Note, ...]:

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from denguecast.core.names import tidy
-from denguecast.core.notes import Note, about, as_date, first_few, message_of, phrase
-from denguecast.ingest.ledger import Fate, note_of, summed
+from denguecast.core.notes import Note, Remedy, about, as_date, first_few, message_of, phrase
+from denguecast.ingest.ledger import Fate, file_notes
 
-NOUNS = {"cases": "cases", "rainfall": "rain", "temperature": "temperature"}
+NOUNS = {"cases": "cases", "rainfall": "rain", "temperature": "temperature", "deaths": "deaths"}
 """What messages call each quantity."""
 
 _LONGEST_QUOTE = 60
@@ -19,7 +19,13 @@ _WORDS: dict[str, str] = {
     each: each
     for each in (
         *(phrase("cases"), phrase("rainfall"), phrase("rain"), phrase("temperature")),
-        *(phrase("population"), phrase("month"), phrase("fortnight"), phrase("week")),
+        *(
+            phrase("population"),
+            phrase("deaths"),
+            phrase("month"),
+            phrase("fortnight"),
+            phrase("week"),
+        ),
     )
 }
 
@@ -31,19 +37,25 @@ class Notes:
         self._subject = subject
         self._notes: dict[Note, None] = {}
 
-    def info(self, text: str) -> None:
+    def info(self, text: str, remedies: Iterable[Remedy] = ()) -> None:
         if self._subject:
             text = about(self._subject, text) if message_of(text) else f"{self._subject}: {text}"
-        self._notes[Note("info", text)] = None
+        self.add("info", text, remedies)
 
-    def warn(self, text: str, where: str = "", unless: str = "") -> None:
+    def warn(self, text: str, where: str = "", remedies: Iterable[Remedy] = ()) -> None:
         text = about(where, text) if where else text
-        text = about(self._subject, text) if self._subject else text
-        self._notes[Note("warning", text, unless=unless)] = None
+        self.add("warning", about(self._subject, text) if self._subject else text, remedies)
 
-    def add(self, level: Literal["info", "warning"], text: str) -> None:
+    def ask(self, text: str) -> None:
+        """Warn of one of the recipe's questions."""
+        text = about(self._subject, text) if self._subject else text
+        self.extend([Note("warning", text, file=self._subject, is_question=True)])
+
+    def add(
+        self, level: Literal["info", "warning"], text: str, remedies: Iterable[Remedy] = ()
+    ) -> None:
         """A note that names its file itself, as one that passes on a refusal's cause does."""
-        self._notes[Note(level, text)] = None
+        self.extend([Note(level, text, file=self._subject, remedies=tuple(remedies))])
 
     def extend(self, notes: Iterable[Note]) -> None:
         self._notes.update(dict.fromkeys(notes))
@@ -58,11 +70,11 @@ def collapsed(notes: Sequence[tuple[str, Note]], sites: int = 0) -> dict[str, li
     Notes of one kind become one line, and so do the ledgers of one file. A line begins with its
     sites, unless they are all the `sites` or it names them itself.
     """
-    ledgers = [note_of(ledger) for ledger in summed(note for _, note in notes)]
+    ledgers = file_notes(note for _, note in notes)
     kinds: dict[tuple[str, ...], dict[Note, list[str]]] = {}
     for label, note in notes:
         # One site's heavy losses must not vanish into the file's sum.
-        is_heavy = note.level == "warning" and note not in ledgers
+        is_heavy = note.level == "warning" and sites != 1 and note not in ledgers
         if note.ledger is None or (is_heavy and Fate.BAD_SITE not in note.ledger.cases):
             kinds.setdefault(note.kind, {}).setdefault(note, []).append(label)
     lines = [(note.level, note.text) for note in ledgers]

@@ -8,7 +8,7 @@ import pandas as pd
 from denguecast.core.names import place_key
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells.arrays import for_each, repeated
-from denguecast.ingest.cells.clock import DAY, month_of, start_of
+from denguecast.ingest.cells.calendar import DAY, month_of, start_of
 from denguecast.ingest.cells.numbers import is_missing
 from denguecast.ingest.cells.vocabulary import is_just
 from denguecast.ingest.messages import day_name

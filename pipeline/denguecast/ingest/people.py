@@ -7,7 +7,7 @@ import pandas as pd
 
 from denguecast.core.notes import phrase
 from denguecast.data.series import SiteSeries
-from denguecast.ingest.cells.clock import month_of
+from denguecast.ingest.cells.calendar import month_of
 from denguecast.ingest.merge.weather import match_stations
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.read.by_age import sums_by_age
@@ -20,7 +20,7 @@ def with_people(sites: list[SiteSeries], file: SourceFile) -> list[SiteSeries]:
     matches = match_stations(sites, file.labels, file.name, [], one_serves_all=not sites[1:])
     for series in sites:
         notes, table = Notes(file.name), series.table
-        notes.extend((*series.notes, *file.draft.notes))
+        notes.extend((*series.notes, *file.notes))
         if series.site not in matches or (people := by_year.get(matches[series.site])) is None:
             notes.warn(phrase("there are no people for this site."))
         else:

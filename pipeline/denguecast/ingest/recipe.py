@@ -1,10 +1,11 @@
 """A recipe: how one table is read, as data that can be printed, saved and edited."""
 
 import codecs
+import datetime
 import re
+from collections.abc import Collection, Iterable
+from copy import deepcopy
 from dataclasses import dataclass
-from functools import reduce
-from operator import getitem
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -17,6 +18,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
+    ValidationInfo,
     field_validator,
     model_serializer,
     model_validator,
@@ -25,25 +27,36 @@ from pydantic import (
 from denguecast.core.errors import InputError
 from denguecast.core.files import write_atomically
 from denguecast.core.names import tidy
-from denguecast.core.notes import joined_by, phrase
+from denguecast.core.notes import Remedy, joined_by, phrase
 from denguecast.core.validation import validated
+from denguecast.core.yaml_files import read_yaml_file
 
 FORMAT = 1
 SUFFIX = ".recipe.yaml"
 """After a table's own name, for the recipe that is used without being named."""
 EVERY = "*"
 """The values that have no name but their date. In an option, every value or every column."""
+APPEND = "+"
+"""Ends the path of an edit that adds entries to a list."""
+REPAIRS = {
+    "rename_places": dict,
+    "correct_dates": list,
+    "leave_out_rows": list,
+    "missing_values": dict,
+}
+"""The keys whose entries mend a file. Guessing proposes entries only for those that are absent."""
 
 QUANTITIES = ("cases", "rainfall", "temperature", "population")
+MEASURES = (*QUANTITIES, "deaths")
+"""With the one that is shown and never modelled."""
 DATE_PARTS = ("year", "month", "week", "fortnight", "day", "day_of_year", "hour")
 TIME_ROLES = ("date", "end", *DATE_PARTS)
 PART_ROLES = ("age", "part", "disease")
 ROLES = (
-    *(*QUANTITIES, *TIME_ROLES, "reported", "site", "label", *PART_ROLES),
+    *(*MEASURES, *TIME_ROLES, "reported", "site", "label", *PART_ROLES),
     *("variable", "value", "definition", "id", "flag", "ignore"),
 )
 
-_LARGEST_BYTES = 5_000_000
 _OTHER_SPELLINGS = {
     **{"mm/month": "mm", "m/month": "m", "metres": "m", "meters": "m", "mm/d": "mm/day"},
     **{"inch": "in", "inches": "in", "c": "celsius", "k": "kelvin", "f": "fahrenheit"},
@@ -84,6 +97,8 @@ Period = Literal["day", "week", "fortnight", "month", "varies"]
 _Texts = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 _YearFrom = Literal["section", "sheet", "title", "file", "any"]
 _Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+_Day = Annotated[str, AfterValidator(lambda day: str(datetime.date.fromisoformat(day)))]
+_Measure = Annotated[str, Field(pattern=f"^({'|'.join(MEASURES)})$")]
 
 
 class _Section(BaseModel):
@@ -147,19 +162,24 @@ class Layout(_Section):
     unnamed_year: Literal["unknown", "next"] = "unknown"
     fiscal_year_starts: int = Field(default=1, ge=1, le=12)
     """From this month on, a year's rows are of the calendar year before."""
+    numbered_across_years: bool = False
+    """Whether its months or weeks go on counting, so that 13 is the second January."""
     filled_down: _Texts = []
+    unique_by: _Texts = []
+    """Of the rows that agree in these columns, the last stands."""
     keep: dict[str, _Texts] = {}
     leave_out: dict[str, _Texts] = {}
 
     @model_validator(mode="after")
     def _names_its_own_columns(self) -> Self:
         named = {"filled_down": self.filled_down, "keep": self.keep, "leave_out": self.leave_out}
+        named["unique_by"] = self.unique_by
         named["of"] = [use.of for use in self.columns.values() if use.role == "flag"]
         for key, names in named.items():
             for name in set(names) - set(self.columns):
                 raise ValueError(f"{key} names {name!r}, which is not under columns")
         for name, use in self.variables.items():
-            if use.role not in (*QUANTITIES, "ignore"):
+            if use.role not in (*MEASURES, "ignore"):
                 raise ValueError(f"variables.{name} must be a quantity, such as cases, or ignore")
         roles = [use.role for use in self.columns.values()]
         for role in ("end", *DATE_PARTS, *["date"] * (self.each_row == "period")):
@@ -191,6 +211,47 @@ class UnitChange(_Section):
     until: _Month | None = None
 
 
+class PeriodChange(_Section):
+    """A stretch of a daily table in which each date stands for a week's counts."""
+
+    period: Literal["week"] = "week"
+    date_is: Literal["first_day", "last_day"] = "first_day"
+    from_: _Day = Field(alias="from")
+    until: _Day | None = None
+
+
+class LeftOutRows(_Section):
+    """The rows that meet every condition given, and why they are left out."""
+
+    sheet: str = ""
+    rows: list[int] = []
+    where: dict[str, str] = {}
+    """By heading, the cell."""
+    place: str = ""
+    month: _Month | None = None
+    why: Literal["total", "stray_date", "unwanted"] = "unwanted"
+
+    @model_validator(mode="after")
+    def _has_a_condition(self) -> Self:
+        if not (self.sheet or self.rows or self.where or self.place or self.month):
+            raise ValueError("say which rows, by sheet, rows, where, place or month")
+        return self
+
+    @property
+    def is_total_row(self) -> bool:
+        """Such rows go before the table is read, since they may have no date or place."""
+        return self.why == "total" and not (self.place or self.month)
+
+
+class DateCorrection(_Section):
+    """A date as it is written, perhaps only in some rows, and the date that is meant."""
+
+    date: str
+    to: str
+    sheet: str = ""
+    rows: list[int] = []
+
+
 Key = tuple[str | int, ...]
 """The path to a value in a recipe, such as `("tables", 0, "columns", "ill")`."""
 
@@ -212,7 +273,7 @@ class Answer:
     def how_to_choose(self) -> str:
         if self.option:
             return phrase("For {answer}, use {option}.", answer=self.text, option=self.option)
-        lines = ", ".join(_as_line(key, value) for key, value in self.edits.items())
+        lines = as_lines(self.edits.items())
         return phrase("For {answer}, put {lines} in a recipe.", answer=self.text, lines=lines)
 
 
@@ -262,11 +323,14 @@ class Recipe(_Section):
     date_order: DateOrder = None
     swapped_days: bool = False
     era: Literal["common", "buddhist"] | None = None
+    serials_from_1904: bool = False
     utc_midnights: bool = False
     dhis2_periods: bool = False
     week_system: WeekSystem = None
     date_is: Literal["first_day", "last_day"] = "first_day"
-    period: dict[Annotated[str, Field(pattern=f"^({'|'.join(QUANTITIES)})$")], Period] = {}
+    period: dict[_Measure, Period] = {}
+    period_changes: list[PeriodChange] = []
+    ends_on_next_start: bool | None = None
     decimal: DecimalMark = None
     absent: Absence = None
     dash: Literal["zero", "unknown"] = "unknown"
@@ -279,6 +343,10 @@ class Recipe(_Section):
     unit_changes: list[UnitChange] = []
     rain_resets_at: Annotated[str, Field(pattern=r"^([01]\d|2[0-3]):[0-5]\d$|^$")] = ""
     subtotals: _Texts | None = None
+    rename_places: dict[str, str] | None = None
+    correct_dates: list[DateCorrection] | None = None
+    leave_out_rows: list[LeftOutRows] | None = None
+    missing_values: dict[_Measure, _Texts] | None = None
 
     _questions: list[Question] = PrivateAttr(default_factory=list)
     _outdated: set[str] = PrivateAttr(default_factory=set)
@@ -289,6 +357,11 @@ class Recipe(_Section):
         if number != FORMAT:
             raise ValueError(f"{number} is not known to this release, which reads format {FORMAT}")
         return number
+
+    @field_validator(*REPAIRS, mode="before")
+    @classmethod
+    def _empty_has_no_entries(cls, given: Any, info: ValidationInfo) -> Any:
+        return REPAIRS[str(info.field_name)]() if given == "" else given
 
     @property
     def questions(self) -> list[Question]:
@@ -324,8 +397,43 @@ class Recipe(_Section):
     def _edited(self, answer: Answer) -> "Recipe":
         written: Any = self.model_dump()
         for (*path, last), value in answer.edits.items():
-            reduce(getitem, path, written)[last] = value
+            holder = written
+            for depth, step in enumerate(path, 1):
+                if isinstance(holder, dict) and holder.get(step) is None:
+                    holder[step] = [] if (last, depth) == (APPEND, len(path)) else {}
+                holder = holder[step]
+            if isinstance(holder, list) and last == APPEND:
+                holder += value
+            else:
+                holder[last] = value
         return validated(Recipe, written, "the recipe")
+
+    def remedied(self, remedy: Remedy, value: Any = None) -> "Recipe":
+        """Return a copy with the `edits` of a note's or a refusal's remedy.
+
+        Args:
+            remedy: The remedy.
+            value: What the user gave, such as a year, where the remedy asks for something.
+        """
+        edits = {key: value if given is None else given for key, given in remedy.edits}
+        return self.answered(Answer(remedy.label, edits))
+
+    def for_another_file(self) -> "Recipe":
+        """Return a copy without what is true only of the rows of its own file."""
+        recipe = self.model_copy(
+            deep=True, update={"patient_list": None, "ends_on_next_start": None}
+        )
+        recipe.correct_dates = [
+            each for each in recipe.correct_dates or () if not each.rows
+        ] or None
+        recipe.leave_out_rows = [
+            each for each in recipe.leave_out_rows or () if not each.rows
+        ] or None
+        return recipe
+
+    def frozen(self, keys: Collection[str]) -> "Recipe":
+        """Return a copy that cannot be changed, with only these keys."""
+        return _FrozenRecipe.model_construct(**{key: deepcopy(getattr(self, key)) for key in keys})
 
     def to_yaml(self) -> str:
         """The text of a recipe file, with the unsure guesses as comments."""
@@ -335,6 +443,10 @@ class Recipe(_Section):
             k: written.get(k, v) for k, v in self.model_dump().items() if k in {*written, *asked}
         }
         lines = [f"# Unsure: {tidy(question.warning)}\n" for question in self.questions]
+        if repairs := [key for key in REPAIRS if keys.get(key)]:
+            lines.append(
+                f"# To stop a repair, delete its entry and keep the key: {', '.join(repairs)}.\n"
+            )
         return "".join(lines) + yaml.dump(
             {"format": FORMAT, **keys}, Dumper=_Dumper, sort_keys=False, allow_unicode=True
         )
@@ -347,27 +459,34 @@ class Recipe(_Section):
     def load(cls, path: str | PathLike[str]) -> Self:
         """Read the recipe file at `path`. Raises InputError with the key and the cause."""
         path = Path(path).expanduser()
-        try:
-            with path.open("rb") as file:
-                content = file.read(_LARGEST_BYTES + 1)
-            if len(content) > _LARGEST_BYTES:
-                raise InputError(f"{path.name}: far too large for a recipe")
-            given = yaml.load(content, _Loader)
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}; give the path of a recipe") from None
-        except (yaml.YAMLError, RecursionError) as error:
-            mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", None)
-            where = f"{path.name}, line {mark.line + 1}" if mark else path.name
-            raise InputError(f"{where}: {cause or 'not YAML in UTF-8'}; correct it") from None
+        given = read_yaml_file(path, as_text=True)
         if not isinstance(given, dict) or "format" not in given:
             raise InputError(f"{path.name}: format is missing; a recipe has `format: {FORMAT}`")
-        return validated(cls, {k: v for k, v in given.items() if v not in ("", "null")}, path.name)
+        stated = {k: v for k, v in given.items() if v != "null" and (v != "" or k in REPAIRS)}
+        return validated(cls, stated, path.name)
 
 
-def _as_line(key: Key, value: Any) -> str:
-    """As it stands in a recipe file, such as `dash: zero`."""
-    line = yaml.safe_dump({key[-1]: value}, default_flow_style=True, allow_unicode=True, width=999)
-    return f"`{line.strip()[1:-1]}`"
+class _FrozenRecipe(Recipe):
+    """What reading is given. A user's own `Recipe` can be edited in place."""
+
+    model_config = ConfigDict(frozen=True)
+
+
+def as_lines(edits: Iterable[tuple[Key, Any]]) -> str:
+    """Return edits as they stand in a recipe file, such as `dash: zero`."""
+    written: dict[str | int, Any] = {}
+    for key, value in edits:
+        *outer, last = key if key[0] in REPAIRS else key[-1:]
+        holder = written
+        for step in outer[: -1 if last == APPEND else None]:
+            holder = holder.setdefault(step, {})
+        if last == APPEND:
+            holder.setdefault(outer[-1], []).extend(value)
+        else:
+            holder[last] = value
+    style: Any = {"default_flow_style": True, "allow_unicode": True, "sort_keys": False}
+    lines = (yaml.safe_dump({k: v}, width=9999, **style) for k, v in written.items())
+    return ", ".join(f"`{line.strip()[1:-1]}`" for line in lines)
 
 
 def beside(table: Path) -> Path:
@@ -375,28 +494,11 @@ def beside(table: Path) -> Path:
     return table.parent / (table.name + SUFFIX)
 
 
-class _Loader(yaml.BaseLoader):
-    """Makes only text, lists and mappings, so that a heading such as No or 2020 stays text."""
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        event = self.peek_event()
-        if isinstance(event, yaml.AliasEvent) or event.tag:
-            problem = "a recipe has no aliases or tags, so quote what begins with * or !"
-            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
-        return super().compose_node(parent, index)
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if (name := str(key.value)) in seen:
-                problem = f"{name} is given twice"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen.add(name)
-        return super().construct_mapping(node, deep)
+_ENTRY_KEYS = {*Use.model_fields, *LeftOutRows.model_fields, *DateCorrection.model_fields}
 
 
 class _Dumper(yaml.SafeDumper):
-    """Writes a list of names, or a column's use, on one line."""
+    """Writes a list of names, a column's use or a repair on one line."""
 
     def ignore_aliases(self, data: Any) -> bool:
         return True
@@ -405,5 +507,6 @@ class _Dumper(yaml.SafeDumper):
         node = super().represent_data(data)
         if isinstance(node, yaml.CollectionNode):
             is_flat = all(isinstance(each, yaml.ScalarNode) for each in node.value)
-            node.flow_style = is_flat or (isinstance(data, dict) and data.get("role") in ROLES)
+            keys = set(data) if isinstance(data, dict) else set()
+            node.flow_style = is_flat or bool(keys & {"role", "why", "to"} and keys <= _ENTRY_KEYS)
         return node

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from denguecast.core.errors import InputError
 from denguecast.core.names import tidy
-from denguecast.core.notes import about, joined_by, phrase
+from denguecast.core.notes import Remedy, about, joined_by, phrase
 from denguecast.ingest.recipe import Recipe
 
 
@@ -54,14 +54,30 @@ class RefusalError(InputError):
         cause: The file and row, and what is wrong there.
         remedy: What to change if none of the `hints` works.
         working: Those of the `hints` that were seen to lead to a reading.
+        edits: The remedies that change the recipe. They are not tried.
         recipe: The likeliest recipe, which lists the columns; None if no table was found.
     """
 
-    def __init__(self, place: str, problem: str, remedy: str, offered: Iterable[Hint] = ()) -> None:
+    def __init__(
+        self,
+        place: str,
+        problem: str,
+        remedy: str,
+        offered: Iterable[Hint] = (),
+        edits: Iterable[Remedy] = (),
+    ) -> None:
         self.cause, self.remedy, self.hints = about(place, problem), remedy, list(offered)
+        self.edits = list(edits)
         self.recipe: Recipe | None = None
         self.working: list[Hint] = []
         super().__init__(joined_by("; ", (self.cause, remedy)))
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        """The options that work, and then the changes to `recipe`."""
+        labels = (joined_by(" ", (hint.purpose, hint.typed())) for hint in self.working)
+        pairs = zip(labels, self.working, strict=True)
+        return [*(Remedy("option", label, hint.flags) for label, hint in pairs), *self.edits]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InputError, self.args

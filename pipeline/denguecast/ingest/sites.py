@@ -43,6 +43,7 @@ from denguecast.ingest.read.faults import ways_to_name_dates
 from denguecast.ingest.read.finer import reports_of
 from denguecast.ingest.recipe import QUANTITIES, Recipe
 from denguecast.ingest.refusals import IF_ABSENT_IS_ZERO, Hint, RefusalError, hints
+from denguecast.ingest.remedies import leave_out_place
 from denguecast.ingest.source import Source
 from denguecast.ingest.source_file import LeftOut, SourceFile
 
@@ -107,7 +108,8 @@ def read_files(
             cell=quoted(first.label),
             also=also,
         )
-        sites = [replace(s, notes=(*s.notes, Note("warning", text))) for s in sites]
+        note = Note("warning", text, remedies=(leave_out_place(first.site),))
+        sites = [replace(s, notes=(*s.notes, note)) for s in sites]
         # Their cases go in the first site's ledger, so that the file's still adds up.
         lost = (ledger.note_of(site.cases) for site in left_out if site.cases.cases)
         ledgers = map(ledger.note_of, ledger.summed([*sites[0].notes, *lost]))
@@ -223,7 +225,7 @@ def _completed(
     if options.people and not options.population:
         draft = Draft.for_table(options.people, ReadingOptions(), by_age=True)
         sites = with_people(
-            sites, SourceFile(read_grids(options.people, draft), draft, ("population",))
+            sites, SourceFile(read_grids(options.people, draft.recipe), draft, ("population",))
         )
     sites = [_without(series, options.missing) for series in sites]
     if options.combine:
@@ -252,9 +254,7 @@ def _refuse_if_empty(sites: list[SiteSeries], source: SourceFile, options: Input
         begun = each.cases.get(Fate.BEGUN_MONTH, 0)
         each = ledger.entered(each, {Fate.PART_MONTH: begun, Fate.BEGUN_MONTH: -begun})
         cause = phrase("{cause} ({ledger})", cause=cause, ledger=ledger.entries_of(each))
-    asked = tuple(question.warning for question in source.recipe.questions)
-    faults = [n.said for n in notes if n.level == "warning" and not n.ledger]
-    faults = [fault for fault in faults if not fault.endswith(asked)]
+    faults = [n.said for n in notes if n.level == "warning" and not (n.ledger or n.is_question)]
     cause = joined_by(" ", (*(f.removeprefix(f"{source.name}: ") for f in faults[:1]), cause))
     offered = [*_ways_to_widen(options), IF_ABSENT_IS_ZERO]
     if any(Fate.TOO_LONG in each.cases for each in ledgers):
@@ -427,6 +427,7 @@ def _combined(
     sites: list[SiteSeries], source: SourceFile, stem: str, options: ReadingOptions
 ) -> list[SiteSeries]:
     for site in source.left_out[:1]:  # A sum without it would be too low.
+        site.error.edits.append(leave_out_place(site.site))
         raise site.error
     if len(sites) == 1:
         return sites

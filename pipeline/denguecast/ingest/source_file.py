@@ -1,40 +1,36 @@
-"""One file taken from its bytes to a delivery for each of its sites.
+"""One file taken from its cells to a delivery for each of its sites: guessed, and then read."""
 
-Before each step of `read`, a step of `guess` fills in the recipe's keys that it needs. With a full
-recipe, those find nothing to do.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from denguecast.core.names import same_name, tidy
-from denguecast.core.notes import Ledger, phrase
-from denguecast.ingest import limits
+from denguecast.core.names import place_key, tidy
+from denguecast.core.notes import Ledger, Note, phrase
 from denguecast.ingest.cells.arrays import for_each, repeated
-from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH, month_of
+from denguecast.ingest.cells.calendar import DAY
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.cells.numbers import is_missing
-from denguecast.ingest.cells.vocabulary import is_total
 from denguecast.ingest.check.readings import refuse_unknown_places
 from denguecast.ingest.describe import described
 from denguecast.ingest.draft import Draft
-from denguecast.ingest.guess import counts, dates, units
-from denguecast.ingest.guess.given import overrule
-from denguecast.ingest.guess.places import guess_sites_from_titles
-from denguecast.ingest.guess.tables import guess_tables
+from denguecast.ingest.guess.recipe import finished_recipe
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes
-from denguecast.ingest.read import faults, periods, values
+from denguecast.ingest.privacy import FEWEST_ROWS, is_shared
 from denguecast.ingest.read.absence import Span, dates_of_counts
+from denguecast.ingest.read.account import account_of
 from denguecast.ingest.read.delivery import Delivery, Splitter
 from denguecast.ingest.read.duplicates import Periods
-from denguecast.ingest.read.locate import find_tables
-from denguecast.ingest.read.places import SHARED, settled_sites
-from denguecast.ingest.read.readings import Readings, gather
+from denguecast.ingest.read.periods import OPEN
+from denguecast.ingest.read.places import SHARED, UNKNOWN_PLACE
+from denguecast.ingest.read.sites import people_by_place, without_rare_places
+from denguecast.ingest.read.steps import Reader
+from denguecast.ingest.read.totals import check_totals
+from denguecast.ingest.read.values import last_cases_cut_off
 from denguecast.ingest.refusals import Hint, RefusalError, hints
 
 
@@ -67,14 +63,31 @@ class SourceFile:
         names the site of a table that names none.
         """
         self.name, self.stem, self.draft, self.recipe = grids[0].file, stem, draft, draft.recipe
-        self.earlier = earlier.name if earlier else ""
+        self.earlier, options = earlier.name if earlier else "", draft.options
+        reader = Reader(grids, wanted, options, draft.by_age)
         with self.refusing():
-            self.readings = self._measured(self._gathered(grids, wanted), earlier)
+            self.recipe = finished_recipe(reader, draft, earlier.days if earlier else np.arange(0))
+            self._as_read, notes = reader.read(self.recipe)
+            if self._as_read.of_patients and not (options.combine or options.site or earlier):
+                refuse_unknown_places(self._as_read)
+        draft.notes.extend(notes)
+        self.tables = reader.tables(self.recipe)
+        dated = reader.after("dates", self.recipe)
+        days = np.where(dated["start"] == OPEN, dated["end"], dated["start"])
+        self.days: np.ndarray = np.unique(days[days != OPEN] // DAY * DAY)
+        """The distinct days of its dates, in minutes from 1970."""
+        uncut = reader.after("report dates", self.recipe)
+        self.dates = dates_of_counts(uncut)
+        self.cut_off_to = last_cases_cut_off(uncut, options)
+        self.people_by_place = people_by_place(uncut)
         self.headings = {key for layout in self.recipe.tables for key in layout.columns}
-        self.quantities = {source.column.role for source in self.readings.sources}
-        self.labels = self._by_site("label")
-        """Each site's readable name. A table that names no site has the one site ""."""
-        self.within = self._by_site("within")
+        self.quantities = {source.column.role for source in self._as_read.sources}
+        self.account = None  # Running totals do not add up to anything.
+        if "cases" in self.quantities and not (self.recipe.cumulative or draft.by_age):
+            self.account = account_of(grids, self._as_read, self.recipe)
+            for table in () if options.from_ or options.until else self._as_read.tables:
+                check_totals(table, self.recipe, draft.notes)
+        self.name_places([self])
         self.left_out: list[LeftOut] = []
         self.unknown: list[str] = []
         """The spans whose counts the user has said to leave out of this file alone."""
@@ -105,68 +118,33 @@ class SourceFile:
             error.recipe = error.recipe or (self.recipe if self.recipe.tables else None)
             raise
 
-    def _gathered(self, grids: list[Grid], wanted: tuple[str, ...]) -> Readings:
-        draft, recipe, notes, options = (
-            self.draft,
-            self.recipe,
-            self.draft.notes,
-            self.draft.options,
-        )
-        chosen = [grid for grid in grids if same_name(recipe.sheet or "", grid.sheet)]
-        recipe.sheet, grids = (recipe.sheet, chosen) if chosen else (None, grids)
-        if draft.is_new:
-            guess_tables(grids, wanted, draft)
-        elif options.column or options.select:
-            for table in find_tables(grids, recipe, Notes()):
-                overrule(table, draft)
-        self.tables = find_tables(grids, recipe, notes)
-        dates.guess_writing(self.tables, draft)
-        readings = gather(self.tables, recipe, wanted, notes)
-        if draft.is_new:
-            guess_sites_from_titles(readings, draft)
-        if readings.of_patients and not (options.combine or options.site or self.earlier):
-            refuse_unknown_places(readings)
-        rows = settled_sites(
-            readings.rows, recipe, any(map(is_total, options.site)), self.name, notes
-        )
-        return Readings(rows, readings.sources)
+    @property
+    def notes(self) -> list[Note]:
+        """The notes that hold for all of its sites."""
+        return [*self.draft.notes, *self._notes_on_places]
 
-    def _measured(self, readings: Readings, earlier: "SourceFile | None") -> Readings:
-        draft, recipe, notes = self.draft, self.recipe, self.draft.notes
-        dates.guess_week_system(readings, draft)
-        readings = periods.with_dates(readings, recipe, notes)
-        dates.guess_periods(readings, draft)
-        days = np.where(readings["start"] == periods.OPEN, readings["end"], readings["start"])
-        self.days: np.ndarray = np.unique(days[days != periods.OPEN] // DAY * DAY)
-        """The distinct days of its dates, in minutes from 1970."""
-        readings = faults.without_stray_dates(
-            periods.with_periods(readings, recipe), recipe, earlier.days if earlier else days[:0]
-        )
-        readings = faults.without_stray_reports(readings, notes)
-        self.dates = dates_of_counts(readings)
-        self.cut_off_to = values.last_cases_cut_off(readings, draft.options)
-        readings = values.within_window(readings, draft.options)
-        dated = (readings["end"] - readings["start"] <= LONGEST_MONTH) & (
-            readings["left_out"] == ""
-        )
-        if len(months := month_of(np.unique(readings["start"][dated]))):
-            limits.SPAN_YEARS.check(np.ptp(months) / 12, self.name)
-        counts.guess_decimal(readings, draft)
-        counts.guess_dash(readings, draft)
-        readings = faults.without_undated_totals(
-            values.with_numbers(readings, recipe, notes), notes
-        )
-        units.guess_rain_resets(readings, draft)
-        readings = values.with_rain_since_the_last(readings, recipe)
-        units.guess_units(readings, draft)
-        readings = values.in_our_units(readings, recipe, notes)
-        counts.guess_reports(readings, draft)
-        readings = values.with_reports_settled(readings, recipe)
-        counts.guess_cumulative(readings, draft)
-        if draft.by_age:  # No year's total is needed, so an unknown group costs only itself.
-            return readings
-        counts.guess_blank_parts(readings, draft)
-        return values.without_incomplete_sums(readings, recipe)
+    @property
+    def place_names(self) -> list[str]:
+        """The sites as they are written, to compare and never to show."""
+        return list(pd.unique(self._as_read["site"]))
+
+    def name_places(self, deliveries: Sequence["SourceFile"]) -> None:
+        """Make a site of each place that the user names, or enough rows of `deliveries` share."""
+        rare = set()
+        if len(self.people_by_place):
+            counts = pd.concat(
+                [file.people_by_place for file in deliveries if len(file.people_by_place)]
+            )
+            counts = counts.groupby(level=[0, 1]).max()  # A full export repeats the earlier lists.
+            places = counts.groupby(level=0).sum().groupby(place_key).sum()
+            named = {*self.draft.options.site, *(self.recipe.rename_places or {}).values()}
+            known = {*places.index[places >= FEWEST_ROWS], *map(place_key, {UNKNOWN_PLACE, *named})}
+            rare = {s for s in self.people_by_place.index.unique(0) if place_key(s) not in known}
+        self._notes_on_places = Notes(self.name)
+        self.readings = without_rare_places(self._as_read, rare, self._notes_on_places)
+        self.labels = self._by_site("label")
+        """Each site's readable name. A table that names no site has the one site ""."""
+        self.within = self._by_site("within")
 
     def _by_site(self, column: str) -> dict[str, str]:
         firsts = self.readings.rows.drop_duplicates("site")
@@ -178,7 +156,7 @@ class SourceFile:
         offered, purpose = [], phrase("choose one with")
         for source in (s for s in self.readings.sources if s.column.role == "rainfall"):
             for column in source.table.with_role("site")[-1:]:
-                offered += hints(purpose, "select", column.sample[:2], column.key)
+                offered += hints(purpose, "select", source.table.printable(column)[:2], column.key)
             if source.column.use.site:
                 offered += hints(purpose, "column", [source.column.key], "rainfall")
         return offered
@@ -189,7 +167,8 @@ class SourceFile:
         for number, source in enumerate(readings.sources):
             if column := source.table.called(heading):
                 own = readings["source"] == number
-                cells[own] = column.cells[readings["position"][own]]
+                shown = is_shared(column.cells) | (not source.table.is_private)
+                cells[own] = np.where(shown, column.cells, "")[readings["position"][own]]
         given = readings.rows.assign(cell=cells)[~for_each(cells, is_missing, bool)]
         latest = given.sort_values("start", kind="stable").drop_duplicates("site", keep="last")
         return dict(zip(latest["site"], map(tidy, latest["cell"]), strict=True))
@@ -207,7 +186,9 @@ class SourceFile:
 
     @cached_property
     def _splitter(self) -> Splitter:
-        return Splitter(self.readings, bool(self.recipe.cumulative), self.draft.options)
+        return Splitter(
+            self.readings, self.account, bool(self.recipe.cumulative), self.draft.options
+        )
 
     def leave_out(self, site: str, error: RefusalError, name: str = "") -> None:
         """Record why a site is not read, under its own name or another."""

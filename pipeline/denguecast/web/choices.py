@@ -96,7 +96,7 @@ def _tried(
     if given := {kind: file for kind, file in uploads.items() if kind in ("rainfall", "people")}:
         sites = read_files([Part(table.files[0])], options_of(table).model_copy(update=given)).sites
         names = tuple(file.name for file in given.values())
-        notes += [note for site in sites for note in site.notes if note.text.startswith(names)]
+        notes += [note for site in sites for note in site.notes if note.file in names]
     need_people = False
     if (ages := files["ages"]) and ("ages" in uploads or files["people"] != table.site.people):
         found = None

@@ -44,15 +44,14 @@ class Reading:
 
     @property
     def ledgers(self) -> list[Note]:
-        return list(map(ledger.note_of, ledger.summed(n for s in self.sites for n in s.notes)))
+        return [n for n in ledger.file_notes(n for s in self.sites for n in s.notes) if n.ledger]
 
     def warnings(self) -> list[tuple[str, Note]]:
         """One of each kind with its site, but for the ledger and the questions."""
-        asked = tuple(q.warning for q in self.recipe.questions) if self.recipe else ()
         kinds: dict[tuple[str, ...], dict[Note, list[str]]] = {}
         for site in self.sites:
             for note in site.notes:
-                if note.level == "warning" and not (note.ledger or note.text.endswith(asked)):
+                if note.level == "warning" and not (note.ledger or note.is_question):
                     kinds.setdefault(note.kind, {}).setdefault(note, []).append(site.label)
         firsts = (next(iter(alike.items())) for alike in kinds.values())
         return [("" if len(at) == len(self.sites) else at[0], note) for note, at in firsts]

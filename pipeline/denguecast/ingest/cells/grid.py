@@ -24,6 +24,13 @@ class Grid:
     numbers: list[int] = field(default_factory=list)
     damaged: dict[tuple[str, str], list[int]] = field(default_factory=dict)
     """The numbers of the rows that cannot be trusted, by the cause and its remedy."""
+    encoding: str | None = None
+    """Of text that is not Unicode."""
+    counts_from_1904: bool = False
+    """Whether it is in a workbook whose days are numbered from that year."""
+    omits_zeros: bool = False
+    """Whether its publisher is known to leave out the periods that have no cases."""
+    warnings: list[str] = field(default_factory=list)
     _width: int = 0
 
     @property

@@ -1,6 +1,7 @@
 """Numbers as people type them, and the many ways of writing that there is none."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,11 +18,10 @@ _MISSING = re.compile(
 _ERROR = re.compile(r"#(?:div/0|ref|value|name|num|null|spill|calc|error)[!?]|#{3,}|err:\d+")
 FAILED_CHECK = " failed its quality check"
 """Put after a value that its publisher has flagged."""
-_MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
-_MISSING_WEATHER_CODES = (999.9, 8888, 9999, 9999.9, 99999, 32766)
 _TRACE = ("t", "tr", "trace")
 _SUFFIXES = {
     "cases": re.compile(r" ?(?:\*+|cases?|ราย)$"),
+    "deaths": re.compile(r" ?(?:\*+|ราย)$"),
     "rainfall": re.compile(r" ?(?:\*+|mm|มม\.?)$"),
     "temperature": re.compile(r" ?(?:\*+|°? ?c)$"),
     "population": re.compile(r" ?(?:\*+|คน)$"),
@@ -33,7 +33,7 @@ _FORMS = {
     ",": re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d+)?|\d*,\d+(?:e[-+]?\d+)?)"),
 }
 _OTHER_MARK = {".": ",", ",": "."}
-_LARGEST = 1e11
+LARGEST = 1e11
 _ROUNDING_BELOW_ZERO = 1e-4  # Reanalyses store rain packed, which leaves such values for none.
 
 
@@ -84,8 +84,22 @@ def evident_decimal_mark(cells: np.ndarray) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def read_numbers(cells: np.ndarray, quantity: str, mark: str) -> Numbers:
-    """Read one quantity's cells. The decimal `mark` matters only for those like 1,234."""
+def read_numbers(
+    cells: np.ndarray,
+    quantity: str,
+    mark: str,
+    missing: Sequence[str] = (),
+    largest: float = LARGEST,
+) -> Numbers:
+    """Read one quantity's cells.
+
+    Args:
+        cells: Their text.
+        quantity: What they measure.
+        mark: The decimal mark, which matters only for those like 1,234.
+        missing: The numbers or words that stand for no value.
+        largest: The largest value that is possible.
+    """
     codes, distinct = pd.factorize(cells)
     values = np.full(len(distinct), np.nan)
     problems = np.full(len(distinct), "", dtype=object)
@@ -96,16 +110,15 @@ def read_numbers(cells: np.ndarray, quantity: str, mark: str) -> Numbers:
         else:
             values[index], problems[index], remark = _read(cell, quantity, mark)
             remarks[remark] = None
-    weather = quantity in ("rainfall", "temperature")
-    coded = np.isin(values, _MISSING_CODES + (_MISSING_WEATHER_CODES if weather else ()))
-    for code in np.unique(values[coded]):
-        remarks[f"{code:g} was read as a missing value"] = None
-    values[coded] = np.nan
+    for code in missing:
+        if (coded := (values == _only_reading(code)[0]) | (distinct == code)).any():
+            remarks[f"{code} was read as a missing value"] = None
+            values[coded], problems[coded] = np.nan, ""
     if quantity == "rainfall":
         values[(values < 0) & (values > -_ROUNDING_BELOW_ZERO)] = 0
     if quantity != "temperature":
         problems[values < 0] = np.array([phrase("is negative")], dtype=object)
-    problems[np.abs(values) > _LARGEST] = np.array([phrase("is impossibly large")], dtype=object)
+    problems[np.abs(values) > largest] = np.array([phrase("is impossibly large")], dtype=object)
     values[problems != ""] = np.nan
     if quantity == "population":
         values[values == 0] = np.nan

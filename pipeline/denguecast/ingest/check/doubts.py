@@ -8,6 +8,7 @@ from denguecast.core.notes import Note, phrase
 from denguecast.data.doubtful import DoubtfulCount
 from denguecast.data.observations import doubtful_counts
 from denguecast.data.series import SiteSeries
+from denguecast.ingest import remedies
 
 _RECENT_PERIODS = 3
 _FEWEST_SITES, _SHARE_OF_SITES = 3, 0.2
@@ -22,14 +23,15 @@ def notes_on_doubts(doubts: Sequence[DoubtfulCount]) -> list[Note]:
             what=doubt.sentence(),
             typed_span=doubt.typed_span,
         )
-        unless = ""
+        unless, offered = "", [remedies.missing(doubt.typed_span)]
         if doubt.is_confirmed is None:
             text = phrase("{text} To take it as it stands, use --keep-doubtful.", text=text)
             declared = (
                 "incomplete_weeks incomplete_months" if doubt.is_week else "incomplete_months"
             )
             unless = f"keep_doubtful {declared if doubt.kind == 'low' else ''}"
-        notes.append(Note("warning", text, unless=unless))
+            offered.append(remedies.KEEP_DOUBTFUL)
+        notes.append(Note("warning", text, unless=unless, remedies=tuple(offered)))
     return notes
 
 
@@ -60,7 +62,7 @@ def with_shared_doubts(sites: Sequence[SiteSeries]) -> list[SiteSeries]:
                 when=period,
                 typed_span=span,
             )
+            note = Note("warning", text, remedies=(remedies.missing(span),))
             for number in numbers:
-                notes = (*result[number].notes, Note("warning", text))
-                result[number] = replace(result[number], notes=notes)
+                result[number] = replace(result[number], notes=(*result[number].notes, note))
     return result

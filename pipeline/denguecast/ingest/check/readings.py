@@ -4,7 +4,8 @@ import numpy as np
 
 from denguecast.core.notes import as_date, phrase
 from denguecast.data.periods import date_of
-from denguecast.ingest.cells.clock import DAY, WEEK, month_of
+from denguecast.ingest import remedies
+from denguecast.ingest.cells.calendar import DAY, WEEK, month_of
 from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.messages import Notes, month_name, word
 from denguecast.ingest.read.places import UNKNOWN_PLACE
@@ -48,7 +49,7 @@ def check_silences(starts: np.ndarray, missing: list[str], notes: Notes) -> None
                 typed_first=first,
                 typed_last=last,
             )
-            notes.warn(text)
+            notes.warn(text, remedies=[remedies.missing(f"{first}:{last}")])
 
 
 def check_gaps_between_lists(lists: list[Readings], notes: Notes) -> None:
@@ -68,7 +69,8 @@ def check_gaps_between_lists(lists: list[Readings], notes: Notes) -> None:
                 typed_first=date_of(last + 1),
                 typed_last=date_of(last + quiet),
             )
-            notes.warn(text)
+            span = f"{date_of(last + 1)}:{date_of(last + quiet)}"
+            notes.warn(text, remedies=[remedies.missing(span)])
 
 
 def refuse_unknown_places(readings: Readings) -> None:

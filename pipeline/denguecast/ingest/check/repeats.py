@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from denguecast.core.notes import as_date, phrase
-from denguecast.ingest.guess.subtotals import digits_of_agreement
+from denguecast.ingest import remedies
+from denguecast.ingest.cells.sums import digits_of_agreement
 from denguecast.ingest.messages import Notes, month_name, month_runs
 
 _ENOUGH_DIGITS = 7.0
@@ -39,7 +40,8 @@ def check_repeats(cases: np.ndarray, months: np.ndarray, notes: Notes) -> None:
                 others=others,
                 typed_first=first,
                 typed_last=last,
-            )
+            ),
+            remedies=[remedies.missing(f"{first}:{last}")],
         )
     if years := _years_of_one_shape(cases, months):
         shaped = np.flatnonzero(np.isin(months // 12, years))
@@ -53,7 +55,8 @@ def check_repeats(cases: np.ndarray, months: np.ndarray, notes: Notes) -> None:
                 months=month_runs(months[shaped]),
                 typed_first=first,
                 typed_last=last,
-            )
+            ),
+            remedies=[remedies.missing(f"{first}:{last}")],
         )
 
 

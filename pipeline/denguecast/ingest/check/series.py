@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from denguecast.core.notes import as_date, phrase
 from denguecast.data.observations import doubtful_counts
 from denguecast.data.series import SiteSeries
-from denguecast.ingest.cells.clock import month_number
+from denguecast.ingest import remedies
+from denguecast.ingest.cells.calendar import month_number
 from denguecast.ingest.check.doubts import notes_on_doubts
 from denguecast.ingest.check.readings import check_repeated_counts
 from denguecast.ingest.check.repeats import check_repeats
@@ -53,7 +54,8 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
                     change=change,
                     when=as_date(when),
                     typed_when=when,
-                )
+                ),
+                remedies=[remedies.break_at(when)],
             )
         check_repeats(cases, months, notes)
         last = months[known[-1]]
@@ -139,7 +141,8 @@ def _ends_unreported(cases: np.ndarray, last: int, notes: Notes) -> bool:
                 "they are yet to be reported, leave them out with --until {typed_month}.",
                 zeros=zeros,
                 typed_month=month_name(last - zeros),
-            )
+            ),
+            remedies=[remedies.until(month_name(last - zeros))],
         )
         return True
     if last >= this_month:
@@ -149,6 +152,7 @@ def _ends_unreported(cases: np.ndarray, last: int, notes: Notes) -> bool:
                 "is wrong; leave it out with --until {typed_month}.",
                 month=as_date(month_name(last)),
                 typed_month=month_name(this_month - 1),
-            )
+            ),
+            remedies=[remedies.until(month_name(this_month - 1))],
         )
     return bool(last >= this_month)

@@ -5,8 +5,8 @@ import pandas as pd
 
 from denguecast.core.names import fold
 from denguecast.core.notes import phrase
-from denguecast.ingest.cells.arrays import for_each, groups, row_codes
-from denguecast.ingest.cells.clock import DAY
+from denguecast.ingest.cells.arrays import distinct, for_each, groups, row_codes
+from denguecast.ingest.cells.calendar import DAY
 from denguecast.ingest.cells.numbers import EITHER_WAY, evident_decimal_mark, is_dash, rough_numbers
 from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.draft import Draft
@@ -65,6 +65,24 @@ def guess_dash(readings: Readings, draft: Draft) -> None:
         draft.recipe.dash = "zero" if dashed.sum() >= 5 else "unknown"
         answers.sort(key=lambda answer: answer.edits["dash",] != draft.recipe.dash)
         draft.ask(phrase("What does a dash mean? No count is 0."), *answers)
+
+
+def guess_omitted_zeros(readings: Readings, draft: Draft) -> None:
+    """In a file whose publisher stores no zeros, a period with no row had no cases."""
+    counts = rough_numbers(readings["text"][own := readings["quantity"] == "cases"])
+    sites, dates = readings["site"][own], readings["when"][own]
+    has_gaps = distinct(sites, dates) < distinct(sites) * distinct(dates) or _skips_periods(
+        readings
+    )
+    if draft.is_new and draft.is_open("absent") and has_gaps and not (counts == 0).any():
+        question = phrase("What does a period with no row mean? DHIS2 stores no zeros.")
+        meanings = {"zero": phrase("no cases"), "unknown": phrase("an unknown count")}
+        draft.choose("absent", question, meanings)
+
+
+def _skips_periods(readings: Readings) -> bool:
+    starts, ends = np.unique(readings["start"]), np.unique(readings["end"])
+    return not np.isin(starts[1:], ends).all()
 
 
 def guess_reports(readings: Readings, draft: Draft) -> None:

@@ -13,16 +13,25 @@ import pandas as pd
 
 from denguecast.core.names import fold
 from denguecast.core.notes import phrase
-from denguecast.ingest.cells import dates, weeks
+from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.arrays import for_each, row_codes
-from denguecast.ingest.cells.clock import DAY, WEEK, month_of, opens_month, start_of
+from denguecast.ingest.cells.calendar import (
+    DAY,
+    FIRST_WEEKDAY,
+    WEEK,
+    WEEK_SYSTEMS,
+    days_of_week,
+    month_of,
+    opens_month,
+    start_of,
+)
 from denguecast.ingest.cells.headings import dates_in
 from denguecast.ingest.cells.numbers import is_above_zero, is_missing, rough_numbers
 from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.draft import Draft, answer
 from denguecast.ingest.messages import Notes, quoted
 from denguecast.ingest.options import ReadingOptions
-from denguecast.ingest.read.periods import OPEN, bare_dates, widened
+from denguecast.ingest.read.periods import OPEN, bare_dates, shared_last_days, widened
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.stamps import Stamps, day_of, days_in, stamps_of
 from denguecast.ingest.read.table import Table
@@ -58,7 +67,7 @@ def guess_writing(tables: list[Table], draft: Draft) -> None:
             elif "date" in table.layout.across and not column.role:
                 texts.append(dates_in(column.path, table.layout.across).get("date", ""))
     stamps = _as_written(texts)
-    _guess_spelling(stamps, draft, may_quote=not any(table.of_patients for table in tables))
+    _guess_spelling(stamps, draft, may_quote=not any(table.is_private for table in tables))
     _refuse_days_as_years(stamps, tables[0])
     dated = [(table, column) for table in tables for column in table.with_role("date", "end")]
     if dated and draft.is_open("swapped_days"):
@@ -225,7 +234,7 @@ def _refuse_days_as_years(stamps: Stamps, table: Table) -> None:
     if len(months) < 2 or len(months) < len(stamps) / 2:
         return
     if len(set(months)) < 0.2 * (max(months) - min(months)) or max(months) > 12 * 31:
-        cell = phrase("there") if table.of_patients else quoted(next(iter(short)))
+        cell = phrase("there") if table.is_private else quoted(next(iter(short)))
         problem = phrase("the date {cell} has no clear year", cell=cell)
         raise RefusalError(table.place(), problem, phrase("write the dates in full"))
 
@@ -254,8 +263,8 @@ def guess_week_system(readings: Readings, draft: Draft) -> None:
     short = [y for y, n in listed if n == 52 and (y + 1, 1) in listed and y not in lasts]
     table = readings.sources[0].table
     heading = " ".join(column.name for column in table.with_role("year", "week", "date"))
-    possible = [s for s in weeks.FIRST_WEEKDAY if all(weeks.days_of(y, 53, s) for y in long)]
-    exact = [s for s in possible if not any(weeks.days_of(y, 53, s) for y in short)]
+    possible = [s for s in FIRST_WEEKDAY if all(days_of_week(y, 53, s) for y in long)]
+    exact = [s for s in possible if not any(days_of_week(y, 53, s) for y in short)]
     systems = ([s for s in possible if s in fold(heading)] or exact)[:1]
     if any(has(column.name, "thai_dashboard") for column in table.columns):
         systems = ["jan1-sunday"]
@@ -264,7 +273,17 @@ def guess_week_system(readings: Readings, draft: Draft) -> None:
     question = phrase(
         "How are the weeks numbered? The years with a week 53 match neither ISO's nor MMWR's."
     )
-    draft.choose("week_system", question, {s: weeks.DESCRIPTION[s] for s in systems})
+    draft.choose("week_system", question, {s: WEEK_SYSTEMS[s] for s in systems})
+
+
+def guess_range_ends(readings: Readings, draft: Draft) -> None:
+    """Ranges may end on the day that the next begins, which is then the next one's."""
+    if not draft.is_open("ends_on_next_start"):
+        return
+    ranged = for_each(readings["when"], lambda text: all(dates.split_range(text)), bool)
+    if (ranged := ranged & (readings["start"] != OPEN)).any():
+        shared = shared_last_days(*(readings[key][ranged] for key in ("start", "end", "site")))
+        draft.recipe.ends_on_next_start = bool(shared.any()) or None
 
 
 def guess_periods(readings: Readings, draft: Draft) -> None:

@@ -1,10 +1,13 @@
 """Line lists, with a row for each patient, of which only a date, a place and an age are read."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from denguecast.core.names import words
 from denguecast.core.notes import phrase
+from denguecast.ingest import remedies
 from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
 from denguecast.ingest.cells.numbers import is_missing, rough_numbers
 from denguecast.ingest.cells.vocabulary import has, is_just, is_total
@@ -25,9 +28,10 @@ from denguecast.ingest.guess.meaning import (
 from denguecast.ingest.guess.places import keeping
 from denguecast.ingest.guess.roles import ANY_TIME, WHOLE_DATES, holds_days
 from denguecast.ingest.messages import listed, quoted
+from denguecast.ingest.read.rows import without_earlier_versions
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.timing import LONGEST_ILLNESS
-from denguecast.ingest.recipe import EVERY, Answer
+from denguecast.ingest.recipe import EVERY, TIME_ROLES, Answer, as_lines
 from denguecast.ingest.refusals import flag
 
 _NEARNESS_TO_ONSET = {"onset": 0, "care": 1, None: 2, "report": 3}
@@ -197,6 +201,41 @@ def _places(table: Table, draft: Draft) -> list[Column]:
             ),
         )
     return chosen
+
+
+def guess_updated_rows(tables: list[Table], draft: Draft) -> None:
+    """Rows with one ID, date, place, age and sex are one patient's, of which the last stands."""
+    for table in (each for each in tables if each.with_role("id") and not each.layout.unique_by):
+        dated = sorted(table.with_role(*TIME_ROLES), key=lambda column: column.use.rank)
+        dated = [c for c in dated if c.use.rank == dated[0].use.rank]
+        traits = [c for c in table.with_role("ignore") if personal_kind(c.name) == "trait"]
+        columns = [*table.with_role("id"), *dated, *table.with_role("site", "age"), *traits]
+        keys = [column.key for column in columns]
+        if distinct(table.with_role("id")[0].cells) == len(table):
+            continue
+        layout = table.layout.model_copy(update={"unique_by": keys})
+        kept = len(without_earlier_versions(replace(table, layout=layout)))
+        if not (updated := distinct(*(column.cells for column in table.columns)) - kept) > 0:
+            continue
+        question = phrase(
+            "Are rows with the same {names} one patient? {count} rows repeat them and differ "
+            "elsewhere.",
+            names=listed(keys),
+            count=f"{updated:,}",
+        )
+        key = ("tables", table.number, "unique_by")
+        once = Answer(phrase("one patient, whose last row stands"), {key: keys})
+        each = Answer(phrase("all of the rows"), {key: list(table.layout.columns)})
+        if draft.is_new:
+            draft.recipe.tables[table.number].unique_by = keys
+            draft.ask(question, once, each)
+        else:
+            text = phrase(
+                "{text} If so, add {lines} to the recipe.",
+                text=question,
+                lines=as_lines(once.edits.items()),
+            )
+            draft.notes.warn(text, remedies=[remedies.edit("leave_out_rows", once.text, key, keys)])
 
 
 def guess_days(table: Table, draft: Draft) -> bool:

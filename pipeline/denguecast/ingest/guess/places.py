@@ -11,6 +11,7 @@ from denguecast.ingest.cells.ages import age_group
 from denguecast.ingest.cells.arrays import distinct, filled_down, for_each, row_codes
 from denguecast.ingest.cells.dates import read_month
 from denguecast.ingest.cells.numbers import is_missing, rough_numbers
+from denguecast.ingest.cells.sums import find_subtotals
 from denguecast.ingest.cells.vocabulary import has, is_just, is_summary, is_total
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.asking import THIS_TABLE, about_roles
@@ -33,11 +34,11 @@ from denguecast.ingest.guess.meaning import (
     shared_description,
     subject_of,
 )
-from denguecast.ingest.guess.subtotals import find_subtotals
 from denguecast.ingest.messages import listed, quoted
-from denguecast.ingest.read.places import SHARED, after, places_of
+from denguecast.ingest.read.places import SHARED, places_of
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.rows import filled
+from denguecast.ingest.read.sites import after
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.recipe import PART_ROLES, Answer
 from denguecast.ingest.refusals import flag

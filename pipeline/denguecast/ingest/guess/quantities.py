@@ -45,27 +45,25 @@ def guess_quantities(
     table: Table, when: np.ndarray, sites: np.ndarray, wanted: tuple[str, ...], draft: Draft
 ) -> None:
     """Give the `wanted` roles, the first of which is what the file was offered as."""
-    fields, units = _fields(table)
+    fields = _fields(table)
     plain = {field for field in fields if field.role == "value"}
     for field in fields:
         field.use.role = ""
     derived = {} if draft.by_age else _find_derived(fields, when, sites)
     _Chooser(table, draft, fields, plain, derived).choose(wanted)
     for field in fields:
-        if field.role in ("rainfall", "temperature"):
-            field.use.unit = stated_unit(field, units.get(field, ""), table)
-        elif field.role not in wanted:
+        if field.role not in (*wanted, "rainfall", "temperature"):
             field.use.role, field.use.site = "ignore", ""
 
 
-def _fields(table: Table) -> tuple[list[Column], dict[Column, str]]:
-    """Everything that may be a measurement, and the unit beside each stacked variable."""
+def _fields(table: Table) -> list[Column]:
+    """Everything that may be a measurement."""
     columns, layout = table.with_role("", "value"), table.layout
     variables = [c for c in table.with_role("variable") if c.cells.any()]
     lines = {text.rpartition("\n")[2] for text in set(table.sections)}
     layout.variables_from_titles = not variables and len(set(map(subject_of, lines)) - {None}) > 1
     if not (variables or layout.across or layout.variables_from_titles):
-        return columns, {}
+        return columns
     unknown = [
         c
         for c in columns
@@ -82,8 +80,7 @@ def _fields(table: Table) -> tuple[list[Column], dict[Column, str]]:
             len(found) == 1 and _DHIS2_ID.fullmatch(field.key) and not is_another_measure(field.key)
         )
         field.use.role = "value" if is_an_id or field.key == EVERY else ""
-    units = {field: c.cells[rows[0]] for field, rows in found for c in table.with_role("unit")[:1]}
-    return [column for column in columns if column not in stacked] + [f for f, _ in found], units
+    return [column for column in columns if column not in stacked] + [f for f, _ in found]
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,14 @@ from denguecast.ingest.guess.given import give_selection
 from denguecast.ingest.guess.headers import find_headers
 from denguecast.ingest.guess.meaning import meaning_of
 from denguecast.ingest.guess.quantities import guess_quantities
+from denguecast.ingest.guess.repairs import put_in_their_year
+from denguecast.ingest.guess.totals import labelled_totals
 from denguecast.ingest.messages import Notes, listed, word
 from denguecast.ingest.read import rows
 from denguecast.ingest.read.locate import Block, as_table, blocks_under, title_above
 from denguecast.ingest.read.places import places_of
 from denguecast.ingest.read.table import Column, Table
-from denguecast.ingest.read.timing import put_in_their_year
-from denguecast.ingest.recipe import QUANTITIES, ROLES, Answer, Layout, Question, Use
+from denguecast.ingest.recipe import MEASURES, ROLES, Answer, Layout, Question, Use
 from denguecast.ingest.refusals import NotDataError, RefusalError
 
 
@@ -111,7 +112,8 @@ def _guess_layout(table: Table, wanted: tuple[str, ...], draft: Draft, last_reso
     """Each step sees the table as reading would have it by then."""
     layout, unheard = table.layout, Notes()
     roles.guess_roles(table, draft)
-    table = _not_empty(rows.without_summaries(table, table.with_role(*roles.ANY_TIME), unheard))
+    totals = labelled_totals(table, table.with_role(*roles.ANY_TIME))
+    table = _not_empty(table.take(~rows.rows_meeting(totals, table)))
     roles.guess_counters(table, draft)
     if patients.is_line_list(table, draft, last_resort):
         return _guess_line_list(table, wanted, draft, last_resort)
@@ -195,7 +197,7 @@ def _finish(block: Block, columns: tuple[Column, ...]) -> None:
     for key, path in block.headings.items() if not columns else ():
         layout.columns |= {key: Use(role="ignore")} if path else {}
     for use in layout.variables.values():
-        use.role = use.role if use.role in QUANTITIES else "ignore"
+        use.role = use.role if use.role in MEASURES else "ignore"
 
 
 def _add_layout(guess: _Guess, others: list[_Guess], draft: Draft) -> None:
@@ -216,8 +218,7 @@ def _add_layout(guess: _Guess, others: list[_Guess], draft: Draft) -> None:
     draft.recipe.reports = draft.recipe.reports or guess.draft.recipe.reports
     for question in guess.draft.recipe.questions:
         draft.ask(question.text, *_placed(question, index))
-    asked = {question.warning for question in guess.draft.recipe.questions}
-    draft.notes.extend(n for n in guess.draft.notes if not any(map(n.text.endswith, asked)))
+    draft.notes.extend(note for note in guess.draft.notes if not note.is_question)
 
 
 def _placed(question: Question, index: int) -> list[Answer]:

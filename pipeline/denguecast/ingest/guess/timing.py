@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core.notes import phrase
+from denguecast.ingest import remedies
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.headings import times_in
 from denguecast.ingest.cells.vocabulary import has, is_summary
@@ -198,7 +199,13 @@ def _guess_year(table: Table, draft: Draft) -> None:
     others = (column.key for column in table.with_role("", "ignore") if _holds_years(column))
     offered = hints(phrase("name the years with"), "column", others, "year")
     remedy = phrase("add a column of years, or set year in a recipe")
-    raise RefusalError(table.place(), phrase("the months or weeks have no year"), remedy, offered)
+    raise RefusalError(
+        table.place(),
+        phrase("the months or weeks have no year"),
+        remedy,
+        offered,
+        [remedies.give_year(0)],
+    )
 
 
 def _guess_unnamed_year(table: Table, years: list[str], draft: Draft) -> None:

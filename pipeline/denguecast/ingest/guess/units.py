@@ -7,13 +7,13 @@ import numpy as np
 
 from denguecast.core.names import fold, words
 from denguecast.core.notes import as_date, joined_by, phrase
-from denguecast.ingest.cells.arrays import groups
-from denguecast.ingest.cells.clock import DAY, month_of
+from denguecast.ingest.cells.arrays import groups, repeated
+from denguecast.ingest.cells.calendar import DAY, month_of
 from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.draft import Draft, answer
-from denguecast.ingest.guess.meaning import meaning_of
+from denguecast.ingest.guess.meaning import meaning_of, role_of
 from denguecast.ingest.messages import month_name
-from denguecast.ingest.read.readings import Readings
+from denguecast.ingest.read.readings import Readings, Source, stacked_fields
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.values import RAIN_UNITS, in_celsius, known, rain_in_mm
 from denguecast.ingest.recipe import UNITS, Answer, UnitChange
@@ -90,24 +90,32 @@ def guess_units(readings: Readings, draft: Draft) -> None:
         key, own = f"{quantity}_unit", known(readings, quantity)
         if not (len(own) and draft.is_open(key)):
             continue
-        stated = np.array(
-            [source.column.use.unit or "" for source in readings.sources], dtype=object
-        )
-        by_unit = groups(stated[readings["source"]], own)
-        for unit, rows in by_unit.items():
-            if unit and not draft.is_new:
-                continue
-            if quantity == "rainfall":
-                found = _guess_rain(readings, rows, unit, draft)
-            else:
-                found = _guess_temperature(readings, rows, unit, draft)
-            for index in np.unique(readings["source"][rows]):
-                readings.sources[index].column.use.unit = found
-        uses = [source.column.use for source in readings.sources if source.column.role == quantity]
-        if len(units := {use.unit for use in uses} - {None}) == 1:
-            setattr(recipe, key, units.pop())
-            for use in uses:
-                use.unit = None
+        sources = {n: s for n, s in enumerate(readings.sources) if s.column.role == quantity}
+        units = repeated("", len(readings.sources))
+        for number, source in sources.items():
+            is_guessed = draft.is_new and not source.column.use.unit
+            units[number] = (_stated_for(source) if is_guessed else source.column.use.unit) or ""
+        for unit, rows in groups(units[readings["source"]], own).items():
+            if draft.is_new or not unit:
+                guess = _guess_rain if quantity == "rainfall" else _guess_temperature
+                units[np.unique(readings["source"][rows])] = guess(readings, rows, unit, draft)
+        if is_one := len(kinds := set(units) - {""}) == 1:
+            setattr(recipe, key, kinds.pop())
+        for number, source in sources.items():
+            layout, name = recipe.tables[source.table.number], source.column.key
+            is_stacked = source.table.layout.variables.get(name) is source.column.use
+            use = (layout.variables if is_stacked else layout.columns)[name]
+            use.unit = None if is_one else units[number] or use.unit
+
+
+def _stated_for(source: Source) -> str | None:
+    """A stacked variable's unit may stand beside it, in a column of units."""
+    table, beside = source.table, ""
+    if columns := [column for column in table.columns if role_of(column.name) == "unit"]:
+        stacked = stacked_fields(table) if table.with_role("value") else []
+        rows = (rows for field, rows in stacked if field.key == source.column.key)
+        beside = next((columns[0].cells[each[0]] for each in rows), "")
+    return stated_unit(source.column, beside, table)
 
 
 def _guess_temperature(readings: Readings, rows: np.ndarray, stated: str, draft: Draft) -> str:

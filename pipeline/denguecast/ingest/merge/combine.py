@@ -8,8 +8,8 @@ import pandas as pd
 from denguecast.core.notes import phrase
 from denguecast.data.series import VALUE_COLUMNS, Break, Delivered, SiteSeries, SourceSpan
 from denguecast.ingest import ledger
+from denguecast.ingest.cells.sums import find_subtotals
 from denguecast.ingest.check.repeats import check_repeats
-from denguecast.ingest.guess.subtotals import find_subtotals
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed, month_runs
 from denguecast.ingest.read.finer import added_up, reports_added_up

@@ -13,7 +13,7 @@ from denguecast.data.periods import date_of, spread
 from denguecast.data.series import VALUE_COLUMNS, Break, Delivered, SiteSeries, SourceSpan
 from denguecast.ingest import ledger
 from denguecast.ingest.cells.arrays import groups
-from denguecast.ingest.cells.clock import DAY, month_number, month_of, start_of
+from denguecast.ingest.cells.calendar import DAY, month_number, month_of, start_of
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.merge.comparing import (
     describe_coverage,

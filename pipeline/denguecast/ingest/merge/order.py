@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from denguecast.ingest.cells.clock import DAY, minute_of
+from denguecast.ingest.cells.calendar import DAY, minute_of
 from denguecast.ingest.cells.dates import common_year
 
 _YEAR = 366 * DAY

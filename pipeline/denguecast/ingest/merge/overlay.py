@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from denguecast.ingest.cells.clock import LONGEST_MONTH, WEEK, is_a_month
+from denguecast.ingest.cells.calendar import LONGEST_MONTH, WEEK, is_a_month
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.read.absence import absent_periods

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from denguecast.core.names import place_key
-from denguecast.ingest.cells.clock import DAY
+from denguecast.ingest.cells.calendar import DAY
 from denguecast.ingest.cells.vocabulary import without
 from denguecast.ingest.merge.changes import on_shared_periods
 from denguecast.ingest.read.duplicates import Periods

@@ -9,7 +9,6 @@ from denguecast.core.names import tidy
 from denguecast.core.notes import about, phrase, text_of
 from denguecast.ingest import limits
 from denguecast.ingest.cells.grid import Grid
-from denguecast.ingest.draft import Draft
 from denguecast.ingest.messages import quoted
 from denguecast.ingest.opening.archives import tables_in_zip
 from denguecast.ingest.opening.decode import decode
@@ -17,6 +16,7 @@ from denguecast.ingest.opening.delimited import read_delimited
 from denguecast.ingest.opening.json_tables import read_json
 from denguecast.ingest.opening.markup import read_markup
 from denguecast.ingest.opening.workbooks import read_xls, read_xlsx
+from denguecast.ingest.recipe import Recipe
 from denguecast.ingest.source import Source, as_csv, name_of
 
 _OTHER_FORMATS = {
@@ -35,17 +35,18 @@ _MARKUP = re.compile(r"\s*<.*?<(?:ss:)?table\b", re.IGNORECASE | re.DOTALL)
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
 
 
-def read_grids(source: Source, draft: Draft) -> list[Grid]:
-    """The file's sheets that are not blank; a text file is one, and so is each in a zip."""
+def read_grids(source: Source, recipe: Recipe) -> list[Grid]:
+    """Return the file's sheets that are not blank; a text file is one, and so is each in a zip."""
     name = name_of(source)
     content = _content(source, name) if isinstance(source, Path) else as_csv(source).encode()
     members = tables_in_zip(content, name) if content.startswith(_ZIP) else None
-    grids = _grids(content, name, draft) if members is None else []
+    grids = _grids(content, name, recipe) if members is None else []
+    warnings = []
     for member, packed in (members or {}).items():
         try:
             if packed.startswith(_ZIP):
                 tables_in_zip(packed, name)  # For its limit on what a workbook unpacks to.
-            found = _grids(packed, name, replace(draft, recipe=draft.recipe.model_copy()))
+            found = _grids(packed, name, recipe)
         except InputError as error:
             if len(members or ()) == 1:
                 raise
@@ -55,17 +56,18 @@ def read_grids(source: Source, draft: Draft) -> list[Grid]:
                 cell=quoted(member),
                 also="",
             )
-            draft.notes.add("warning", text)
+            warnings.append(text)
             continue
         own = PurePosixPath(member).stem if len(members or ()) > 1 else ""
         grids += [replace(grid, sheet=f"{own} {grid.sheet}".strip()) for grid in found]
     grids = [grid for grid in grids if grid.rows]
     if not grids:
         raise InputError(about(name, phrase("the file is empty; export it again")))
+    grids[0].warnings += warnings
     return grids
 
 
-def _grids(content: bytes, name: str, draft: Draft) -> list[Grid]:
+def _grids(content: bytes, name: str, recipe: Recipe) -> list[Grid]:
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(
@@ -74,17 +76,17 @@ def _grids(content: bytes, name: str, draft: Draft) -> list[Grid]:
                 )
             )
     if content.startswith(_ZIP):
-        return read_xlsx(content, name, draft.recipe.sheet)
+        return read_xlsx(content, name, recipe.sheet)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return read_xls(content, name, draft.recipe.sheet)
-    text = decode(content, name, draft)
+        return read_xls(content, name, recipe.sheet)
+    text, encoding = decode(content, name, recipe.encoding)
     if _JSON.match(text):
-        return [read_json(text, name)]
-    if _MARKUP.match(text):
-        return read_markup(text, name)
-    grid = read_delimited(text, name, draft.recipe.separator)
-    draft.recipe.separator = grid.delimiter
-    return [grid]
+        grids = [read_json(text, name)]
+    elif _MARKUP.match(text):
+        grids = read_markup(text, name)
+    else:
+        grids = [read_delimited(text, name, recipe.separator)]
+    return [replace(grid, encoding=encoding) for grid in grids]
 
 
 def _content(path: Path, name: str) -> bytes:

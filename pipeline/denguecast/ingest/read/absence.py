@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 import pandas as pd
 
-from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH, minute_of, month_of, start_of
+from denguecast.ingest.cells.calendar import DAY, LONGEST_MONTH, minute_of, month_of, start_of
 from denguecast.ingest.read.readings import Readings
 
 Span = tuple[int, int]

@@ -12,7 +12,7 @@ import pandas as pd
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells.ages import Group, age_group, group_name, settled
 from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
-from denguecast.ingest.cells.clock import month_of
+from denguecast.ingest.cells.calendar import month_of
 from denguecast.ingest.cells.numbers import is_missing
 from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.messages import Notes, listed
@@ -104,7 +104,7 @@ def _check_unknown_ages(readings: Readings, has_age: np.ndarray, notes: Notes) -
     cause = phrase(
         "{count} of {total} cases have no age", count=round(lost), total=round(cases.sum())
     )
-    if odd and not readings.of_patients:
+    if odd and not table.is_private:
         cause = phrase("{cause} ({ledger})", cause=cause, ledger=listed(odd))
     if 2 * lost > cases.sum() or not has_age.any():
         cause = cause if any(cells) else phrase("no ages found")

@@ -1,18 +1,18 @@
 """What one file says of one site: its periods and their values, before any month is made."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from denguecast.core.names import fold
-from denguecast.core.notes import Ledger, Note, as_date, phrase
+from denguecast.core.notes import FileAccount, Ledger, Note, as_date, phrase
 from denguecast.data.series import Break
 from denguecast.ingest import ledger
 from denguecast.ingest.cells.arrays import for_each, groups
-from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH, WEEK, is_a_month, month_of
+from denguecast.ingest.cells.calendar import DAY, LONGEST_MONTH, WEEK, is_a_month, month_of
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import NOUNS, Notes, month_name, quoted, word
 from denguecast.ingest.options import ReadingOptions
@@ -64,7 +64,14 @@ class Delivery:
 class Splitter:
     """Splits a file's readings, which have their periods and values, into a delivery by site."""
 
-    def __init__(self, readings: Readings, cumulative: bool, options: ReadingOptions) -> None:
+    def __init__(
+        self,
+        readings: Readings,
+        account: FileAccount | None,
+        cumulative: bool,
+        options: ReadingOptions,
+    ) -> None:
+        self._account = account
         rows, self._file = readings.rows, readings.sources[0].table.file
         self._readings, self._cumulative, self._options = readings, cumulative, options
         self._start, self._end, self._value, self._left_out = (
@@ -168,6 +175,11 @@ class Splitter:
         dated = dated if len(dated) else self._rows_of[site]
         ends = month_of(np.array([self._start[dated].min(), self._end[dated].max() - 1]))
         found = Ledger(self._file, month_name(ends[0]), month_name(ends[1]), self._selected)
+        found = replace(found, account=self._account, counted=float(np.nansum(self._value[counts])))
+        is_whole_file = len(self._rows_of) == 1 and not (self._options.from_ or self._options.until)
+        if self._account and is_whole_file:
+            found = replace(found, selected=False, account=replace(self._account, set_aside={}))
+            found = ledger.entered(found, self._account.set_aside)
         for reason, own in groups(self._left_out, counts).items():
             if reason or others:
                 found = ledger.entered(found, {reason or others: np.nansum(self._value[own])})

@@ -1,12 +1,14 @@
 """Readings that cover the same time: parts add up, copies count once, contradictions not at all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from denguecast.core.notes import phrase
+from denguecast.core.notes import Remedy, phrase
+from denguecast.ingest import remedies
 from denguecast.ingest.cells.arrays import distinct
 from denguecast.ingest.cells.vocabulary import has, is_total
 from denguecast.ingest.ledger import Fate
@@ -88,7 +90,8 @@ def one_for_each_period(
         raise error
     more = phrase(", as were {count} more such rows", count=clashing.sum() - 2)
     more = more if clashing.sum() > 2 else ""
-    notes.add("warning", phrase("{cause}; both were left out{more}.", cause=error.cause, more=more))
+    text = phrase("{cause}; both were left out{more}.", cause=error.cause, more=more)
+    notes.add("warning", text, error.edits)
     return given.take(~clashing), lost | {Fate.CONFLICT: given.values[clashing].sum()}
 
 
@@ -124,8 +127,8 @@ def _conflict(readings: Readings, first: int, second: int) -> RefusalError:
             "{cell} and {other_cell}",
             quantity=word(one["quantity"]),
             site=site,
-            cell=quoted(one["text"]),
-            other_cell=quoted(other["text"]),
+            cell=readings.quote(one, one["text"], phrase("the cell")),
+            other_cell=readings.quote(other, other["text"], phrase("the cell")),
             elsewhere=elsewhere,
             other_when=other_when,
         )
@@ -142,7 +145,14 @@ def _conflict(readings: Readings, first: int, second: int) -> RefusalError:
     else:
         offered = hints(phrase("choose one with"), "sheet", (table.sheet, other_table.sheet))
     remedy = phrase("correct or remove one of them")
-    return RefusalError(readings.place(other), problem, remedy, offered)
+    edits = [_leaving_out(readings, position) for position in sorted((first, second))]
+    return RefusalError(readings.place(other), problem, remedy, offered, edits)
+
+
+def _leaving_out(readings: Readings, position: int) -> Remedy:
+    rows = readings.rows.iloc[[position]]
+    label = phrase("Leave out {rows}", rows=readings.rows_named(rows))
+    return replace(remedies.leave_out(*readings.entries_for(rows)), label=label, message=None)
 
 
 def _ways_to_tell_apart(readings: Readings, row: "pd.Series", columns: list[Column]) -> list[Hint]:
@@ -152,7 +162,8 @@ def _ways_to_tell_apart(readings: Readings, row: "pd.Series", columns: list[Colu
     columns = [c for c in columns if 2 * distinct(c.cells) <= len(table) + 2 and table.printable(c)]
     for column in columns[:2]:
         values = list(filter(None, table.printable(column)))
-        own = dict.fromkeys([*filter(is_total, values), column.cells[row["position"]], *values])
+        its = [value for value in values if value == column.cells[row["position"]]]
+        own = dict.fromkeys([*filter(is_total, values), *its, *values])
         offered += hints(phrase("choose with"), "select", list(own)[:2], column.key)
         if are_cases and not any(has(value, "not_a_count", "other_disease") for value in values):
             offered += hints(phrase("add them up with"), "select", ["*"], column.key)

@@ -1,6 +1,5 @@
 """Bad dates and cells: each is left out with a warning, unless there are too many to be slips."""
 
-import datetime
 from collections.abc import Callable
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from denguecast.core.notes import joined_by, phrase
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.arrays import for_each
-from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH, minute_of
+from denguecast.ingest.cells.calendar import DAY
 from denguecast.ingest.cells.headings import is_full_date, is_numeric_date
 from denguecast.ingest.cells.numbers import is_above_zero, is_number
 from denguecast.ingest.cells.vocabulary import has
@@ -17,10 +16,8 @@ from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed, quoted, word
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.table import Table
-from denguecast.ingest.recipe import Recipe
 from denguecast.ingest.refusals import Hint, RefusalError, hints, too_many
 
-_YEAR = 365 * DAY
 _FEW_REPORTS, _REPORT_DAYS_SEEN = 3, 20
 
 
@@ -31,29 +28,6 @@ def values_without_date(undated: Readings) -> pd.DataFrame:
     counted = for_each(cells, is_above_zero, bool) & (undated["quantity"] != "population")
     numeric = for_each(cells, lambda cell: is_number(cell) and not cell.startswith("-99"), bool)
     return undated.rows[numeric & (counted | ~on_form)]
-
-
-def without_stray_dates(readings: Readings, recipe: Recipe, earlier: np.ndarray) -> Readings:
-    """Leave out a date or two far from all others, as a mistyped year is.
-
-    In a line list, the years between would be read as having no cases, so less will do.
-    `earlier` are the starts in an earlier delivery of the table, which count among the others.
-    """
-    start = readings["start"]
-    by_day = recipe.absent == "zero" and recipe.period.get("cases") == "day"
-    sporadic = readings.of_patients or by_day
-    dated = (readings["end"] - start <= LONGEST_MONTH) & (readings["left_out"] == "")
-    starts = np.union1d(start[dated], earlier)
-    today, few = minute_of(datetime.date.today()), max(2, sporadic * len(starts) // 50)
-    stray = (start > today) & (sporadic and (starts > today).sum() <= few)
-    for index in np.flatnonzero(np.diff(starts) > (0.5 if sporadic else 2) * _YEAR):
-        before, after = index + 1, len(starts) - index - 1
-        gap = starts[index + 1] - starts[index]
-        far = gap > (min(_YEAR, 20 * np.ptp(starts) / len(starts)) if sporadic else 20 * _YEAR)
-        future = after < before and starts[index + 1] > today
-        if min(before, after) <= few < max(before, after) and (far or future):
-            stray |= start > starts[index] if after < before else start <= starts[index]
-    return readings.leaving_out(stray & dated, Fate.STRAY_DATE)
 
 
 def without_stray_reports(readings: Readings, notes: Notes) -> Readings:
@@ -67,30 +41,9 @@ def without_stray_reports(readings: Readings, notes: Notes) -> Readings:
         if gap > max(2 * usual, 7) and rows[-late:].sum() <= _FEW_REPORTS:
             stray = reported >= days[-late]
             text = phrase("the report date is far past all the others, and was taken as unknown.")
-            notes.warn(text, _rows_named(readings, readings.rows[stray]))
+            notes.warn(text, readings.rows_named(readings.rows[stray]))
             readings = readings.assign(reported=np.where(stray, np.nan, reported))
     return readings
-
-
-def without_undated_totals(readings: Readings, notes: Notes) -> Readings:
-    """Drop a row with no date whose count is the sum of those above it, below it, or of all."""
-    undated = readings["left_out"] == Fate.NO_DATE
-    undated[undated] = [dates.read_stamp(when) is None for when in readings["when"][undated]]
-    counts = (readings["quantity"] == "cases") & ~readings["adds"]
-    totals, positions = np.zeros(len(undated), dtype=bool), readings["position"]
-    for index in np.unique(readings["source"][undated & counts]):
-        own = np.flatnonzero(readings["source"] == index)
-        values, marks = np.nan_to_num(readings["value"][own]), undated[own]
-        runs = np.bincount(np.cumsum(marks), values * ~marks)
-        runs[np.bincount(np.cumsum(marks), ~marks) < 2] = np.nan  # One row is no sum.
-        sums = np.array([runs[:-1], runs[1:], np.full(marks.sum(), np.nansum(runs))])
-        is_sum = np.isclose(sums, values[marks]).any(axis=0) & (values[marks] > 0)
-        table = readings.sources[index].table
-        beside = np.array([s.table is table for s in readings.sources])[readings["source"]]
-        totals |= beside & np.isin(positions, positions[own[marks][is_sum]])
-    if totals.any():
-        notes.info("rows of totals were left out, so that nothing counts twice.")
-    return readings.where(~totals)
 
 
 def report_faults(readings: Readings, own: pd.DataFrame, notes: Notes) -> None:
@@ -114,10 +67,10 @@ def report_faults(readings: Readings, own: pd.DataFrame, notes: Notes) -> None:
         if quantity == needed and 2 * len(bad) > (own["quantity"] == quantity).sum():
             remedy = phrase("correct it, or empty the cell if it is unknown")
             raise RefusalError(readings.place(row), cause, remedy)
-        others = [] if readings.table_of(row).of_patients else list(pd.unique(bad["text"])[1:])
+        others = [] if readings.table_of(row).is_private else list(pd.unique(bad["text"])[1:])
         also = phrase(", as was {names}", names=listed(others, 3)) if others else ""
         text = phrase("{cause}; it was read as unknown{also}.", cause=cause, also=also)
-        notes.warn(text, _rows_named(readings, bad))
+        notes.warn(text, readings.rows_named(bad))
 
 
 def _report_dates(readings: Readings, own: pd.DataFrame, bad: pd.DataFrame, notes: Notes) -> None:
@@ -133,7 +86,7 @@ def _report_dates(readings: Readings, own: pd.DataFrame, bad: pd.DataFrame, note
     if mixed or (spoilt and not readings.table_of(row).of_patients):
         raise date_refusal(readings, row)
     text = phrase("{cause}; left out.", cause=_what_is_wrong(readings, row))
-    notes.warn(text, _rows_named(readings, bad))
+    notes.warn(text, readings.rows_named(bad))
 
 
 def date_refusal(readings: Readings, row: "pd.Series") -> RefusalError:
@@ -166,13 +119,6 @@ def ways_to_name_dates(table: Table) -> list[Hint]:
     return [
         h for role, own in found.items() for h in hints(purposes[role], "column", own[:4], role)
     ]
-
-
-def _rows_named(readings: Readings, bad: pd.DataFrame) -> str:
-    table = readings.table_of(bad.iloc[0])
-    here = np.array([source.table is table for source in readings.sources])[bad["source"]]
-    rows = table.rows_named(bad["position"].to_numpy()[here])
-    return rows if here.all() else phrase("{rows}, and elsewhere", rows=rows)
 
 
 def _what_is_wrong(readings: Readings, row: "pd.Series") -> str:

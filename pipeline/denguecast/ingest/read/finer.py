@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from denguecast.ingest.cells.clock import DAY, LONGEST_MONTH
+from denguecast.ingest.cells.calendar import DAY, LONGEST_MONTH
 
 _SPAN = ["first_day", "last_day"]
 

@@ -15,10 +15,12 @@ from denguecast.ingest.cells.grid import Grid, Row
 from denguecast.ingest.cells.headings import dates_in, is_dated
 from denguecast.ingest.cells.numbers import is_missing, is_number
 from denguecast.ingest.cells.vocabulary import has, is_footnote, is_just, is_summary, without
-from denguecast.ingest.messages import Notes, listed
+from denguecast.ingest.ledger import Fate
+from denguecast.ingest.messages import Notes, listed, quoted
+from denguecast.ingest.privacy import may_be_people
 from denguecast.ingest.read.table import Column, Table, no_use
 from denguecast.ingest.recipe import Layout, Recipe
-from denguecast.ingest.refusals import MEND_THE_RECIPE, RefusalError, too_many
+from denguecast.ingest.refusals import MEND_THE_RECIPE, RefusalError, hints, too_many
 
 MOST_TITLE_ROWS = 500
 _LONGEST_TITLE = 20_000
@@ -42,7 +44,10 @@ class Block:
 def find_tables(grids: list[Grid], recipe: Recipe, notes: Notes) -> list[Table]:
     """The tables that the recipe describes. Raises a refusal if a column that it reads is gone."""
     tables, unknown = [], []
-    for grid in grids:
+    number_of = {id(layout): number for number, layout in enumerate(recipe.tables)}
+    for warning in (warning for grid in grids for warning in grid.warnings):
+        notes.add("warning", warning)
+    for grid in chosen_sheets(grids, recipe):
         if grid.sheet in recipe.skip_sheets:
             continue
         layouts = [own for own in recipe.tables if not own.sheets or grid.sheet in own.sheets]
@@ -50,7 +55,7 @@ def find_tables(grids: list[Grid], recipe: Recipe, notes: Notes) -> list[Table]:
         if all(own.skip for own in headers.values()):
             headers |= _changed_header(grid, layouts, notes)
         blocks = [block for block in blocks_under(headers, grid) if not block.layout.skip]
-        tables += [as_table(grid, block, notes) for block in blocks]
+        tables += [as_table(grid, block, notes, number_of[id(block.layout)]) for block in blocks]
         unknown += [grid.sheet] * (not blocks)
     if not tables:
         names = listed(key for own in recipe.tables if not own.skip for key in own.columns)
@@ -59,6 +64,17 @@ def find_tables(grids: list[Grid], recipe: Recipe, notes: Notes) -> list[Table]:
     if unknown:
         notes.warn(phrase("the recipe has no table for {names}; left out.", names=listed(unknown)))
     return tables
+
+
+def chosen_sheets(grids: list[Grid], recipe: Recipe) -> list[Grid]:
+    """Return the recipe's sheet, or all if it names none. Raises a refusal if that one is gone."""
+    if not recipe.sheet or not any(grid.sheet for grid in grids):
+        return grids
+    if chosen := [grid for grid in grids if same_name(recipe.sheet, grid.sheet)]:
+        return chosen
+    problem = phrase("no sheet is named {cell}", cell=quoted(recipe.sheet))
+    offered = hints(phrase("choose one with"), "sheet", (grid.sheet for grid in grids))
+    raise RefusalError(grids[0].file, problem, MEND_THE_RECIPE, offered)
 
 
 def headings_of(header: list[Row]) -> Headings:
@@ -197,7 +213,7 @@ def _text(lines: list[Row]) -> str:
     return "\n".join(" ".join(filter(None, line)) for line in lines)
 
 
-def as_table(grid: Grid, block: Block, notes: Notes) -> Table:
+def as_table(grid: Grid, block: Block, notes: Notes, number: int = 0) -> Table:
     """The block's columns with their uses, and without the rows that are damaged."""
     rows, width = [grid.rows[position] for position in block.positions], len(block.headings)
     # R writes each row's number before it, with no heading above.
@@ -210,7 +226,17 @@ def as_table(grid: Grid, block: Block, notes: Notes) -> Table:
         for index, (key, path) in enumerate(block.headings.items())
     )
     numbers, sections = np.array(grid.numbers)[block.positions], np.array(block.sections, object)
-    table = Table(grid.file, grid.sheet, block.title, columns, numbers, sections, block.layout)
+    table = Table(
+        grid.file,
+        grid.sheet,
+        block.title,
+        columns,
+        numbers,
+        sections,
+        block.layout,
+        number=number,
+        looks_like_people=may_be_people([(column.name, column.cells) for column in columns]),
+    )
     faults = [
         (np.flatnonzero(np.isin(numbers, own)), *fault) for fault, own in grid.damaged.items()
     ]
@@ -222,7 +248,7 @@ def as_table(grid: Grid, block: Block, notes: Notes) -> Table:
             text = phrase("{cause}; left out. To keep them, {remedy}.", cause=cause, remedy=remedy)
             notes.warn(text, table.rows_named(positions))
             sound[positions] = False
-    return table.take(sound)
+    return table.without(~sound, Fate.UNREADABLE)
 
 
 def _slipped(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguecast.data.periods import spread
-from denguecast.ingest.cells.clock import start_of
+from denguecast.ingest.cells.calendar import start_of
 
 # The share of a month that must be known. Cases are never scaled up: the rest is not like rain,
 # about the same on any day, but may be the weeks of an outbreak.

@@ -1,14 +1,23 @@
 """The stretch of time that each reading covers."""
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from denguecast.core.notes import phrase
-from denguecast.ingest.cells import dates, weeks
+from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.arrays import for_each, groups, row_codes
-from denguecast.ingest.cells.clock import DAY, minute_of, opens_month
+from denguecast.ingest.cells.calendar import (
+    DAY,
+    WEEK,
+    days_of_week,
+    fortnight_of,
+    last_week_of,
+    minute_of,
+    opens_month,
+)
 from denguecast.ingest.cells.numbers import is_above_zero, is_missing
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed
@@ -32,11 +41,11 @@ def with_dates(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
     calendar = _Calendar(list(texts), recipe)
     start, end = np.array([calendar.bounds(text) for text in texts], dtype=np.int64)[codes].T
     ranged = np.array([all(calendar.halves[text]) for text in texts])[codes] & (start != OPEN)
-    if ranged.any():
-        sites = readings["site"][ranged]
-        end[ranged] = _ends_without_shared_days(start[ranged], end[ranged], sites, notes)
+    if ranged.any() and recipe.ends_on_next_start:
+        notes.info("a period's end date was read as the first day of the next period.")
+        end[ranged] -= DAY * shared_last_days(start[ranged], end[ranged], readings["site"][ranged])
     surplus = np.array([text in calendar.surplus_weeks for text in texts])[codes]
-    holds = surplus & ((readings["quantity"] == "cases") | (readings["quantity"] == "rainfall"))
+    holds = surplus & (np.isin(readings["quantity"], ("cases", "rainfall", "deaths")))
     holds[holds] = for_each(readings["text"][holds], is_above_zero, bool)
     if holds.any():
         text = phrase(
@@ -46,7 +55,7 @@ def with_dates(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
         notes.warn(text, listed(pd.unique(readings["when"][holds])))
     reported = days_in(readings["reported"], recipe, closing=True)
     dated = readings.assign(start=start, end=end, adds=readings["adds"] | holds, reported=reported)
-    return dated.where(~surplus | holds)
+    return dated.without(surplus & ~holds, Fate.NO_DATE)
 
 
 def with_periods(readings: Readings, recipe: Recipe) -> Readings:
@@ -60,8 +69,20 @@ def with_periods(readings: Readings, recipe: Recipe) -> Readings:
     for quantity, own in bare_dates(readings).items():
         period = recipe.period.get(quantity, "varies")
         start[own], end[own] = widened(readings, own, period, recipe.date_is == "last_day")
+        for change in recipe.period_changes if quantity in ("cases", "deaths") else ():
+            first, last = (
+                np.datetime64(d, "m").astype(int) for d in (change.from_, change.until or "9999")
+            )
+            rows = own[(readings["start"][own] >= first) & (readings["start"][own] < last + DAY)]
+            start[rows] = readings["start"][rows] // DAY * DAY - 6 * DAY * (
+                change.date_is == "last_day"
+            )
+            end[rows] = start[rows] + WEEK
+    if not undated.any():
+        return readings.assign(start=start, end=end)
     dated = readings.assign(start=start, end=end).rows[~undated]
     lost = values_without_date(readings.where(undated))
+    is_empty = undated & ~readings.rows.index.isin(lost.index)
     if len(lost) and dated.empty:
         raise date_refusal(readings, lost.iloc[0])
     if len(lost):
@@ -76,7 +97,7 @@ def with_periods(readings: Readings, recipe: Recipe) -> Readings:
             left_out=pd.Series(Fate.NO_DATE.value, lost.index, object),
         )
         dated = pd.concat([dated, lost]).sort_index()
-    return Readings(dated, readings.sources)
+    return replace(readings.without(is_empty, Fate.NO_DATE), rows=dated)
 
 
 def bare_dates(readings: Readings) -> dict[str, np.ndarray]:
@@ -146,13 +167,13 @@ class _Calendar:
             return start + stamp.minute, start + DAY
         system = self._system if stamp.first_weekday is None else stamp.first_weekday
         if stamp.kind == "week":
-            days = weeks.days_of(year, parts[0], system, ("week", year, 53) in self._listed)
+            days = days_of_week(year, parts[0], system, ("week", year, 53) in self._listed)
             if days is None and parts[0] == 53:
                 self.surplus_weeks.add(half)
-                days = weeks.last_week_of(year, system)
+                days = last_week_of(year, system)
         elif stamp.kind == "fortnight":
             has_last = stamp.first_weekday is not None or ("fortnight", year, 27) in self._listed
-            days = weeks.fortnight_of(year, parts[0], system, has_last)
+            days = fortnight_of(year, parts[0], system, has_last)
         else:
             month, length = (*parts, 1)[:2] if parts else (1, 12)
             years, following = divmod(month - 1 + length, 12)
@@ -162,17 +183,13 @@ class _Calendar:
         return minute_of(days[0]), minute_of(days[1])
 
 
-def _ends_without_shared_days(
-    start: np.ndarray, end: np.ndarray, sites: np.ndarray, notes: Notes
-) -> np.ndarray:
-    """Where ranges of some length end on the day that the next begins, it is the next one's."""
+def shared_last_days(start: np.ndarray, end: np.ndarray, sites: np.ndarray) -> np.ndarray:
+    """Mark the ranges of each length at which most end on the day that the next begins."""
     site = row_codes(sites) * 10**6  # Added to a day, it makes one number of the two.
     first, last = site + start // DAY, site + end // DAY - 1
     doubtful = (last > first) & ~(opens_month(start) & opens_month(end))
     touches, abuts = doubtful & np.isin(last, first), np.isin(last + 1, first)
     length = row_codes(np.where(opens_month(start) & opens_month(end - DAY), 0, end - start))
     touching, followed = np.bincount(length, touches), np.bincount(length, touches | abuts)
-    shared = doubtful & (touches | ~abuts) & ((2 * touching >= followed) & (touching > 0))[length]
-    if shared.any():
-        notes.info("a period's end date was read as the first day of the next period.")
-    return end - DAY * shared
+    is_usual = (2 * touching >= followed) & (touching > 0)
+    return np.asarray(doubtful & (touches | ~abuts) & is_usual[length])

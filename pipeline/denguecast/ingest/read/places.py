@@ -6,15 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from denguecast.core.names import place_key, tidy
-from denguecast.core.notes import first_few, phrase
-from denguecast.ingest import limits
-from denguecast.ingest.cells.arrays import for_each, groups, repeated, row_codes
+from denguecast.core.names import tidy
+from denguecast.ingest.cells.arrays import for_each, repeated, row_codes
 from denguecast.ingest.cells.numbers import is_error, is_missing
 from denguecast.ingest.cells.vocabulary import is_total
-from denguecast.ingest.messages import Notes, quoted
+from denguecast.ingest.privacy import is_shared
 from denguecast.ingest.read.table import Table
-from denguecast.ingest.recipe import Recipe
 
 SHARED = ""
 """The site of readings that name none; beside named sites, they are weather for all of them."""
@@ -53,18 +50,30 @@ def places_of(table: Table) -> Places:
 def _levels(table: Table) -> list[tuple[np.ndarray, np.ndarray]]:
     """The keys and the names of each rank of place, from the widest."""
     ranks: dict[int, dict[str, np.ndarray]] = {}
-    for column in sorted(table.with_role("site", "label"), key=lambda c: -c.use.rank):
+    for column in sorted(
+        table.with_role("site", "label"), key=lambda c: (-c.use.rank, c.role != "site")
+    ):
         cells = for_each(column.cells, lambda cell: tidy(_GUARD.sub("", cell)))
         if table.of_patients:
-            # A patient with no place still counts. A wider one is as in the narrowest's other rows.
-            known = pd.Series(cells, dtype=object).mask(for_each(cells, is_missing, bool))
-            if ranks and column.use.rank < max(ranks):
-                narrowest = next(iter(ranks[max(ranks)].values()))
-                known = known.fillna(known.groupby(narrowest).transform("first"))
-            cells = known.fillna(UNKNOWN_PLACE).to_numpy(object)
+            narrowest = next(iter(ranks[max(ranks)].values())) if ranks else None
+            cells = _of_patients(cells, narrowest)
         ranks.setdefault(column.use.rank, {})[column.role] = cells
     pairs = ([own[role] for role in ("site", "label") if role in own] for own in ranks.values())
     return [(pair[0], pair[-1]) for pair in pairs][::-1]
+
+
+def _of_patients(cells: np.ndarray, narrowest: np.ndarray | None) -> np.ndarray:
+    """A patient with no place counts. A wider place or a name is as in the place's other rows."""
+    lacking = for_each(cells, is_missing, bool)
+    for spelling in ("NAN", "nan"):  # A Thai province, if it is typed as the others are.
+        if (named := cells == spelling).any():
+            others = "".join(pd.unique(cells[~lacking]))
+            lacking[named] = not (others.isupper() if spelling.isupper() else others.islower())
+    known = pd.Series(cells, dtype=object).mask(lacking)
+    if narrowest is not None:
+        known = known.mask(~is_shared(cells) & is_shared(narrowest))
+        known = known.fillna(known.groupby(narrowest).transform("first"))
+    return np.asarray(known.fillna(UNKNOWN_PLACE), dtype=object)
 
 
 def _namesakes(keys: np.ndarray, wider: np.ndarray, taken: set[str]) -> np.ndarray:
@@ -72,72 +81,3 @@ def _namesakes(keys: np.ndarray, wider: np.ndarray, taken: set[str]) -> np.ndarr
     once_each = pd.Series(keys[np.unique(row_codes(keys, wider), return_index=True)[1]])
     again = {key for key in once_each[once_each.duplicated()] if not is_total(key)}
     return for_each(keys, (again | taken).__contains__, bool)
-
-
-def settled_sites(
-    rows: pd.DataFrame, recipe: Recipe, with_totals: bool, file: str, notes: Notes
-) -> pd.DataFrame:
-    """A file's readings with sites from titles, one spelling for each, and no totals among them."""
-    counts = rows["quantity"].to_numpy() == "cases"
-    if recipe.skip_titles:
-        rows = rows[~(counts & rows["origin"].isin(recipe.skip_titles))]
-        counts = rows["quantity"].to_numpy() == "cases"
-    if recipe.sites_from_titles:
-        own = for_each(rows["origin"].to_numpy(), lambda text: after(recipe.title_prefix, text))
-        rows = _renamed(rows, rows["site"].to_numpy() == SHARED, own, own)
-    unnamed = rows["site"].to_numpy() == SHARED
-    if (counts & unnamed).any() and (counts & ~unnamed).any():
-        notes.warn(phrase("a table of cases that names no site was left out beside those that do."))
-        rows = rows[~(counts & unnamed)]
-    elif (counts & unnamed).any() and rows["site"].nunique() == 2:  # With one weather station.
-        rows = _renamed(rows, ~unnamed, SHARED, SHARED)
-    rows = _with_one_spelling(rows, notes)
-    codes, names = pd.factorize(rows["site"].to_numpy())
-    limits.SITES.check(len(names), file)
-    totals = np.array([is_total(name) for name in names])
-    if totals.any() and not totals.all() and not with_totals:
-        notes.info("rows of totals were left out, so that nothing counts twice.")
-        rows = rows[~totals[codes]]
-    return rows
-
-
-def after(prefix: str, title: str) -> str:
-    return title.removeprefix(prefix).lstrip("-:, ")
-
-
-def _renamed(
-    rows: pd.DataFrame, which: np.ndarray, site: np.ndarray | str, label: np.ndarray | str
-) -> pd.DataFrame:
-    new = {
-        "site": np.where(which, site, rows["site"]),
-        "label": np.where(which, label, rows["label"]),
-    }
-    return rows.assign(**{key: pd.Series(own, rows.index, object) for key, own in new.items()})
-
-
-def _with_one_spelling(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Names that differ by a mark, a width or a leading zero take the commonest spelling.
-
-    Unless both have values for most of the same dates, as two places would.
-    """
-    sites = rows["site"].to_numpy()
-    alike: dict[str, list[str]] = {}
-    for name in pd.unique(sites):
-        alike.setdefault(place_key(name) or name, []).append(name)
-    if all(len(names) == 1 for names in alike.values()):
-        return rows
-    positions, labels = groups(sites), rows["label"].to_numpy()
-    slots = row_codes(*(rows[name].to_numpy() for name in ("quantity", "part", "when")))
-    adds = rows["adds"].to_numpy()
-    new_sites, new_labels, pairs = sites.copy(), labels.copy(), []
-    for names in alike.values():
-        usual = max(names, key=lambda name: len(positions[name]))
-        for name in (name for name in names if name != usual):
-            own = positions[name]
-            clash = np.isin(slots[own], slots[positions[usual]]) & ~adds[own]
-            if name.casefold() == usual.casefold() or clash.mean() <= 0.5:
-                new_sites[own], new_labels[own] = usual, labels[positions[usual][0]]
-                pairs.append(f"{quoted(name)} as {quoted(usual)}")
-    if pairs:
-        notes.info(f"names that differ only in their typing were read as one: {first_few(pairs)}.")
-    return _renamed(rows, new_sites != sites, new_sites, new_labels)

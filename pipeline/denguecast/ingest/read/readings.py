@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,12 +16,13 @@ from denguecast.ingest.cells.arrays import filled_down, for_each, groups, repeat
 from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed, quoted, word
+from denguecast.ingest.privacy import is_shared
 from denguecast.ingest.read.locate import last_words
 from denguecast.ingest.read.places import Places, places_of
 from denguecast.ingest.read.rows import long_table
 from denguecast.ingest.read.table import Column, Table, no_use
-from denguecast.ingest.read.timing import as_week, dates_of, put_in_their_year
-from denguecast.ingest.recipe import EVERY, PART_ROLES, QUANTITIES, Recipe, Use
+from denguecast.ingest.read.timing import as_week, dates_of
+from denguecast.ingest.recipe import EVERY, MEASURES, PART_ROLES, Recipe, Use
 from denguecast.ingest.refusals import MEND_THE_RECIPE, NotDataError, RefusalError, too_many
 
 Field = tuple[Column, np.ndarray]
@@ -47,7 +50,11 @@ class Readings:
 
     rows: pd.DataFrame
     sources: list[Source]
-    _arrays: dict[str, np.ndarray] = field(default_factory=dict)
+    tables: list[Table]
+    """All that were read, whether or not they gave a reading."""
+    set_aside: tuple[pd.DataFrame, ...] = ()
+    """The source, position, quantity, text and left_out of the readings that reach no site."""
+    _arrays: dict[str, np.ndarray] = field(default_factory=dict, init=False)
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in self._arrays:
@@ -55,13 +62,29 @@ class Readings:
         return self._arrays[name]
 
     def where(self, mask: np.ndarray) -> "Readings":
-        return self if mask.all() else Readings(self.rows[mask], self.sources)
+        return self if mask.all() else replace(self, rows=self.rows[mask])
+
+    def without(self, mask: np.ndarray, fate: Fate) -> "Readings":
+        """Drop the marked readings, and record why for the file's account."""
+        if not mask.any():
+            return self
+        dropped = self.rows.loc[mask, ["source", "position", "quantity", "text"]]
+        set_aside = (*self.set_aside, dropped.assign(left_out=fate.value))
+        return replace(self, rows=self.rows[~mask], set_aside=set_aside)
+
+    def by_table(self, of_rows: Callable[[Table], np.ndarray]) -> np.ndarray:
+        """Return, for each reading, what `of_rows` gives for its table's row."""
+        tables = dict.fromkeys(source.table for source in self.sources)
+        firsts = dict(zip(tables, np.cumsum([0, *map(len, tables)]), strict=False))
+        offsets = np.array([firsts[source.table] for source in self.sources])
+        values = np.concatenate([of_rows(table) for table in tables])
+        return np.asarray(values[offsets[self["source"]] + self["position"]])
 
     def assign(self, **columns: np.ndarray) -> "Readings":
         own = {
             name: pd.Series(cells, self.rows.index, cells.dtype) for name, cells in columns.items()
         }
-        return Readings(self.rows.assign(**own), self.sources)
+        return replace(self, rows=self.rows.assign(**own))
 
     def leaving_out(self, mask: np.ndarray, fate: Fate) -> "Readings":
         """The same readings, with those marked for the ledger as not to be used."""
@@ -82,22 +105,39 @@ class Readings:
         """File, sheet and row of one reading."""
         return self.table_of(row).place(row["position"])
 
+    def rows_named(self, rows: pd.DataFrame) -> str:
+        """Sheet and rows of some readings, to begin a note with."""
+        table = self.table_of(rows.iloc[0])
+        here = np.array([source.table is table for source in self.sources])[rows["source"]]
+        named = table.rows_named(rows["position"].to_numpy()[here])
+        return named if here.all() else phrase("{rows}, and elsewhere", rows=named)
+
+    def entries_for(self, rows: pd.DataFrame) -> list[dict[str, Any]]:
+        """Return the conditions, one for each sheet, that name these readings' rows in a recipe."""
+        numbers: dict[str, set[int]] = {}
+        for source, positions in rows.groupby("source")["position"]:
+            table = self.sources[cast(int, source)].table
+            numbers.setdefault(table.sheet, set()).update(table.row_numbers[positions].tolist())
+        return [
+            ({"sheet": sheet} if sheet else {}) | {"rows": sorted(each)}
+            for sheet, each in numbers.items()
+        ]
+
     def quote(self, row: "pd.Series", text: str, instead: str) -> str:
-        """A cell of that reading's row for a message, unless the row is a patient's."""
-        return instead if self.table_of(row).of_patients else quoted(text)
+        """A cell of that reading's row for a message, unless the row may be a person's."""
+        return instead if self.table_of(row).is_private else quoted(text)
 
 
 def gather(tables: list[Table], recipe: Recipe, wanted: tuple[str, ...], notes: Notes) -> Readings:
     """Read the `wanted` quantities, the first of which is what the file was offered as."""
-    found = []
-    for table in tables:
-        if len(table := long_table(table, notes)):
-            found += _readings_of(table, recipe, wanted, notes)
+    found, tables = [], [long_table(table, recipe, notes) for table in tables]
+    for table in filter(len, tables):
+        found += _readings_of(table, recipe, wanted, notes)
     if not found:
         problem = phrase("no {quantity} found", quantity=word(wanted[0]))
         raise NotDataError(tables[0].file, problem, MEND_THE_RECIPE)
     frames = [frame.assign(source=index) for index, (_, frame) in enumerate(found)]
-    return Readings(pd.concat(frames, ignore_index=True), [source for source, _ in found])
+    return Readings(pd.concat(frames, ignore_index=True), [source for source, _ in found], tables)
 
 
 def stacked_fields(table: Table) -> list[Field]:
@@ -121,9 +161,10 @@ def stacked_fields(table: Table) -> list[Field]:
     return fields
 
 
-def _fields(table: Table, wanted: tuple[str, ...], notes: Notes) -> list[Field]:
+def fields_of(table: Table, wanted: tuple[str, ...], notes: Notes) -> list[Field]:
+    """Return what a long table measures. Each row of a list of patients is one case."""
     everywhere = np.arange(len(table))
-    fields = [(column, everywhere) for column in table.with_role(*QUANTITIES)]
+    fields = [(column, everywhere) for column in table.with_role(*MEASURES)]
     if table.of_patients and not table.with_role("cases"):
         fields.append(
             (Column("rows", (), repeated("1", len(table)), Use(role="cases")), everywhere)
@@ -137,19 +178,17 @@ def _fields(table: Table, wanted: tuple[str, ...], notes: Notes) -> list[Field]:
 def _readings_of(
     table: Table, recipe: Recipe, wanted: tuple[str, ...], notes: Notes
 ) -> list[tuple[Source, pd.DataFrame]]:
-    written, reported = dates_of(table, recipe)
+    when, reported = dates_of(table, recipe)
     if any(has(column.name, "by_week") for column in table.with_role("reported")):
         reported = for_each(reported, as_week)
+    if table.of_patients and (dated := table.with_role("date")):
+        first = min(dated, key=lambda column: column.use.rank)
+        if table.with_role("date", "reported")[1:] and (others := (when != first.cells).sum()):
+            notes.info(
+                f"{others:,} patients were dated by another column, since {quoted(first.key)} is "
+                "missing or a year from their other dates."
+            )
     places = places_of(table)
-    when = put_in_their_year(written, places.site)
-    if (misfiled := when != written).any():
-        before, after = quoted(written[misfiled][0]), quoted(when[misfiled][0])
-        text = phrase(
-            "by the order of the rows, {cell} was read as {other_cell}.",
-            cell=before,
-            other_cell=after,
-        )
-        notes.warn(text, table.rows_named(np.flatnonzero(misfiled)))
     left_out = parts = nothing = repeated("", len(table))
     if table.with_role("id"):
         again = pd.Series(row_codes(*(c.cells for c in table.columns))).duplicated().to_numpy()
@@ -160,10 +199,12 @@ def _readings_of(
     for column in [] if table.of_patients else table.with_role(*PART_ROLES):
         parts = column.cells if parts is nothing else parts + ", " + column.cells
     definition = next((column.cells for column in table.with_role("definition")), nothing)
+    if table.is_private and definition is not nothing:
+        definition = np.where(is_shared(definition), definition, "")
     age = next((column.cells for column in table.with_role("age")), nothing)
     texts = places._asdict() | {"origin": _origins(table), "definition": definition, "age": age}
     texts |= {"when": when, "reported": reported, "left_out": left_out, "part": parts}
-    fields, found = _fields(table, wanted, notes), []
+    fields, found = fields_of(table, wanted, notes), []
     alike = Counter((column.role, column.use.site) for column, _ in fields)
     for column, rows in fields:
         own = {name: cells[rows] for name, cells in texts.items()}
@@ -176,7 +217,7 @@ def _readings_of(
             own["part"] = nothing[rows]
         if alike[column.role, column.use.site] > 1:
             own["part"] = _after(column.key, own["part"])
-        adds = misfiled[rows] | (table.of_patients and column.role == "cases")
+        adds = table.of_patients and column.role in ("cases", "deaths")
         frame = pd.DataFrame(own, dtype=object).assign(adds=adds, position=rows)
         found.append((Source(table, column), frame))
     return found

@@ -1,33 +1,84 @@
 """The rows that count, one for each date: without totals, as selected, and unpivoted."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from denguecast.core.names import same_name
+from denguecast.core.names import same_name, tidy
 from denguecast.core.notes import phrase
-from denguecast.ingest import limits
-from denguecast.ingest.cells.arrays import distinct, filled_down, for_each
+from denguecast.ingest import limits, remedies
+from denguecast.ingest.cells.arrays import distinct, filled_down, for_each, row_codes
 from denguecast.ingest.cells.headings import dates_in, rest_of
-from denguecast.ingest.cells.numbers import FAILED_CHECK
-from denguecast.ingest.cells.vocabulary import has, is_just, is_summary, is_total
+from denguecast.ingest.cells.numbers import FAILED_CHECK, is_missing
+from denguecast.ingest.cells.vocabulary import has, is_just
+from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed, quoted, word
 from denguecast.ingest.read.table import Column, Table, names_in
-from denguecast.ingest.recipe import EVERY, PART_ROLES, QUANTITIES, TIME_ROLES, Use
+from denguecast.ingest.recipe import (
+    EVERY,
+    PART_ROLES,
+    QUANTITIES,
+    LeftOutRows,
+    Recipe,
+    Use,
+)
 from denguecast.ingest.refusals import NotDataError, RefusalError, hints
+
+TOTALS_LEFT_OUT = "rows of totals were left out, so that nothing counts twice."
 
 # GHCN gives three flags, of measurement, quality and source, in one cell or in three. Any quality
 # flag is a failed check, and the measurement flag P is "missing, presumed zero".
 _FAILED = re.compile(r"P,.*|[^,]*,[A-Z](?:,.*)?|[DGIKLMNORSTWXZ]")
 
 
-def long_table(table: Table, notes: Notes) -> Table:
-    """The table after every step of this module."""
+def long_table(table: Table, recipe: Recipe, notes: Notes) -> Table:
+    """Return the table after every step of this module."""
     refuse_personal_columns(table)
-    table = without_summaries(with_failures_marked(table), table.with_role(*TIME_ROLES), notes)
-    return unpivoted(without_total_parts(selected(filled(table), notes), notes))
+    parts = {column.key for column in table.with_role(*PART_ROLES)}
+    totals = [entry for entry in recipe.leave_out_rows or () if entry.is_total_row]
+    of_parts = [entry for entry in totals if entry.where and set(entry.where) <= parts]
+    # A label such as "Total" is not to be carried down, unless it names one of a count's parts.
+    table = with_failures_marked(table)
+    table = table.without(
+        rows_meeting([e for e in totals if e not in of_parts], table), Fate.TOTALS
+    )
+    table = selected(without_earlier_versions(filled(table)), notes)
+    if not (marked := rows_meeting(of_parts, table)).all():  # Else the total is what was selected.
+        table = table.without(marked, Fate.TOTALS)
+    if any(fate == Fate.TOTALS for _, fate in table.set_aside):
+        notes.info(TOTALS_LEFT_OUT)
+    return replace(unpivoted(table), before=table.whole)
+
+
+def rows_meeting(entries: Iterable[LeftOutRows], table: Table) -> np.ndarray:
+    """Mark the rows that meet an entry's conditions on sheet, row number and cells."""
+    marked = np.zeros(len(table), dtype=bool)
+    for entry in entries:
+        meets = rows_numbered(table, entry.sheet, entry.rows)
+        for heading, text in entry.where.items():
+            column = table.called(heading)
+            meets &= for_each(column.cells, tidy) == tidy(text) if column else False
+        marked |= meets
+    return marked
+
+
+def rows_numbered(table: Table, sheet: str, numbers: list[int]) -> np.ndarray:
+    """Mark the rows of that sheet with those numbers. Either may be empty, for any."""
+    marked = np.isin(table.row_numbers, numbers) if numbers else np.ones(len(table), dtype=bool)
+    return marked & (not sheet or same_name(sheet, table.sheet))
+
+
+def without_earlier_versions(table: Table) -> Table:
+    """Of rows that agree in the columns of `unique_by`, and have an ID, keep the last."""
+    if not (keys := [c.cells for c in table.columns if c.key in table.layout.unique_by]):
+        return table
+    earlier = pd.Series(row_codes(*keys)).duplicated(keep="last").to_numpy()
+    for column in table.with_role("id"):
+        earlier = earlier & ~for_each(column.cells, is_missing, bool)
+    return table.without(earlier, Fate.REPEATED)
 
 
 def failed_checks(flags: Column) -> np.ndarray:
@@ -43,21 +94,6 @@ def with_failures_marked(table: Table) -> Table:
             cells = np.where(failed_checks(flags), column.cells + FAILED_CHECK, column.cells)
             table = table.with_cells(column.key, cells)
     return table
-
-
-def without_summaries(table: Table, times: list[Column], notes: Notes) -> Table:
-    """Leave out rows that total or average others, by the label where their date or site goes."""
-    summary = np.zeros(len(table), dtype=bool)
-    for column in times:
-        summary |= for_each(column.cells, is_summary, bool)
-    # The label may stand in any column, with the row's date or site left empty.
-    for keys in (times, table.with_role("site")):
-        if keys and (unplaced := np.all([key.cells == "" for key in keys], axis=0)).any():
-            for column in table.columns if keys is times else table.columns[:1]:
-                summary[unplaced] |= for_each(column.cells[unplaced], is_total, bool)
-    if summary.any():
-        notes.info("rows of totals were left out, so that nothing counts twice.")
-    return table.take(~summary)
 
 
 def filled(table: Table) -> Table:
@@ -85,7 +121,7 @@ def selected(table: Table, notes: Notes) -> Table:
             } - unwanted
             if not wanted:
                 raise _no_such_rows(table, column, " + ".join(keep[key]))
-        table = table.take(for_each(column.cells, wanted.__contains__, bool))
+        table = table.without(~for_each(column.cells, wanted.__contains__, bool), Fate.NOT_SELECTED)
         table = replace(table, selected=True)
     for column in (c for c in table.with_role("disease")[:1] if c.key not in keep):
         table = _only_dengue(table, column, notes)
@@ -98,8 +134,9 @@ def _only_dengue(table: Table, column: Column, notes: Notes) -> Table:
 
     dengue = for_each(column.cells, is_dengue, bool)
     if dengue.any() and not dengue.all():
-        notes.info(f"rows whose {quoted(column.name)} is not dengue were left out.")
-        return replace(table.take(dengue), selected=True)
+        choice = remedies.choose_diagnoses(table.number, column.key, table.printable(column))
+        notes.info(f"rows whose {quoted(column.name)} is not dengue were left out.", [choice])
+        return replace(table.without(~dengue, Fate.NOT_SELECTED), selected=True)
     if not dengue.any() and any(has(cell, "other_disease") for cell in column.sample):
         shown = table.printable(column)
         names = listed(shown) or phrase("diseases")
@@ -107,17 +144,10 @@ def _only_dengue(table: Table, column: Column, notes: Notes) -> Table:
             "{column} holds {names} but not dengue", column=quoted(column.name), names=names
         )
         offered = hints(phrase("read them anyway with"), "select", shown, column.key)
-        raise NotDataError(table.place(), problem, phrase("give a table of dengue"), offered)
-    return table
-
-
-def without_total_parts(table: Table, notes: Notes) -> Table:
-    """Where a count is split into parts, the rows labelled as their total are left out."""
-    for key in (column.key for column in table.with_role(*PART_ROLES)):
-        totals = for_each(table.column(key).cells, is_total, bool)
-        if totals.any() and not totals.all():
-            notes.info("rows of totals were left out, so that nothing counts twice.")
-            table = table.take(~totals)
+        choice = remedies.choose_diagnoses(table.number, column.key, shown)
+        raise NotDataError(
+            table.place(), problem, phrase("give a table of dengue"), offered, [choice]
+        )
     return table
 
 
@@ -166,7 +196,9 @@ def unpivoted(table: Table) -> Table:
     added.append(Column(EVERY, (), values, Use(role="value")))
     # Beside dates across, only the population can be a value of the row's own.
     kept = (
-        c for c in table.columns if c not in across and c.role not in (*QUANTITIES[:3], "value")
+        c
+        for c in table.columns
+        if c not in across and c.role not in (*QUANTITIES[:3], "deaths", "value")
     )
     long = replace(table, columns=tuple(kept)).take(np.repeat(np.arange(len(table)), len(across)))
     return replace(long, columns=(*long.columns, *added))

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from denguecast.core.notes import about, phrase
-from denguecast.ingest.cells.clock import DAY, start_of_year
+from denguecast.ingest.cells.calendar import DAY, start_of_year
 from denguecast.ingest.ledger import Fate
-from denguecast.ingest.messages import Notes, quoted
+from denguecast.ingest.messages import Notes
 from denguecast.ingest.read.duplicates import Periods
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.refusals import RefusalError, hints, too_many
@@ -29,7 +29,10 @@ def new_cases(
     if falls.any():
         readings = files[totals.files[falls][0]]
         row = readings.rows.iloc[totals.rows[falls][0]]
-        cause = phrase("the running total falls to {cell}", cell=quoted(row["text"]))
+        cause = phrase(
+            "the running total falls to {cell}",
+            cell=readings.quote(row, row["text"], phrase("the cell")),
+        )
         if too_many(falls.sum(), len(falls)):
             offered = hints(phrase("if these are new cases, leave out"), "cumulative", [None])
             raise RefusalError(readings.place(row), cause, phrase("correct it"), offered)
@@ -37,7 +40,7 @@ def new_cases(
         text = phrase(
             "{cause}, so the cases of {cell} are unknown{more}.",
             cause=cause,
-            cell=quoted(row["when"]),
+            cell=readings.quote(row, row["when"], phrase("the date")),
             more=more if falls.sum() > 1 else "",
         )
         table = readings.table_of(row)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from denguecast.ingest.cells.clock import DAY, WEEK, month_of, start_of, start_of_year
+from denguecast.ingest.cells.calendar import DAY, WEEK, month_of, start_of, start_of_year
 from denguecast.ingest.recipe import Period
 
 LENGTHS: dict[Period, int] = {"day": DAY, "week": WEEK, "fortnight": 2 * WEEK}

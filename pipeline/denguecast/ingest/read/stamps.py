@@ -10,7 +10,7 @@ import numpy as np
 from denguecast.core.names import fold
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.arrays import for_each
-from denguecast.ingest.cells.clock import DAY, minute_of
+from denguecast.ingest.cells.calendar import DAY, minute_of
 from denguecast.ingest.cells.dates import Stamp
 from denguecast.ingest.recipe import Recipe
 

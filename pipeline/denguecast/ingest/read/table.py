@@ -1,6 +1,5 @@
 """A table found in a file: named columns of text, with the way back to each row's place."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,11 +11,12 @@ from denguecast.core.names import same_name, words
 from denguecast.core.notes import first_few, joined_by, phrase
 from denguecast.ingest.cells.numbers import is_missing, is_number
 from denguecast.ingest.cells.vocabulary import has, is_just, is_summary
+from denguecast.ingest.ledger import Fate
+from denguecast.ingest.privacy import is_shared
 from denguecast.ingest.recipe import Layout, Use
 
 _SAMPLE_CELLS = 40
 _MOST_CATEGORIES = 30
-_FEWEST_PEOPLE = 5
 
 
 def no_use() -> Use:
@@ -79,14 +79,30 @@ class Table:
     layout: Layout
     selected: bool = False
     """Whether rows were left out for being about something else."""
+    number: int = 0
+    """The position of its layout in the recipe."""
+    looks_like_people: bool = False
+    set_aside: tuple[tuple[np.ndarray, Fate], ...] = ()
+    """The numbers of the rows that have been left out, and why."""
+    before: "Table | None" = None
+    """The table as it stood before that."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     @property
     def of_patients(self) -> bool:
-        """Then no cell but a place or a common category may be shown."""
         return self.layout.each_row == "patient"
+
+    @property
+    def is_private(self) -> bool:
+        """Whether it may be a list of people, so that `privacy` decides what is shown."""
+        return self.of_patients or self.looks_like_people
+
+    @property
+    def whole(self) -> "Table":
+        """The table with every row that stands under its header."""
+        return self if self.before is None else self.before
 
     def place(self, position: int | None = None) -> str:
         """File, sheet and row, to begin an error with."""
@@ -123,13 +139,18 @@ class Table:
         """The distinct cells of a column that a message or a recipe may hold."""
         if has(column.name, "identifying"):
             return []
-        counts = Counter(column.cells)
-        if not self.of_patients:
-            return list(counts)
+        if not self.is_private:
+            return list(pd.unique(column.cells))
+        shared = list(pd.unique(column.cells[is_shared(column.cells)]))
         is_personal = has(column.name, "trait") or is_just(column.name, "age", "serial")
-        if is_personal or len(counts) > _MOST_CATEGORIES:
-            return []
-        return [cell for cell, n in counts.items() if n >= _FEWEST_PEOPLE]
+        return [] if is_personal or len(shared) > _MOST_CATEGORIES else shared
+
+    def without(self, rows: np.ndarray, fate: Fate) -> "Table":
+        """Leave out the marked rows, and record why."""
+        if not rows.any():
+            return self
+        set_aside = (*self.set_aside, (self.row_numbers[rows], fate))
+        return replace(self.take(~rows), set_aside=set_aside, before=self.whole)
 
     def take(self, rows: np.ndarray) -> "Table":
         """The rows picked by a mask or by their positions."""

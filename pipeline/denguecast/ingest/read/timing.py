@@ -10,7 +10,7 @@ import pandas as pd
 from denguecast.core.names import fold
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells import dates
-from denguecast.ingest.cells.arrays import filled_down, for_each, groups, repeated, row_codes
+from denguecast.ingest.cells.arrays import filled_down, for_each, repeated, row_codes
 from denguecast.ingest.messages import quoted
 from denguecast.ingest.read.stamps import days_in
 from denguecast.ingest.read.table import Table
@@ -136,35 +136,6 @@ def _first_usable(
         if column.role == "reported":  # Or they would seem reported at once.
             reported = np.where(used, "", reported)
     return cells, reported
-
-
-def put_in_their_year(when: np.ndarray, sites: np.ndarray) -> np.ndarray:
-    """Mend weeks filed under the calendar year of some of their days.
-
-    In 2025-W52, 2026-W53, 2026-W01, the second is 2025's last week.
-    """
-    year, week = week_numbers(when)
-    if not (week >= 52).any():
-        return when
-    mended = when.copy()
-    for rows in groups(sites, np.flatnonzero(week > 0)).values():
-        order = 100 * year[rows] + week[rows]
-        run = np.cumsum(np.insert(order[1:] != order[:-1], 0, True)) - 1
-        order = order[np.unique(run, return_index=True)[1]]
-        steps = np.diff(order)
-        if 2 * (steps == -1).sum() > len(steps):
-            order, run = order[::-1], run.max() - run
-        elif 2 * (steps == 1).sum() < len(steps):  # In no order, so the order shows nothing.
-            continue
-        before, after = np.insert(order[:-1], 0, 0), np.append(order[1:], 999_999)
-        own = order // 100
-        late = (order % 100 >= 52) & (after == 100 * own + 1) & (before < 100 * own)
-        early = (order % 100 == 1) & (before >= 100 * own + 52) & (before // 100 == own)
-        early &= (after // 100 > own) & np.isin(order + 1, order)
-        shift = (early.astype(int) - late)[run]
-        for row, by in zip(rows[shift != 0], shift[shift != 0], strict=True):
-            mended[row] = f"{year[row] + by}-W{week[row]:02d}"
-    return mended
 
 
 def week_numbers(when: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

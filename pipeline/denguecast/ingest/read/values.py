@@ -7,7 +7,7 @@ import pandas as pd
 
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells.arrays import for_each, groups, repeated, row_codes
-from denguecast.ingest.cells.clock import (
+from denguecast.ingest.cells.calendar import (
     DAY,
     LONGEST_MONTH,
     minute_of,
@@ -15,7 +15,7 @@ from denguecast.ingest.cells.clock import (
     month_of,
     start_of,
 )
-from denguecast.ingest.cells.numbers import is_above_zero, is_dash, read_numbers
+from denguecast.ingest.cells.numbers import LARGEST, Numbers, is_above_zero, is_dash, read_numbers
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.options import ReadingOptions
@@ -41,6 +41,7 @@ _CELSIUS = {
     "fahrenheit": (5 / 9, 32.0),
     "0.1celsius": (0.1, 0.0),
 }
+_LARGEST_COUNT = {False: 1e8, True: 1e5}  # By whether the table may be of people.
 _COLDEST_C, _HOTTEST_C = -60, 60
 
 
@@ -77,7 +78,7 @@ def within_window(readings: Readings, options: ReadingOptions) -> Readings:
     # One report date for everything is the day of the export.
     if (last_day := _last_day(options)) is not None and readings.rows["reported"].nunique() > 1:
         inside &= ~(readings["reported"] * DAY > last_day)
-    return readings.where(inside)
+    return readings.without(~inside, Fate.NOT_ASKED)
 
 
 def last_cases_cut_off(readings: Readings, options: ReadingOptions) -> int:
@@ -100,17 +101,26 @@ def _last_day(options: ReadingOptions) -> int | None:
 def with_numbers(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
     """Add the columns value and problem. A problem matters only if its site is asked for."""
     cells = readings["text"]
+    is_private = any(table.is_private for table in readings.tables)
     values, problems = np.full(len(cells), np.nan), repeated("", len(cells))
     for quantity, own in groups(readings["quantity"]).items():
-        numbers = read_numbers(cells[own], quantity, recipe.decimal or ".")
+        numbers = numbers_in(cells[own], quantity, recipe, is_private)
         values[own], problems[own] = numbers.values, numbers.problems
-        if quantity == "cases" and recipe.dash == "zero":
+        if quantity in ("cases", "deaths") and recipe.dash == "zero":
             values[own[for_each(cells[own], is_dash, bool)]] = 0
-        elif quantity != "cases":
+        if quantity != "cases":
             values[own[readings["left_out"][own] != ""]] = np.nan
         for remark in numbers.remarks:
             notes.info(f"{remark}.")
     return readings.assign(value=values, problem=problems)
+
+
+def numbers_in(cells: np.ndarray, quantity: str, recipe: Recipe, is_private: bool) -> Numbers:
+    """Read one quantity's cells. In what may be a list of people, a long number is no count."""
+    missing = (recipe.missing_values or {}).get(quantity, [])
+    is_count = quantity in ("cases", "deaths")
+    largest = _LARGEST_COUNT[is_private] if is_count else LARGEST
+    return read_numbers(cells, quantity, recipe.decimal or ".", missing, largest)
 
 
 def known(readings: Readings, quantity: str) -> np.ndarray:
@@ -165,8 +175,6 @@ def in_our_units(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
 def rain_in_mm(values: np.ndarray, minutes: np.ndarray, unit: str) -> np.ndarray:
     """The total over each period, whose length is `minutes`."""
     millimetres, per, _ = RAIN_UNITS[unit]
-    if unit == "in":
-        values = np.where(values == 99.99, np.nan, values)  # NOAA's code for missing.
     return values * millimetres * (1 if per is None else minutes / per)
 
 

@@ -16,7 +16,7 @@ from denguecast.api.reading import read_sites
 from denguecast.core.errors import InputError
 from denguecast.core.notes import first_few
 from denguecast.data.series import SiteSeries
-from denguecast.ingest.cells.weeks import FIRST_WEEKDAY, week_one
+from denguecast.ingest.cells.calendar import FIRST_WEEKDAY, week_one
 from denguecast.ingest.source import name_of
 
 _KEYS = ["time_period", "location"]

@@ -15,6 +15,8 @@ from denguecast.core.names import tidy
 Ring = NDArray[np.float64]
 """A row of x and y for each corner. The first is not repeated at the end."""
 
+LARGEST_MB = 200
+
 _EXPORT = "export the outlines as GeoJSON, for example from QGIS or mapshaper"
 _WITHOUT_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
 
@@ -66,6 +68,11 @@ def signed_area(ring: Ring) -> float:
 
 def _features(path: Path, merit: Callable[[list[dict[str, str]]], int]) -> list[Any]:
     try:
+        if path.stat().st_size > LARGEST_MB * 10**6:
+            raise InputError(
+                f"{path.name}: over the limit of {LARGEST_MB} MB; simplify the outlines, for "
+                "example with mapshaper"
+            )
         content = path.read_bytes()
     except OSError as error:
         raise InputError(

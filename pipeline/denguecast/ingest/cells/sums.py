@@ -6,7 +6,7 @@ import numpy as np
 
 from denguecast.ingest.cells.vocabulary import has
 
-_ENOUGH_DIGITS = 6.0
+ENOUGH_DIGITS = 6.0
 _NEIGHBOURS = 200
 _MOST_PARTS = 100
 
@@ -23,13 +23,13 @@ def find_subtotals(counts: np.ndarray, names: Sequence[str]) -> np.ndarray:
     grouping = np.array([has(name, "grouping") for name in names])
     twins = np.zeros(len(known), dtype=bool)  # A zone of one province, and that province.
     seen = set()
-    for index in sorted(np.flatnonzero(digits >= _ENOUGH_DIGITS), key=lambda i: (grouping[i], -i)):
+    for index in sorted(np.flatnonzero(digits >= ENOUGH_DIGITS), key=lambda i: (grouping[i], -i)):
         twins[index] = known[index].tobytes() in seen
         seen.add(known[index].tobytes())
     sums = np.zeros(len(known), dtype=bool)
     totals = known.sum(axis=1)
     for index in np.argsort(totals, kind="stable"):
-        if digits[index] >= _ENOUGH_DIGITS and not twins[index]:
+        if digits[index] >= ENOUGH_DIGITS and not twins[index]:
             near = np.arange(max(index - _NEIGHBOURS, 0), min(index + _NEIGHBOURS, len(known)))
             near = near[~(twins[near] | sums[near]) & (near != index) & (totals[near] > 0)]
             given = ~np.isnan(counts[index])
@@ -54,7 +54,7 @@ def _is_a_sum(target: np.ndarray, others: np.ndarray, before: np.ndarray, digits
 
     parts = smaller[nnls(smaller.T, target, maxiter=100 * len(smaller))[0] > 0.5]
     by_chance = min(len(parts) * np.log10(len(smaller)), len(smaller) * np.log10(2))
-    is_evident = len(parts) > 1 and digits >= _ENOUGH_DIGITS + by_chance
+    is_evident = len(parts) > 1 and digits >= ENOUGH_DIGITS + by_chance
     return bool(is_evident and np.allclose(parts.sum(axis=0), target))
 
 
@@ -67,7 +67,7 @@ def _is_rounded_sum(parts: np.ndarray, target: np.ndarray) -> bool:
     close = apart <= step * np.sqrt(len(parts) + 1) / 2 + 1e-3 * target
     return bool(
         close.mean() >= 0.95
-        and digits_of_agreement(target, step + 4 * apart.mean()) >= 2 * _ENOUGH_DIGITS
+        and digits_of_agreement(target, step + 4 * apart.mean()) >= 2 * ENOUGH_DIGITS
     )
 
 

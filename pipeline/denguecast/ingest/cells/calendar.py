@@ -1,8 +1,15 @@
-"""The days that a numbered week covers, in each system of numbering."""
+"""The calendar: minutes and months counted from the start of 1970, and numbered weeks."""
 
 import datetime
 
+import numpy as np
+
 from denguecast.core.notes import phrase
+
+DAY = 1440
+WEEK = 7 * DAY
+LONGEST_MONTH = 35 * DAY
+"""Five weeks. A longer period says too little about any one month to be used."""
 
 Days = tuple[datetime.date, datetime.date]
 """The first, and the one after the last."""
@@ -10,13 +17,45 @@ System = str | int
 """A recipe's `week_system`, or the weekday on which weeks start, with 0 for Monday."""
 
 FIRST_WEEKDAY = {"iso": 0, "mmwr": 6}
-DESCRIPTION = {
+WEEK_SYSTEMS = {
     "iso": phrase("ISO weeks, which start on Monday"),
     "mmwr": phrase("MMWR weeks, which start on Sunday"),
     "jan1": phrase("weeks counted from 1 January"),
     "jan1-sunday": phrase("weeks that start on Sunday, and again on 1 January"),
 }
 _WEEK = datetime.timedelta(7)
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+
+
+def minute_of(day: datetime.date) -> int:
+    return (day.toordinal() - _EPOCH) * DAY
+
+
+def month_of(minutes: np.ndarray) -> np.ndarray:
+    return minutes.astype("datetime64[m]").astype("datetime64[M]").astype(np.int64)
+
+
+def start_of(months: np.ndarray) -> np.ndarray:
+    return months.astype("datetime64[M]").astype("datetime64[m]").astype(np.int64)
+
+
+def start_of_year(minutes: np.ndarray, later: int = 0) -> np.ndarray:
+    return start_of((month_of(minutes) // 12 + later) * 12)
+
+
+def month_number(text: str) -> int:
+    """The number of the month YYYY-MM, or of the day YYYY-MM-DD."""
+    return int(np.datetime64(text[:7], "M").astype(np.int64))
+
+
+def is_a_month(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Mark the periods that are exactly one calendar month."""
+    month = month_of(start)
+    return np.asarray((start == start_of(month)) & (end == start_of(month + 1)))
+
+
+def opens_month(minutes: np.ndarray) -> np.ndarray:
+    return np.asarray(minutes == start_of(month_of(minutes)))
 
 
 def week_one(year: int, first_weekday: int) -> datetime.date:
@@ -24,7 +63,7 @@ def week_one(year: int, first_weekday: int) -> datetime.date:
     return _start_of_week(datetime.date(year, 1, 4), first_weekday)
 
 
-def days_of(year: int, number: int, system: System, has_week_53: bool = True) -> Days | None:
+def days_of_week(year: int, number: int, system: System, has_week_53: bool = True) -> Days | None:
     """None if the year has no such week. Where weeks end with the year, its last takes the rest."""
     weekday = _weekday(system)
     if weekday is None:
@@ -48,7 +87,7 @@ def last_week_of(year: int, system: System) -> Days:
 def fortnight_of(year: int, number: int, system: System, has_27th: bool) -> Days | None:
     """Weeks 1 and 2 are the first. The 26th takes in a week 53, unless there is a 27th."""
     own = range(2 * number - 1, 2 * number + 1 + (number == 26 and not has_27th))
-    found = [days for week in own if (days := days_of(year, week, system))]
+    found = [days for week in own if (days := days_of_week(year, week, system))]
     return (found[0][0], found[-1][1]) if found else None
 
 
