@@ -19,7 +19,7 @@ _WEEKS_A_YEAR = 365.25 / 7
 _PRIOR_STRENGTH, _KEPT_EACH_WEEK, _SHARES_OF_LATEST = 10.0, 0.93, np.array([0.45, 0.25, 0.2, 0.1])
 _HALF_LIFE_WEEKS, _OUTLYING = 260, 1.5
 _WEIGHTS = np.interp(np.arange(1, 16), [8, 16], [0.5, 0])
-_NARROWING = 0.08  # for each unit of weight, since two forecasts together err less than one
+_NARROWING = 0.16  # for each unit of weight, since two forecasts together err less than one
 
 
 def baseline_quantiles(weekly: Array, leads: int) -> Array:
