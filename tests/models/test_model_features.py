@@ -1,5 +1,6 @@
 """A user's FITTED and respond_to_weather, the examples that use them, and a file's mistakes."""
 
+import hashlib
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.integrate import solve_ivp
 
 from denguecast import InputError, SiteSeries, analyse, fit_site, run_scenarios, simulate
 from denguecast.fit.reporting_calendar import MONTH_LENGTHS
-from denguecast.models.catalogue import load_model
+from denguecast.models.catalogue import load_model, model_named
 from denguecast.models.drivers import Drivers
 from denguecast.models.forcings import FORCINGS
 from denguecast.models.integrator import System, integrate
@@ -195,3 +196,9 @@ def test_numbers_from_another_file_never_run_as_they_were(tmp_path):
     numbers.write_text("0.25 1")
     after = load_model(path)
     assert after.checksum != before.checksum and first_month(after) < 0.9 * cases
+
+
+def test_a_key_of_an_earlier_release_still_names_its_model():
+    path = EXAMPLES / "two_infections.py"
+    model, text_alone = load_model(path), hashlib.sha256(path.read_bytes()).hexdigest()[:12]
+    assert model_named(f"two-infections@{text_alone}") is model
