@@ -22,10 +22,10 @@ from denguecast.workflow.staging import stage_inputs
 
 EVERYTHING = [
     "analysis.yaml",
-    "scenarios.yaml",
     "fit.yaml",
     "forecast.yaml",
     "report.yaml",
+    "scenarios.yaml",
     "series.csv",
     "series.json",
 ]
@@ -71,6 +71,7 @@ def two_sites(project):
         ({"seed": 2}, ["fit.yaml"]),
         ({"fit": {"rates": "study"}}, ["fit.yaml"]),
         ({"analysis": {"campaign_months": 4}}, ["analysis.yaml"]),
+        ({"analysis": {"fit": "seir/cosine"}}, ["analysis.yaml", "scenarios.yaml"]),
         ({"forecast": {"outbreak_sd": 3}}, ["forecast.yaml"]),
         ({"forecast": {"season_start": 3}}, ["analysis.yaml", "forecast.yaml"]),
         ({"forecast": {"incomplete_months": 1}}, ["fit.yaml", "forecast.yaml"]),

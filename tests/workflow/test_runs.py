@@ -46,7 +46,7 @@ def test_a_run_publishes_every_file_and_says_where(first_run):
     assert "results/north/report.html" in run.stdout
     assert "results/index.html" in run.stdout
     assert run.stdout.count("peak") >= 2
-    assert len(steps_done(run)) == 10
+    assert len(steps_done(run)) == 12
     assert all(line.startswith(("[", "note: ", "Compiling")) for line in run.stderr.splitlines())
 
 
@@ -183,7 +183,7 @@ def test_a_cluster_gives_a_lone_site_the_same_numbers_in_one_submission(first_ru
         *("--seconds-between-status-checks", "1", "--groups", *slurm["groups"]),
     )
     assert run.returncode == 0, run.stderr
-    assert (unrun.home / "submitted").read_text().splitlines() == ["1000 30"]
+    assert (unrun.home / "submitted").read_text().splitlines() == ["1000 35"]
     alone, together = unrun.published("north"), first_run[0].published("north")
     assert [alone[name] for name in NUMBERS] == [together[name] for name in NUMBERS]
 
@@ -300,7 +300,7 @@ def test_one_sites_page_is_made_alone_by_commands_that_work_by_hand(unrun):
     for line in commands:
         words = shlex.split(line.partition("-m ")[2].partition(" > ")[0])
         assert unrun.call("-m", *words).returncode == 0, line
-    assert (len(commands), unrun.published()) == (6, made)
+    assert (len(commands), unrun.published()) == (7, made)
     assert "there are north, south" in unrun.snakemake("results/west/report.html").stderr
 
 

@@ -13,7 +13,8 @@ from denguecast.core.numerics import Array
 from denguecast.data.observations import Observations, monthly_means
 from denguecast.data.periods import month_of
 from denguecast.data.seasons import usual_low_month
-from denguecast.fit.projection import Adjustment, Projection
+from denguecast.fit.adjustments import Adjustment
+from denguecast.fit.projection import Projection
 from denguecast.fit.result import Fit
 from denguecast.models.forcings import Values
 

@@ -11,8 +11,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from denguecast.core.errors import InputError
 from denguecast.core.numerics import Z_90, Array
+from denguecast.fit.adjustments import Adjustment, Operation
 from denguecast.fit.candidate import Candidate
-from denguecast.fit.projection import Adjustment, Operation
 from denguecast.fit.settings import FitSettings
 
 WEATHER_COLUMNS = {"rainfall": "rainfall_mm", "temperature": "temperature_c"}

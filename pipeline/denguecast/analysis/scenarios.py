@@ -22,9 +22,10 @@ from denguecast.analysis.usual_year import periodic_analysis, repeated_year
 from denguecast.core.errors import InputError, InsufficientDataError
 from denguecast.core.files import plain
 from denguecast.core.numerics import HISTORY_MONTHS, Z_90, Array, random_stream
+from denguecast.fit.adjustments import Adjustment, adjusted
 from denguecast.fit.fits import Fits
 from denguecast.fit.immunity import immunity_years
-from denguecast.fit.projection import Adjustment, Projection, adjusted, usual_weather
+from denguecast.fit.projection import Projection, usual_weather
 from denguecast.fit.result import Fit, parameter_draws
 
 _MONTHS = 12 * YEARS
