@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from denguecast import InputError, ScenarioResults, analyse_fits, fit_site, run_scenarios
+from denguecast import InputError, ScenarioResults, analyse, analyse_fits, fit_site, run_scenarios
 from denguecast.analysis.changes import Change
 from denguecast.analysis.scenario_doubts import drift
 from denguecast.fit.projection import Projection, usual_weather
@@ -112,6 +112,15 @@ def test_the_table_adds_up_and_r0_is_the_analysis_own(fits, tmp_path):
     results.write(tmp_path)
     assert ScenarioResults.read(tmp_path) == results
     assert pd.read_csv(tmp_path / "scenarios.csv")["scenario"][0] == "'=cut"
+
+
+def test_r0_under_a_cut_in_some_months_is_that_of_those_seasons(simulated):
+    flat = fit_site(simulated, candidates=["seir/constant"], methods=["filtered"], starts=1)
+    cut = {"change": "biting", "times": 0.4, "calendar_months": [1, 2, 3, 4]}
+    rates = flat.best.system.parameters._asdict()
+    del rates["multiplier"]
+    seasons = analyse("seir", rates, forcing=[(4 * MONTH, 0.4), (8 * MONTH, 1)]).periodic
+    assert ask(flat, cut).answer.changed.periodic_r0 == pytest.approx(seasons.periodic_r0)
 
 
 def test_cases_that_are_only_delayed_come_back(fits):

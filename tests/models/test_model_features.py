@@ -93,6 +93,9 @@ def test_its_own_parameters_are_recovered_and_its_weather_can_be_changed():
         found = fits.findings.estimates[fits.best.id][name]
         assert found.value == pytest.approx(true, rel=0.1)
         assert (found.interval_method, found.verdict) == ("profile", "determined by the data")
+    system = fits.best.site.system(fits.best.values | {"r0": 5.0})
+    by_month = system.parameters_by_month(fits.best.site.usual_year)
+    assert system.model.r0(by_month._make(map(np.mean, by_month))) == pytest.approx(5)
     asked = {
         "warmer": [{"change": "temperature", "plus": 1}],
         "fewer sites": [{"change": "capacity", "times": 0.8}],
