@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from urllib.parse import urlsplit
@@ -64,5 +65,18 @@ def server(started):
     for path in [*started.home.glob("data/*/*"), *started.home.glob(".denguecast/incoming/*/*")]:
         if not path.is_dir():
             path.unlink()
+    for name in ("results", "data/earlier"):
+        shutil.rmtree(started.home / name, ignore_errors=True)
     (started.home / "config.yaml").write_text(QUICK)
     return started
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(locale="th-TH") as context:
+        page, problems = context.new_page(), []
+        page.set_default_timeout(120_000)
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda r: problems.extend([r.url] * ("://127.0.0.1:" not in r.url)))
+        yield page
+        assert [each for each in problems if not each.startswith("data:")] == []

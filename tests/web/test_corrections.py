@@ -57,7 +57,8 @@ def test_the_other_order_of_dates_changes_what_each_stands_for(server):
     ("form", "files", "said"),
     [
         ({"until": "June"}, {}, "is not a month"),
-        ({"population": "many"}, {}, "not a whole number"),
+        ({"until": "2018-06"}, {}, "would leave 0 months"),
+        ({"population": "many"}, {}, "is not a number from 1"),
         ({}, {"rainfall": ("rain.csv", csv(TABLE))}, "no rainfall"),
         ({}, {"boundaries": ("map.geojson", "{}")}, "map.geojson"),
         ({}, {"ages": ("ages.csv", "year,age,cases\n2020,0-4,5\n2020,5-9,7\n")}, "people by age"),
@@ -113,7 +114,7 @@ def test_a_file_with_other_columns_is_checked_anew_and_the_example_gives_way(ser
     assert "Simulated data" in server.post("/example").text
     server.drop("old.csv", csv(TABLE))
     compared = server.drop("new.csv", csv(TABLE.rename(columns={"cases": "dengue"})))
-    assert "without &#39;cases&#39;" in compared.text
+    assert "check how it is read" in compared.text
     assert f"{COUNTS.sum():,} kept" in server.post(compared.url, {"action": "replace"}).text
     assert [path.name for path in server.home.glob("data/surveillance/*.csv")] == ["new.csv"]
     assert sites_in(server) == {"old": {"file": "data/surveillance/new.csv"}}

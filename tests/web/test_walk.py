@@ -8,7 +8,6 @@ from zipfile import ZipFile
 import numpy as np
 import openpyxl
 import pandas as pd
-import pytest
 
 PLACES = {"น่าน": "เขต 1", "ตาก": "เขต 1", "เลย": "เขต 8", "ใหม่": "เขต 8"}
 MONTHS = pd.period_range("2019-01", periods=40, freq="M")
@@ -28,17 +27,6 @@ def workbook(path, months, counts=COUNTS):
     sheet.append(["หมายเหตุ: ข้อมูลสมมติ"])
     book.save(path)
     return path
-
-
-@pytest.fixture
-def page(browser):
-    with browser.new_context(locale="th-TH") as context:
-        page, problems = context.new_page(), []
-        page.set_default_timeout(120_000)
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.on("request", lambda r: problems.extend([r.url] * ("://127.0.0.1:" not in r.url)))
-        yield page
-        assert [each for each in problems if not each.startswith("data:")] == []
 
 
 def test_from_a_messy_workbook_to_next_weeks_report(server, page, tmp_path):
@@ -95,7 +83,7 @@ def test_from_a_messy_workbook_to_next_weeks_report(server, page, tmp_path):
     page.goto(server.origin)
     page.set_input_files("#drop input", workbook(tmp_path / "สัปดาห์ใหม่.xlsx", 40, revised))
     assert f"{COUNTS[:, 39].sum():,}" in page.inner_text("#changes")
-    assert page.inner_text("tbody").split()[-2:] == [str(COUNTS[0, 38]), str(revised[0, 38])]
+    assert page.inner_text("main tbody").split()[-2:] == [str(COUNTS[0, 38]), str(revised[0, 38])]
     assert recipe.exists()
     page.click("#replace")
     page.wait_for_selector("#index")

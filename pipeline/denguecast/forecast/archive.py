@@ -148,6 +148,16 @@ def withdrawn_and_replaced(archive: Path) -> Iterator[str]:
     return (path.name[:10] for path in sorted(archive.glob(f"{WITHDRAWN}/*.*.txt")))
 
 
+def days_made_from(archive: Path, file: str) -> set[str]:
+    """Return the days whose forecasts are known to have used the file of this name."""
+    sources = {path.stem: _made_from(archive, path.stem) for path in published(archive)}
+    return {
+        day
+        for day, made in sources.items()
+        if made and any(d.file == file for d in made.deliveries)
+    }
+
+
 def damaged_sources(archive: Path, day: str) -> list[Path]:
     """Return the file that says what a forecast was made from, if it is there but unreadable."""
     path = archive / "sources" / f"{day}.json"

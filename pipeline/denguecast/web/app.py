@@ -4,29 +4,32 @@ import sys
 import tempfile
 import threading
 import traceback
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, get_args
-from zipfile import ZIP_DEFLATED, ZipFile
 
+import pandas as pd
 from flask import Blueprint, Flask, abort, current_app, g, redirect, request, send_file, url_for
 from flask.typing import ResponseReturnValue as Reply
-from werkzeug.datastructures import FileStorage
+from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.exceptions import HTTPException
 
 from denguecast.core import shipped
 from denguecast.core.errors import InputError
-from denguecast.core.files import WORKBOOK, write_atomically
+from denguecast.core.files import SITUATION_REPORT, write_atomically
 from denguecast.core.notes import Language, phrase, text_of
 from denguecast.core.terminal import say
+from denguecast.report.headlines import Headlines
 from denguecast.report.pages import render
+from denguecast.report.site_summary import rows_by_priority
 from denguecast.report.translation import using_language
-from denguecast.web import choices, config, updates
+from denguecast.web import choices, config, corrections, deliveries, downloads, forms, updates
 from denguecast.web.folder import LARGEST_UPLOAD, SUFFIXES, Folder, safe_name
-from denguecast.web.preview import Preview, correct, preview, recipe_file
+from denguecast.web.preview import Preview, preview
 from denguecast.web.runs import Runs
 from denguecast.workflow.inputs import Table
+from denguecast.workflow.plan import Plan
+from denguecast.workflow.status import index_entries
 
 _TEMPLATES = Path(__file__).parent / "templates"
 # A report has its scripts and pictures within it, and may reach nothing else.
@@ -60,17 +63,18 @@ def _end(_: BaseException | None) -> None:
     g.pop("held", ExitStack()).close()
 
 
-def _language() -> Language:
+def page_language() -> Language:
     """That of the reports; until one is chosen, the browser's."""
     offered, settings = get_args(Language), current_app.config["FOLDER"].settings()
     wanted: Any = request.accept_languages.best_match(offered, "en")
     return settings.language if "language" in settings.model_fields_set else wanted
 
 
-def _page(name: str, language: Language | None = None, **context: Any) -> str:
+def _page(name: str, language: Language | None = None, /, **context: Any) -> str:
     common = {"url": _url, "here": request.full_path, "problem": "", "table": None}
+    common |= {"waiting": updates.waiting(current_app.config["FOLDER"]), "as_shown": forms.as_shown}
     common |= {"largest": LARGEST_UPLOAD, "suffixes": ",".join(SUFFIXES)}
-    with using_language(language or _language()):
+    with using_language(language or page_language()):
         return render(_TEMPLATES / f"{name}.html", common | context)
 
 
@@ -105,8 +109,19 @@ def _table() -> Table:
     return table
 
 
-def _table_of(file: Path) -> Table:
-    return next(t for t in g.folder.tables().values() if t.files[0] == file.resolve())
+def _shown() -> Preview:
+    return preview(_table(), request.args.get("file", type=int))
+
+
+def _check(file: Path) -> Reply:
+    """Go to the Check page of a delivery."""
+    table = g.folder.table_of(file)
+    return _go("table", name=table.name, file=table.files.index(file.resolve()) or None)
+
+
+def _has_reports() -> bool:
+    """Whether a run has been made of the user's own tables."""
+    return any(not site.simulated for site in Plan.at(g.folder.results.plan).sites)
 
 
 def _saved(upload: FileStorage, where: Path) -> Path:
@@ -118,7 +133,7 @@ def _saved(upload: FileStorage, where: Path) -> Path:
 
 @pages.get("/")
 def home() -> Reply:
-    return _page("home", tables=g.folder.tables(), waiting=updates.waiting(g.folder))
+    return _page("home", tables=g.folder.tables(), earlier=deliveries.taken_back(g.folder))
 
 
 @pages.post("/language")
@@ -136,100 +151,177 @@ def example() -> Reply:
     path = g.folder.inside(g.folder.drop_folder / shipped.WEEKLY_EXAMPLE.name)
     if not path.exists():
         write_atomically(path, shipped.WEEKLY_EXAMPLE.read_bytes())
-    return _go("table", name=_table_of(path).name)
+    return _check(path)
 
 
 @pages.post("/drop")
 def drop() -> Reply:
-    upload = request.files["file"]
-    file = _saved(upload, updates.waiting_room(g.folder, upload.filename or ""))
-    if any(not table.simulated for table in g.folder.tables().values()):
-        return _go("update", id=file.parent.name)
-    return _add(file)
+    uploads = [each for each in request.files.getlist("file") if each.filename] or abort(400)
+    rooms = {upload: safe_name(upload.filename or "") for upload in uploads}
+    files = [_saved(upload, updates.waiting_room(g.folder, name)) for upload, name in rooms.items()]
+    if not _users_tables():
+        # The largest is the history, to which the others are then added.
+        for file in sorted(files, key=lambda file: -file.stat().st_size):
+            if updates.kind_of(file) == "cases":
+                return _add_table(file)
+    return _go("update", id=files[0].parent.name)
 
 
-def _add(file: Path) -> Reply:
-    for table in (table for table in g.folder.tables().values() if table.simulated):
-        _remove(table)
-    added = g.folder.move(file, g.folder.drop_folder)
+def _users_tables() -> list[Table]:
+    return [table for table in g.folder.tables().values() if not table.simulated]
+
+
+def _add_table(file: Path) -> Reply:
+    """Make the file a table of its own. The example goes, since real counts have come."""
+    for example in (table for table in g.folder.tables().values() if table.simulated):
+        for each in example.files:
+            deliveries.take_back(each, g.folder.table_of(each), g.folder)
+    added = deliveries.add_table(file, g.folder)
     updates.discard(file)
-    return _go("table", name=_table_of(added).name)
+    return _next_waiting() or _check(added)
 
 
-def _remove(table: Table) -> None:
-    with config.editing(g.folder) as document:
-        sites = document.get("sites") or {}
-        for key in [key for key in sites if table.configured and str(key) == table.name]:
-            del sites[key]
-        config.subsection(document, "groups", by=None)
-    for file in table.files:
-        g.folder.retire(file)
+def _next_waiting() -> Reply | None:
+    return next((_go("update", id=key) for key in updates.waiting(g.folder)), None)
 
 
 @pages.route("/table", methods=["GET", "POST"])
 def table() -> Reply:
-    shown, action = preview(_table()), request.form.get("action")
+    shown, action, problem = _shown(), request.form.get("action"), ""
+    if request.method == "POST":
+        try:
+            if action == "anew" and shown.recipe_file.is_file():
+                g.folder.retire(shown.recipe_file)
+            elif action != "anew":
+                corrections.correct(shown, g.folder, request.form)
+        except InputError as error:
+            problem = text_of(error)
+        table = g.folder.table_of(shown.file)
+        shown = preview(table, table.files.index(shown.file))
+        if not problem:
+            is_done = action == "continue" and shown.reading.sites
+            return _go("choose", name=table.name) if is_done else _check(shown.file)
+    context = {"fields": corrections.fields_of(shown), "remedy_id": corrections.remedy_id}
+    context |= {
+        "listed": deliveries.listed(shown, g.folder),
+        "earlier": deliveries.taken_back(g.folder),
+    }
+    page = _page("table", table=shown.table, shown=shown, problem=problem, **context)
+    return page, 400 if problem else 200
+
+
+@pages.route("/delivery", methods=["GET", "POST"])
+def delivery() -> Reply:
+    """Take a delivery back, restore it, or delete it. To GET is to be asked before deleting."""
+    key, action = request.values.get("file", ""), request.form.get("action")
+    in_use = {g.folder.relative(f): f for table in g.folder.tables().values() for f in table.files}
+    earlier = deliveries.taken_back(g.folder)
+    file = in_use.get(key) or earlier.get(key) or abort(404)
     if request.method == "GET":
-        return _page("table", table=shown.table, shown=shown)
-    if action == "remove":
-        _remove(shown.table)
-        return _go("home")
-    if action == "anew":
-        g.folder.retire(recipe_file(shown.table))
-        return _go("table", name=shown.table.name)
-    g.folder.inside(recipe_file(shown.table))
-    correct(shown, request.form)
-    is_done = action == "continue" and preview(shown.table).reading.sites
-    return _go("choose" if is_done else "table", name=shown.table.name)
+        return _page("delete", file=file, key=key)
+    had_reports, others = _has_reports(), []
+    g.runs.stop()
+    if key in in_use and action in ("take-back", "delete"):
+        table = g.folder.table_of(file)
+        others = [each for each in table.files if each != file]
+        file = deliveries.take_back(file, table, g.folder)
+    elif action == "restore" and key in earlier:
+        others = [deliveries.restore(file, g.folder)]
+    if action == "delete":
+        deliveries.delete(file, g.folder)
+    if had_reports and _users_tables():
+        g.runs.start()
+    return _check(others[0]) if others else _go("home")
 
 
 @pages.route("/choices", methods=["GET", "POST"])
 def choose() -> Reply:
     shown = preview(_table())
     if not shown.reading.sites:
-        return _go("table", name=shown.table.name)
+        return _check(shown.file)
     if request.method == "GET":
         return _choices_page(shown)
     held = Path(g.held.enter_context(tempfile.TemporaryDirectory(dir=g.folder.private("tmp"))))
     given = {kind: request.files.get(kind) for kind in choices.EXTRAS}
     try:
         uploads = {kind: _saved(upload, held / kind) for kind, upload in given.items() if upload}
-        file, doubts = choices.save(shown, g.folder, request.form, uploads)
+        doubts = choices.save(shown, g.folder, request.form, uploads)
     except InputError as error:
-        return _choices_page(shown, problem=text_of(error), form=request.form), 400
-    correct(shown := preview(_table_of(file)), {})  # so that next week's file is read the same way
+        form = None if isinstance(error, forms.OutOfDateError) else request.form
+        return _choices_page(shown, problem=text_of(error), form=form), 400
     if doubts:
-        return _choices_page(shown, doubts=doubts)
+        return _choices_page(preview(g.folder.table_of(shown.file)), doubts=doubts)
     g.runs.start()
     return _go("run")
 
 
-def _choices_page(shown: Preview, **context: Any) -> str:
-    context = {"doubts": [], "form": None, "groups": g.folder.settings().groups} | context
-    extras, columns = choices.extras_of(shown.table, g.folder), choices.groupable(shown)
+def _choices_page(shown: Preview, form: MultiDict[str, str] | None = None, **context: Any) -> str:
+    """Draw the settings' values, or those of a `form` that was refused."""
+    fields = choices.fields_of(shown, g.folder)
+    values = MultiDict(
+        {field.name: field.value for field in fields} | {"language": page_language()}
+    )
+    months = pd.PeriodIndex(shown.reading.monthly.index)
     return _page(
-        "choices", table=shown.table, shown=shown, extras=extras, columns=columns, **context
+        "choices",
+        table=shown.table,
+        shown=shown,
+        baseline=form.get("shown", "[]") if form else forms.as_shown(fields),
+        values=form or values,
+        places=choices.places_of(shown),
+        months=months.astype(str)[::-1],
+        coming=pd.period_range(months[-1] + 1, periods=24).astype(str),
+        extras=choices.extras_of(shown.table, g.folder),
+        columns=choices.groupable(shown),
+        scenarios=g.folder.settings().scenarios,
+        **{"doubts": []} | context,
     )
 
 
 @pages.route("/update", methods=["GET", "POST"])
 def update() -> Reply:
     file = updates.waiting(g.folder).get(request.args.get("id", "")) or abort(404)
-    action, tables = request.form.get("action"), list(g.folder.tables().values())
+    action, tables = request.form.get("action"), _users_tables()
     if action == "discard":
         updates.discard(file)
-        return _go("home")
-    if action == "add" or (not tables and request.method == "POST"):
-        return _add(file)
+        return _next_waiting() or _go("home")
+    if action == "add":
+        return _add_table(file)
+    if (kind := updates.kind_of(file)) != "cases" and action != "cases":
+        return _extra_file(file, kind, tables)
     found = updates.update_by(file, tables) if tables else None
     if found is None or action not in ("replace", "extend"):
         return _page("update", file=file, update=found)
+    had_reports = _has_reports()
     g.runs.stop()
     file = updates.use(found, g.folder, keep_old=action == "extend")
-    if not found.reading.sites:
-        return _go("table", name=_table_of(file).name)
-    g.runs.start()
-    return _go("run")
+    if request.form.get("lift_cut_off"):
+        choices.save(preview(g.folder.table_of(file)), g.folder, MultiDict({"until": ""}), {})
+    return _after_adding(file, is_ready=had_reports and found.is_read_as_before)
+
+
+def _extra_file(file: Path, kind: str, tables: list[Table]) -> Reply:
+    """Offer a file of rain, people, ages or outlines for each table, and use it as chosen."""
+    context: dict[str, Any] = {"file": file, "kind": kind, "tables": tables}
+    for table in (table for table in tables if table.name == request.form.get("table")):
+        if not (shown := preview(table)).reading.sites:
+            return _check(shown.file)
+        try:
+            doubts = choices.save(shown, g.folder, MultiDict(), {kind: file})
+        except InputError as error:
+            return _page("extra", problem=text_of(error), **context), 400
+        updates.discard(file)
+        if doubts:
+            return _choices_page(preview(g.folder.table_of(shown.file)), doubts=doubts)
+        return _after_adding(shown.file, is_ready=_has_reports())
+    return _page("extra", **context)
+
+
+def _after_adding(file: Path, is_ready: bool) -> Reply:
+    """Go to the next file that waits. After the last, update the reports, or else check first."""
+    if is_ready:
+        g.runs.start()
+    return _next_waiting() or (_go("run") if is_ready else _check(file))
 
 
 @pages.route("/run", methods=["GET", "POST"])
@@ -237,17 +329,25 @@ def run() -> Reply:
     if request.method == "POST":
         (g.runs.stop if request.form.get("action") == "stop" else g.runs.start)()
         return _go("run")
-    tables, has_index = g.folder.tables(), (g.folder.results.root / "index.html").exists()
-    context = {"can_stop": g.runs.can_stop, "has_index": has_index, "workbook": WORKBOOK}
+    tables, progress, results = g.folder.tables(), g.runs.progress(), g.folder.results
+    is_done = progress.has_read and not progress.running and (results.root / "index.html").exists()
+    rows = rows_by_priority(index_entries(results), results.root) if is_done else []
+    ready = [row for row in rows if row.summary]
     return _page(
-        "run", progress=g.runs.progress(), table=next(iter(tables.values()), None), **context
+        "run",
+        progress=progress,
+        table=next(iter(tables.values()), None),
+        can_stop=g.runs.can_stop,
+        has_index=(results.root / "index.html").exists(),
+        has_word_page=(results.root / SITUATION_REPORT).exists(),
+        headlines=Headlines(ready) if ready else None,
     )
 
 
 @pages.get("/results/<path:name>")
 def result(name: str) -> Reply:
     root = g.folder.results.root.resolve()
-    if "\0" in name or not _is_a_result(path := root / name, root):
+    if "\0" in name or not downloads.is_a_result(path := root / name, root):
         abort(404)
     response = send_file(path, as_attachment=path.suffix not in (".html", ".png"))
     response.headers["Content-Security-Policy"] = _REPORT_POLICY
@@ -256,25 +356,7 @@ def result(name: str) -> Reply:
 
 @pages.get("/results.zip")
 def everything() -> Reply:
-    root = g.folder.results.root.resolve()
     packed = tempfile.TemporaryFile(dir=g.folder.private("tmp"))  # noqa: SIM115 Flask closes it
-    with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
-        for path in _results_in(root, root):
-            archive.write(path, Path("results", path.relative_to(root)))
+    downloads.write_zip(g.folder, packed)
     packed.seek(0)
     return send_file(packed, as_attachment=True, download_name="denguecast-results.zip")
-
-
-def _results_in(folder: Path, root: Path) -> Iterator[Path]:
-    for path in sorted(folder.glob("[!.]*")):
-        if path.is_dir() and not path.is_symlink():
-            yield from _results_in(path, root)
-        elif _is_a_result(path, root):
-            yield path
-
-
-def _is_a_result(path: Path, root: Path) -> bool:
-    """Neither a link out of the results, nor one of their hidden working files."""
-    real = path.resolve()
-    within = real.relative_to(root).parts if real.is_relative_to(root) else (".",)
-    return not any(part.startswith(".") for part in within) and real.is_file()

@@ -1,24 +1,45 @@
-"""The second step: sites, groups, language, and the files that go with a table of cases."""
+"""The Choose page: sites, groups, language, beds, scenarios, and the files that go with a table."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from werkzeug.datastructures import MultiDict
 
 from denguecast.api.settings import AgeOptions
+from denguecast.core.cache import digest
 from denguecast.core.errors import InputError
-from denguecast.core.notes import Note, phrase
+from denguecast.core.names import sites_named
+from denguecast.core.notes import Note, as_date, phrase
+from denguecast.data.observations import FEWEST_MONTHS
 from denguecast.ingest.ages import read_ages
 from denguecast.ingest.options import paths_in
-from denguecast.ingest.sites import Part, read_files
+from denguecast.ingest.sites import parts_in, read_files
 from denguecast.report.map.areas import read_areas
-from denguecast.web import config
+from denguecast.web import config, forms
 from denguecast.web.folder import EXTRA, Folder
-from denguecast.web.preview import Preview, options_of
+from denguecast.web.forms import Field
+from denguecast.web.preview import Preview, joining_of, options_of
 from denguecast.workflow.inputs import Table
 
 EXTRAS = ("rainfall", "people", "ages", "boundaries")
+WHAT_CAN_CHANGE = ("vector_recruitment", "vector_to_human", "rainfall")
+_FOR_BEDS = ("admitted_share", "days_in_hospital")
+
+
+class Place(NamedTuple):
+    site: str
+    label: str
+    is_readable: bool
+
+
+def places_of(shown: Preview) -> list[Place]:
+    found = shown.reading.found
+    places = {site.site: Place(site.site, site.label, False) for site in found.left_out}
+    readable = {site.site: Place(site.site, site.label, True) for site in found.sites}
+    return [*readable.values(), *(place for key, place in places.items() if key not in readable)]
 
 
 def extras_of(table: Table, folder: Folder) -> dict[str, Path | None]:
@@ -36,54 +57,145 @@ def groupable(shown: Preview) -> list[str]:
     return list(dict.fromkeys(key for rows in shown.rows for key in rows.groupings))
 
 
+def fields_of(shown: Preview, folder: Folder) -> list[Field]:
+    """Return the form's fields, with the values that the settings now have."""
+    site, settings, columns = shown.table.site, folder.settings(), groupable(shown)
+    share, days = (getattr(site.forecast, name) for name in _FOR_BEDS)
+    values: dict[str, forms.Value] = {
+        "population": f"{site.population:.0f}" if site.population else "",
+        "until": site.until or "",
+        "missing": site.missing,
+        "breaks": site.breaks,
+        "incomplete_weeks": str(site.forecast.incomplete_weeks or ""),
+        "keep_doubtful": ["on"] if site.forecast.keep_doubtful else [],
+        "admitted_share": f"{100 * share:g}" if share else "",
+        "days_in_hospital": f"{days:g}" if days else "",
+        "language": settings.language,
+        "scenarios": list(settings.scenarios),
+    }
+    fields = [Field(name, name, value) for name, value in values.items()]
+    if (places := places_of(shown))[1:]:
+        labels = {place.site: place.label for place in places}
+        chosen = {key for name in site.site for key in sites_named(name, labels)} or labels
+        ticked = [str(n) for n, place in enumerate(places) if place.site in chosen]
+        by = str(columns.index(settings.groups.by)) if settings.groups.by in columns else ""
+        fields.append(Field("site", f"site {digest(list(labels))}", ticked))
+        fields.append(Field("group_by", f"group_by {columns}", by))
+        fields.append(Field("total", "total", settings.groups.total or ""))
+    return fields
+
+
 def save(
     shown: Preview, folder: Folder, form: MultiDict[str, str], uploads: dict[str, Path]
-) -> tuple[Path, list[Note]]:
-    """Write the form into config.yaml, and take in the `uploads` by their kind.
+) -> list[Note]:
+    """Write what the form has changed into config.yaml, and take in the `uploads` by their kind.
 
-    Returns the table's file, and any doubts about the uploads. If one of those cannot be read, or
-    a choice is not valid, this raises InputError and changes nothing.
+    Returns any doubts about the uploads. If one of those cannot be read, or a choice is not valid,
+    this raises InputError and changes nothing.
     """
-    table, every = shown.table, [site.site for site in shown.reading.sites]
-    picked = set(form.getlist("site"))
-    sites = [site for n, site in enumerate(every) if str(n) in picked or not every[1:]]
-    if not sites:
-        raise InputError(phrase("Choose at least one site."))
+    table, changes = shown.table, forms.changed(fields_of(shown, folder), form)
     before = extras_of(table, folder)
     files = {kind: None if f"without-{kind}" in form else before[kind] for kind in EXTRAS} | uploads
     doubts, ages_need_people = _tried(table, files, uploads)
-    # An entry gives its name to its only site, so that has to follow which site it is.
-    is_another = len(every) > 1 and table.site.site != sites
-    is_new_lone = len(sites) == 1 and (is_another or not table.configured)
+    keys, of_forecast = _entry_keys(shown, changes, form), _forecast_keys(changes)
+    new_files = [kind for kind in EXTRAS if files[kind] != before[kind]]
     with config.editing(folder) as document:
-        entry = config.entry_of(document, table, folder, sites[0] if is_new_lone else None)
-        config.put(
-            entry,
-            site=sites if sites != every else None,
-            population=_number(form.get("population", "")) if not sites[1:] else None,
-            until=form.get("until", "").strip(),
-            breaks=_listed(form.get("breaks", "")),
-            missing=_listed(form.get("missing", "")),
-        )
-        weeks = int(_number(form.get("incomplete_weeks", "")) or 0)
-        config.subsection(entry, "forecast", incomplete_weeks=weeks)
-        if every[1:]:
-            by = dict(enumerate(groupable(shown))).get(form.get("group_by", -1, int))
-            config.subsection(document, "groups", by=by, total=form.get("total", "").strip())
-        config.put(document, language=form.get("language"))
+        entry: config.Section = config.existing_entry(document, table) or {}
+        # Beds are for sums of sites too, unless the entry has assumptions of its own.
+        shared = [
+            k for k in _FOR_BEDS if k in of_forecast and k not in (entry.get("forecast") or ())
+        ]
+        config.subsection(document, "forecast", **{key: of_forecast.pop(key) for key in shared})
+        if keys or of_forecast or set(new_files) - {"boundaries"}:
+            sites = keys.get("site") or []
+            entry = config.entry_of(document, shown, folder, sites[0] if len(sites) == 1 else None)
+            config.put(entry, **keys)
+            config.subsection(entry, "forecast", **of_forecast)
+        _put_the_runs_keys(document, shown, changes, form)
         config.check(document, folder)
         for kind, upload in uploads.items():
             files[kind] = folder.move(upload, folder.home / EXTRA)
-        names = {k: f and _named(f, folder) for k, f in files.items() if f != before[k]}
-        config.put(entry, **{key: names[key] for key in ("rainfall", "people") if key in names})
-        if "boundaries" in names:
-            config.put(document, boundaries=names["boundaries"])
-        if "ages" in names or (files["ages"] and "people" in names):
-            ages: object = files["ages"] and _named(files["ages"], folder)
+        names = {kind: file and _named(file, folder) for kind, file in files.items()}
+        if "rainfall" in new_files:  # A new file of rain is one more delivery of it.
+            earlier = [] if "without-rainfall" in form else config.files_of(entry, "rainfall")
+            config.put_files(entry, [*filter(None, [names["rainfall"]]), *earlier], "rainfall")
+        for kind, section in (("people", entry), ("boundaries", document)):
+            if kind in new_files:
+                config.put(section, **{kind: names[kind]})
+        if "ages" in new_files or (files["ages"] and "people" in new_files):
+            ages: object = names["ages"]
             if ages_need_people and files["people"]:
-                ages = {"file": ages, "people": _named(files["people"], folder)}
+                ages = {"file": ages, "people": names["people"]}
             config.subsection(entry, "evidence", cases_by_age=ages)
-    return table.files[0], doubts
+    return doubts
+
+
+def _entry_keys(
+    shown: Preview, changes: Mapping[str, Any], form: Mapping[str, str]
+) -> dict[str, Any]:
+    keys = {key: changes[key] for key in ("until", "missing", "breaks") if key in changes}
+    if "population" in changes:
+        keys["population"] = round(_number(changes["population"], 1, 1e10) or 0)
+    if "site" in changes:
+        every = [place.site for place in places_of(shown)]
+        if not (sites := [site for n, site in enumerate(every) if str(n) in changes["site"]]):
+            raise InputError(phrase("Choose at least one site."))
+        keys["site"] = sites if sites != every else None
+    if ends := sorted(filter(None, (form.get("missing_from"), form.get("missing_to")))):
+        spans = keys.get("missing", shown.table.site.missing)
+        keys["missing"] = list(dict.fromkeys([*spans, f"{ends[0]}:{ends[-1]}"]))
+    counted = shown.reading.monthly.dropna().index.astype(str)
+    if re.fullmatch(r"\d{4}-\d\d(-\d\d)?", until := keys.get("until", "")) and (
+        (months := (counted <= until).sum()) < min(FEWEST_MONTHS, len(counted))
+    ):
+        text = phrase(
+            "Ending with {month} would leave {count} months, and a forecast needs {fewest}.",
+            month=as_date(until),
+            count=months,
+            fewest=FEWEST_MONTHS,
+        )
+        raise InputError(text)
+    return keys
+
+
+def _forecast_keys(changes: Mapping[str, Any]) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    if "incomplete_weeks" in changes:
+        keys["incomplete_weeks"] = round(_number(changes["incomplete_weeks"], 0, 20) or 0)
+    if "keep_doubtful" in changes:
+        keys["keep_doubtful"] = bool(changes["keep_doubtful"])
+    if "admitted_share" in changes:
+        keys["admitted_share"] = round((_number(changes["admitted_share"], 0.1, 100) or 0) / 100, 6)
+    if "days_in_hospital" in changes:
+        keys["days_in_hospital"] = _number(changes["days_in_hospital"], 0.1, 60)
+    return keys
+
+
+def _put_the_runs_keys(
+    document: config.Section, shown: Preview, changes: Mapping[str, Any], form: Mapping[str, str]
+) -> None:
+    """Write the choices that are about the whole run: groups, the language and scenarios."""
+    if "group_by" in changes:
+        columns = {str(n): column for n, column in enumerate(groupable(shown))}
+        config.subsection(document, "groups", by=columns.get(changes["group_by"]))
+    if "total" in changes:
+        config.subsection(document, "groups", total=changes["total"].strip())
+    if "language" in changes:
+        config.put(document, language=changes["language"])
+    for name in list(document.get("scenarios") or ()) if "scenarios" in changes else ():
+        if str(name) not in changes["scenarios"]:
+            del document["scenarios"][name]
+    if (what := form.get("scenario_change")) in WHAT_CAN_CHANGE:
+        percent = _number(form.get("scenario_percent", ""), 1, 100)
+        if not (percent and (name := form.get("scenario_name", "").strip())):
+            raise InputError(phrase("A scenario needs a name and a percentage."))
+        times = round(1 + percent / 100 * (1 if what == "rainfall" else -1), 6)
+        start = {"from": form["scenario_from"]} if form.get("scenario_from") else {}
+        config.subsection(
+            document, "scenarios", **{name: [{"change": what, "times": times, **start}]}
+        )
+    elif "scenarios" in changes:
+        config.put(document, scenarios=document.get("scenarios"))
 
 
 def _tried(
@@ -94,7 +206,8 @@ def _tried(
     if "boundaries" in uploads:
         read_areas(uploads["boundaries"])
     if given := {kind: file for kind, file in uploads.items() if kind in ("rainfall", "people")}:
-        sites = read_files([Part(table.files[0])], options_of(table).model_copy(update=given)).sites
+        options = options_of(table).model_copy(update=given)
+        sites = read_files(parts_in(table.site.file), options, joining=joining_of(table)).sites
         names = tuple(file.name for file in given.values())
         notes += [note for site in sites for note in site.notes if note.file in names]
     need_people = False
@@ -113,12 +226,16 @@ def _named(file: Path, folder: Folder) -> str:
     return folder.relative(file) if file.is_absolute() else file.as_posix()
 
 
-def _listed(text: str) -> list[str]:
-    return re.findall(r"[^\s,;]+", text)
-
-
-def _number(text: str) -> float | None:
-    digits = re.sub(r"[\s,]", "", text)
-    if digits and not (digits.isdecimal() and len(digits) < 12):
-        raise InputError(phrase("{cell} is not a whole number.", cell=repr(text[:30])))
-    return int(digits) if digits else None
+def _number(text: str, least: float, most: float) -> float | None:
+    """Read a number as it is typed, in any digits. Return None for an empty field."""
+    typed = re.sub(r"[\s%]|,(?=\d{3}(?!\d))", "", text).replace(",", ".")
+    with suppress(ValueError):
+        if not typed or least <= float(typed) <= most:
+            return float(typed) if typed else None
+    problem = phrase(
+        "{cell} is not a number from {low} to {high}.",
+        cell=repr(text[:30]),
+        low=f"{least:g}",
+        high=f"{most:,.0f}",
+    )
+    raise InputError(problem)

@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from denguecast.api.settings import Settings
+from denguecast.core.cache import digest
 from denguecast.core.errors import InputError
 from denguecast.core.files import replace_file
 from denguecast.core.folders import check_writable
@@ -16,8 +17,10 @@ from denguecast.core.names import tidy
 from denguecast.core.notes import about, phrase
 from denguecast.ingest import limits
 from denguecast.ingest.recipe import beside
-from denguecast.workflow.inputs import Request, Table, find_tables
+from denguecast.workflow.history import History
+from denguecast.workflow.inputs import Request, Table, find_tables, fingerprint
 from denguecast.workflow.layout import ResultsFolder
+from denguecast.workflow.sites import joined_tables
 
 LARGEST_UPLOAD = limits.FILE_MB.most * 10**6
 SUFFIXES = (
@@ -29,6 +32,7 @@ EARLIER, EXTRA = Path("data", "earlier"), Path("data", "extra")
 
 _LONGEST_STEM_BYTES = 150
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_joined: dict[str, list[Table]] = {}
 
 
 @dataclass(frozen=True)
@@ -81,20 +85,33 @@ class Folder:
 
     def tables(self) -> dict[str, Table]:
         """By name, the tables of a run whose files are all in the folder."""
-        found = find_tables(self.request, self.settings())
-        return {
-            table.name: table
-            for table in found
+        settings = self.settings()
+        ours = [
+            table
+            for table in find_tables(self.request, settings)
             if all(self.holds(Path(path)) for path in table.checksums)
-            and table.files[0].is_file()
+            and all(file.is_file() for file in table.files)
             and (table.configured or table.files[0].parent == self.drop_folder.resolve())
-        }
+        ]
+        history = History.of(self.results).seeing(
+            filter(None, (t.checksums[str(t.files[0])] for t in ours if t.is_dropped))
+        )
+        key = digest(fingerprint(self.request, settings, ours), history.arrivals)
+        if (joined := _joined.get(key)) is None:  # To join dropped files, all must be read.
+            joined = joined_tables(ours, settings, history)
+            _joined.clear()
+            _joined[key] = joined
+        return {table.name: table for table in joined}
 
-    def move(self, file: Path, folder: Path) -> Path:
-        """Move a file and its recipe into `folder`, under a name that nothing there has."""
+    def table_of(self, file: Path) -> Table:
+        """Return the table that has this file among its deliveries."""
+        return next(table for table in self.tables().values() if file.resolve() in table.files)
+
+    def move(self, file: Path, folder: Path, name: str = "") -> Path:
+        """Move a file and its recipe into `folder`, under its `name` or one that is free there."""
         self.inside(folder).mkdir(parents=True, exist_ok=True)
-        others = (f"{file.stem} ({number}){file.suffix}" for number in count(2))
-        path = folder / file.name
+        path = wanted = folder / (name or file.name)
+        others = (f"{wanted.stem} ({number}){wanted.suffix}" for number in count(2))
         while os.path.lexists(path) or os.path.lexists(beside(path)):
             path = folder / next(others)
         replace_file(self.inside(file), path)
@@ -102,10 +119,9 @@ class Folder:
             replace_file(beside(file), beside(path))
         return path
 
-    def retire(self, file: Path) -> None:
+    def retire(self, file: Path) -> Path:
         """Keep a file that is no longer used, with its recipe, under today's date."""
-        if file.is_file():
-            self.move(file, self.home / EARLIER / time.strftime("%Y-%m-%d"))
+        return self.move(file, self.home / EARLIER / time.strftime("%Y-%m-%d"))
 
 
 def safe_name(given: str) -> str:

@@ -1,42 +1,47 @@
-"""How a table is read, for the page to show; and the user's corrections, saved as its recipe."""
+"""How a table is read, with all its deliveries joined, for the page to show."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from denguecast.core.cache import digest
 from denguecast.core.errors import InputError
-from denguecast.core.notes import Note, text_of
+from denguecast.core.notes import Note, Remedy, text_of
+from denguecast.data.observations import FEWEST_MONTHS
 from denguecast.data.series import SiteSeries
 from denguecast.ingest import ledger
-from denguecast.ingest.advice import with_hints
 from denguecast.ingest.first_rows import FirstRows, first_rows
-from denguecast.ingest.options import InputOptions, ReadingOptions
-from denguecast.ingest.recipe import Answer, Key, Question, Recipe, beside
+from denguecast.ingest.options import InputOptions
+from denguecast.ingest.recipe import Question, Recipe, beside
 from denguecast.ingest.refusals import Hint, RefusalError
-from denguecast.ingest.sites import Part, parts_in, read_files
+from denguecast.ingest.sites import Found, Joining, Part, parts_in, read_files
 from denguecast.workflow.inputs import Table, checksum
 
-DETAILS = ("date_order", "week_system", "rainfall_unit", "absent", "cumulative")
-"""The recipe's keys that the page offers even where the guess was sure."""
-_IN_A_RECIPE = {"column", "select", *Recipe.model_fields}
-_NOT_ABOUT_READING = {"site", "combine", "rainfall", "people", "population"}
+IN_A_RECIPE = {"column", "select", *Recipe.model_fields}
+"""The options that a recipe can keep."""
+_CHOSEN_LATER = {"site", "combine", "rainfall", "people", "population", "until"}
+_READINGS_KEPT = 6
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A file's sites, or why it was refused; and the recipe, as far as it is known."""
+    """A table's sites, or why it was refused."""
 
-    recipe: Recipe | None
-    sites: list[SiteSeries] = field(default_factory=list)
+    found: Found = field(default_factory=lambda: Found([], []))
     refusal: str = ""
     hints: list[Hint] = field(default_factory=list)
+    remedies: list[Remedy] = field(default_factory=list)
+    refused_recipe: Recipe | None = None
 
     @property
+    def sites(self) -> list[SiteSeries]:
+        return self.found.sites
+
+    @cached_property
     def monthly(self) -> pd.Series:
         """The cases of all sites together; NaN in a month for which none has a count."""
         counts = pd.concat([site.table["cases"] for site in self.sites], axis=1)
@@ -45,6 +50,11 @@ class Reading:
     @property
     def ledgers(self) -> list[Note]:
         return [n for n in ledger.file_notes(n for s in self.sites for n in s.notes) if n.ledger]
+
+    @property
+    def too_short(self) -> list[SiteSeries]:
+        """The sites that have too few months for a forecast."""
+        return [site for site in self.sites if site.table["cases"].count() < FEWEST_MONTHS]
 
     def warnings(self) -> list[tuple[str, Note]]:
         """One of each kind with its site, but for the ledger and the questions."""
@@ -57,111 +67,144 @@ class Reading:
         return [("" if len(at) == len(self.sites) else at[0], note) for note, at in firsts]
 
 
-def read(file: Path, options: InputOptions, recipe: Recipe | None = None) -> Reading:
-    """By `recipe`, or else by the file's own. A refusal is a result too."""
-    own = ReadingOptions(recipe=recipe) if recipe else ReadingOptions()
+def read(parts: Sequence[Part], options: InputOptions, joining: Joining) -> Reading:
+    """Read these deliveries. A refusal is a result too."""
     try:
-        found = read_files([Part(file, own)], options)
+        return Reading(read_files(list(parts), options, joining=joining))
     except RefusalError as error:
         hints = [
-            h for h in error.working if all(n.replace("-", "_") in _IN_A_RECIPE for n, _ in h.flags)
+            h for h in error.working if all(n.replace("-", "_") in IN_A_RECIPE for n, _ in h.flags)
         ]
-        return Reading(error.recipe, refusal=error.cause if hints else text_of(error), hints=hints)
+        cause = error.cause if hints or error.edits else text_of(error)
+        return Reading(Found([], []), cause, hints, error.edits, error.recipe)
     except InputError as error:
-        return Reading(None, refusal=text_of(error))
-    return Reading(found.recipes[0][1], found.sites)
+        return Reading(refusal=text_of(error))
 
 
 def options_of(table: Table) -> InputOptions:
-    """Those of its first file that say how to read it."""
-    own = parts_in(table.site.file)[0].own
-    names = set(InputOptions.model_fields) - _NOT_ABOUT_READING
-    given = {name: getattr(table.site, name) for name in names}
-    return InputOptions(
-        **given | {name: getattr(own, name) for name in names & own.model_fields_set}
-    )
+    """Return the table's options that say how to read it."""
+    names = set(InputOptions.model_fields) - _CHOSEN_LATER
+    return InputOptions(**{name: getattr(table.site, name) for name in names})
 
 
-def recipe_file(table: Table) -> Path:
-    named = options_of(table).recipe
-    return named if isinstance(named, Path) else beside(table.files[0])
+def joining_of(table: Table) -> Joining:
+    return Joining("dropped" if table.is_dropped else "named together", table.configured)
+
+
+def with_recipe(part: Part, recipe: Recipe) -> Part:
+    return Part(part.source, part.own.model_copy(update={"recipe": recipe}))
 
 
 @dataclass(frozen=True)
 class Preview:
+    """A table, and the one of its deliveries whose recipe is on show."""
+
     table: Table
+    position: int
     reading: Reading
-    rows: list[FirstRows]
-    questions: list[Question]
-    """Those of the first guess too, so that an answer can be taken back."""
+
+    @property
+    def file(self) -> Path:
+        return self.table.files[self.position]
+
+    @property
+    def recipe_file(self) -> Path:
+        named = parts_in(self.table.site.file)[self.position].own.recipe or self.table.site.recipe
+        return named if isinstance(named, Path) else beside(self.file)
+
+    @cached_property
+    def recipe(self) -> Recipe | None:
+        return self.recipe_in(self.reading)
+
+    def recipe_in(self, reading: Reading) -> Recipe | None:
+        """Return the file's recipe. Where another file was refused, this one is read alone."""
+        if reading.sites:
+            return reading.found.recipes[self.position][1]
+        if _refused_position(self.table, reading) == self.position:
+            return reading.refused_recipe
+        part = parts_in(self.table.site.file)[self.position]
+        alone = read([part], options_of(self.table), Joining())
+        return alone.found.recipes[0][1] if alone.sites else alone.refused_recipe
+
+    @cached_property
+    def rows(self) -> list[FirstRows]:
+        with suppress(InputError):
+            return first_rows(self.file, self.recipe) if self.recipe else []
+        return []
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        """Those of the first guess too, so that an answer can be taken back."""
+        if (recipe := self.recipe) is None:
+            return []
+        guessed = recipe
+        if self.recipe_file.exists():
+            guessed = self.recipe_in(self.read_by(None)) or recipe
+        every = (*guessed.questions, *recipe.questions)
+        return list({q.text: q for q in every if any(map(recipe.has, q.answers))}.values())
 
     def chosen(self, question: Question) -> int | None:
         """Which of its answers the recipe has, if any."""
-        recipe = self.reading.recipe
+        recipe = self.recipe
         return next((n for n, a in enumerate(question.answers) if recipe and recipe.has(a)), None)
 
+    def read_by(self, recipe: Recipe | None, options: InputOptions | None = None) -> Reading:
+        """Read the table with another recipe for this file, or with a guess; or other `options`."""
+        key = _key(self.table, without=self.recipe_file)
+        if recipe is None and key in _readings:
+            return _readings[key]
+        parts, usual = parts_in(self.table.site.file), options_of(self.table)
+        source, its_options = with_recipe(parts[self.position], recipe or Recipe())
+        if options:
+            its_options = its_options.model_copy(
+                update={k: v for k, v in options if v != getattr(usual, k)}
+            )
+        parts[self.position] = Part(source, its_options)
+        reading = read(parts, usual, joining_of(self.table))
+        return reading if recipe else _remembered(key, reading)
 
-def preview(table: Table) -> Preview:
-    """The same object for as long as the table, its recipe and its options are the same."""
-    file, options = table.files[0], options_of(table).model_dump_json()
-    content = checksum(file)
-    reading, rows = _read_once(file, options, content, checksum(recipe_file(table)))
-    questions = {}
-    if reading.recipe:
-        guessed = _read_once(file, options, content, None)[0].recipe or reading.recipe
-        every = (*guessed.questions, *reading.recipe.questions)
-        questions = {q.text: q for q in every if any(map(reading.recipe.has, q.answers))}
-    return Preview(table, reading, rows, list(questions.values()))
-
-
-@lru_cache(4)
-def _read_once(
-    file: Path, options: str, _: str | None, recipe_checksum: str | None
-) -> tuple[Reading, list[FirstRows]]:
-    """With no checksum the file is guessed, whatever recipe has been saved for it."""
-    given = InputOptions.model_validate_json(options)
-    by_recipe = recipe_checksum or isinstance(given.recipe, Recipe)
-    reading, rows = read(file, given, None if by_recipe else Recipe()), []
-    if reading.recipe:
-        with suppress(InputError):
-            rows = first_rows(file, reading.recipe)
-    return reading, rows
+    def save(self, recipe: Recipe, reading: Reading | None = None) -> None:
+        """Save the file's recipe. If the `reading` by it is at hand, it need not be made again."""
+        recipe.save(self.recipe_file)
+        if reading and reading.sites:
+            _remembered(_key(self.table), reading)
 
 
-def correct(shown: Preview, form: Mapping[str, str]) -> None:
-    """Save the recipe with whatever the form has changed. Its fields are named by position."""
-    file, options, recipe = shown.table.files[0], options_of(shown.table), shown.reading.recipe
-    if recipe is None:
-        return
-    for answer in _changes(shown, recipe, form):
-        recipe = recipe.answered(answer)
-    hints = (hint for n, hint in enumerate(shown.reading.hints) if form.get("hint") == str(n))
-    options = with_hints(options, tuple(hints))
-    if recipe is not shown.reading.recipe or "hint" in form:
-        recipe = read(file, options, recipe).recipe or recipe  # with what follows guessed anew
-    recipe.save(recipe_file(shown.table))
+_readings: dict[str, Reading] = {}
+_previews: dict[tuple[str, int], Preview] = {}
 
 
-def _changes(shown: Preview, recipe: Recipe, form: Mapping[str, str]) -> list[Answer]:
-    edits: dict[Key, Any] = {}
-    for number, rows in enumerate(shown.rows):
-        layout, at = recipe.tables[rows.layout], ("tables", rows.layout)
-        if (kind := form.get(f"rows-{number}", layout.each_row)) != layout.each_row:
-            edits[*at, "each_row"] = kind
-        for section in ("columns", "variables"):
-            for place, (key, use) in enumerate(getattr(layout, section).items()):
-                if (role := form.get(f"{section}-{number}-{place}", use.role)) != use.role:
-                    edits |= {(*at, *k): v for k, v in layout.giving(section, key, role).items()}
-    for key in DETAILS:
-        if key in form and form[key] != str(getattr(recipe, key) or ""):
-            edits[key,] = form[key] or (False if key == "cumulative" else None)
-    answers = [
-        answer
-        for number, question in enumerate(shown.questions)
-        for place, answer in enumerate(question.answers)
-        if form.get(f"question-{number}") == str(place) and place != shown.chosen(question)
-    ]
-    # A new encoding changes the headings, and so goes last.
-    return [Answer("", edits)] * bool(edits) + sorted(
-        answers, key=lambda a: ("encoding",) in a.edits
+def preview(table: Table, position: int | None = None) -> Preview:
+    """Show the delivery at `position`: by default one that is refused, or else the newest."""
+    key = _key(table)
+    reading = _readings.get(key) or _remembered(
+        key, read(parts_in(table.site.file), options_of(table), joining_of(table))
     )
+    if position not in range(len(table.files)):
+        position = _refused_position(table, reading)
+    assert position is not None
+    if (shown := _previews.get((key, position))) is None or shown.table != table:
+        _previews.clear()
+        shown = _previews[key, position] = Preview(table, position, reading)
+    return shown
+
+
+def _refused_position(table: Table, reading: Reading) -> int:
+    return next((n for n, f in enumerate(table.files) if reading.refusal.startswith(f.name)), 0)
+
+
+def _key(table: Table, without: Path | None = None) -> str:
+    """Return a hash of all that the reading depends on, or of all but one recipe."""
+    parts = parts_in(table.site.file)
+    named = [table.site.recipe, *(part.own.recipe for part in parts), *map(beside, table.files)]
+    recipes = [(str(p), checksum(p)) for p in named if isinstance(p, Path) and p != without]
+    files = [(str(p.source), table.checksums[str(p.source)], p.own.model_dump()) for p in parts]
+    options = options_of(table).model_dump(), joining_of(table)
+    return digest(files, [pair for pair in recipes if pair[1]], options)
+
+
+def _remembered(key: str, reading: Reading) -> Reading:
+    _readings[key] = reading
+    for old in list(_readings)[:-_READINGS_KEPT]:
+        _readings.pop(old, None)
+    return reading

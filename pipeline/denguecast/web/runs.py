@@ -19,7 +19,7 @@ from denguecast.workflow.layout import STAMP_SUFFIX, ResultsFolder
 from denguecast.workflow.preload import DENGUECAST
 from denguecast.workflow.status import ERROR_PREFIX, Outcome, site_outcomes
 
-_USUAL_SITE_SECONDS, _STOPPING_SECONDS = 8, 3
+_USUAL_SITE_SECONDS, _STOPPING_SECONDS = 8, 10
 
 State = Literal["done", "working", "waiting", "failed", "skipped"]
 
@@ -66,13 +66,22 @@ class Runs:
         """Kill the run that the page started, even before a restart. The workflow loses nothing."""
         if (run := self._process()) is None or (only_ours and self._child is None):
             return
-        with suppress(psutil.Error):
-            run.suspend()  # or it could start another job meanwhile
-            family = [run, *run.children(recursive=True)]
-            for process in family:
+        # On Windows a virtual environment's Python is only a launcher, and the run is its child.
+        family, found = [], [run]
+        while found:
+            family += found
+            for process in found:
                 with suppress(psutil.Error):
-                    process.kill()
-            psutil.wait_procs([run], _STOPPING_SECONDS)
+                    process.suspend()  # or it could start another job meanwhile
+            found = []
+            with suppress(psutil.Error):
+                found = [each for each in run.children(recursive=True) if each not in family]
+        for process in family:
+            with suppress(psutil.Error):
+                process.kill()
+        deadline = time.monotonic() + _STOPPING_SECONDS
+        while time.monotonic() < deadline and (any(map(_is_alive, family)) or self.is_running()):
+            time.sleep(0.02)
 
     def is_running(self) -> bool:
         """Ours, or one from the command line."""
@@ -118,6 +127,12 @@ class Runs:
             errors = errors if is_latest else []
         left = _seconds_left(sites, results, began) if running and stamps else None
         return Progress(running, bool(stamps), sites, left, errors)
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def _state(outcome: Outcome, results: ResultsFolder, running: bool, began: float) -> State:

@@ -3,6 +3,7 @@
 import errno
 import hmac
 import logging
+import mimetypes
 import os
 import secrets
 import signal
@@ -13,25 +14,37 @@ import threading
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, get_args
 
 import waitress
 from flask import Flask, Response, request
 
 from denguecast.core.errors import InputError
+from denguecast.core.notes import Language, phrase
 from denguecast.core.terminal import say
-from denguecast.web.app import create_app
+from denguecast.report.formatting import translate
+from denguecast.report.translation import using_language
+from denguecast.web.app import create_app, page_language
 from denguecast.web.folder import LARGEST_UPLOAD, Folder
+from denguecast.web.launcher import write_launcher
 from denguecast.web.runs import Runs
 
 _LOOPBACK, _USUAL_PORT = "127.0.0.1", 8642
-_REFUSED = "Open the address that `denguecast serve` printed. It holds a key for this start.\n"
+_TYPES = {".js": "text/javascript", ".html": "text/html", ".png": "image/png"}
+_REFUSED = phrase(
+    "This address is out of date. Start denguecast again, and use the page that it opens."
+)
 
 
 def serve(home: Path, port: int | None, open_browser: bool) -> None:
     """Serve the folder `home` until interrupted. With no `port`, any free one will do."""
     folder = Folder.at(home)
+    for suffix, kind in _TYPES.items():  # Windows' registry can say otherwise.
+        mimetypes.add_type(kind, suffix)
     with _listening(port) as listener:
-        host, key = f"{_LOOPBACK}:{listener.getsockname()[1]}", secrets.token_urlsafe(24)
+        # A browser leaves the usual port out of its Host and Origin.
+        host = f"{_LOOPBACK}:{listener.getsockname()[1]}".removesuffix(":80")
+        key = secrets.token_urlsafe(24)
         runs = Runs(folder)
         app = guarded(create_app(folder, runs), host, key)
         tempfile.tempdir = str(folder.private("tmp"))  # where uploads wait; they can hold patients
@@ -42,6 +55,7 @@ def serve(home: Path, port: int | None, open_browser: bool) -> None:
         address = f"http://{host}/?key={key}"
         say(f"Open {address}")
         say(f"It works in {folder.home}. Ctrl+C stops it, and loses nothing.")
+        say(f"To start it another time, double-click {write_launcher(folder.home).name} there.")
         sys.stdout.flush()
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
@@ -80,7 +94,13 @@ def guarded(app: Flask, host: str, key: str) -> Flask:
             and headers.get("Sec-Fetch-Site", "none") in ("none", "same-origin")
             and (is_key(request.args.get("key")) or is_key(request.cookies.get(cookie)))
         )
-        return None if is_ours else Response(_REFUSED, 403, mimetype="text/plain")
+        if is_ours:
+            return None
+        language: Any = request.accept_languages.best_match(get_args(Language), "en")
+        with suppress(InputError):
+            language = page_language()
+        with using_language(language):
+            return Response(f"{translate(_REFUSED)}\n", 403, mimetype="text/plain")
 
     @app.after_request
     def keep_private(response: Response) -> Response:

@@ -2,34 +2,54 @@
 
 import hashlib
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
+import numpy as np
+
+from denguecast.api.reading import guess_recipe
 from denguecast.core.errors import InputError
+from denguecast.core.notes import Note, text_of
+from denguecast.data.periods import day_numbers
 from denguecast.ingest.options import ReadingOptions
 from denguecast.ingest.recipe import Recipe, beside
-from denguecast.ingest.sites import Part, checked, parts_in, unchecked_sites
-from denguecast.web import config
+from denguecast.ingest.sites import Found, Joining, Part, checked, parts_in, unchecked_sites
+from denguecast.report.map.areas import read_areas
+from denguecast.web import deliveries
 from denguecast.web.changes import Changes, changes
 from denguecast.web.folder import Folder
-from denguecast.web.preview import Reading, options_of, preview, read
+from denguecast.web.preview import Preview, Reading, options_of, preview
 from denguecast.workflow.inputs import Table
+
+Kind = Literal["cases", "rainfall", "people", "ages", "boundaries"]
 
 
 @dataclass(frozen=True)
 class Update:
-    """A waiting file, read by the recipe of the table that it would replace."""
+    """A waiting file, joined to a table by the library. `changes` is None if it cannot be."""
 
     file: Path
-    table: Table
-    reading: Reading
-    changes: Changes | None
-    places: int = 0
-    """How many the file has."""
+    shown: Preview
+    refusal: str = ""
+    changes: Changes | None = None
+    fits: bool = False
+    """Whether the library knows one of its places for one of the table's."""
+    recipe: Recipe | None = None
+    is_read_as_before: bool = False
+    is_short: bool = False
+    warnings: tuple[tuple[str, Note], ...] = ()
 
     @property
-    def fits(self) -> bool:
-        return self.changes is not None and len(self.changes.new_sites) < self.places
+    def table(self) -> Table:
+        return self.shown.table
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether it has counts after the last month that the table is set to use."""
+        until, added = self.table.site.until, self.changes.added if self.changes else []
+        return bool(until and added and added[0].period > f"{until}~")
 
 
 def waiting_room(folder: Folder, name: str) -> Path:
@@ -38,55 +58,102 @@ def waiting_room(folder: Folder, name: str) -> Path:
 
 
 def waiting(folder: Folder) -> dict[str, Path]:
-    """By id, the files that have been dropped and are not yet used."""
+    """By id, the files that have been dropped and are not yet used, the oldest first."""
     files = (path for path in folder.private("incoming").glob("*/*") if path.suffix != ".yaml")
-    return {path.parent.name: path for path in files if folder.holds(path)}
+    ours = sorted(filter(folder.holds, files), key=lambda path: path.stat().st_mtime_ns)
+    return {path.parent.name: path for path in ours}
+
+
+def kind_of(file: Path) -> Kind:
+    """Guess what a file holds. One that shows nothing else is taken for cases."""
+    with suppress(InputError):
+        if file.suffix.lower() in (".geojson", ".json", ".zip") and read_areas(file):
+            return "boundaries"
+    try:
+        layouts = guess_recipe(file).tables
+    except InputError:
+        return "cases"
+    roles = {u.role for t in layouts for u in (*t.columns.values(), *t.variables.values())}
+    roles |= {part for layout in layouts for part in layout.across}
+    if "cases" in roles or any(layout.each_row == "patient" for layout in layouts):
+        is_yearly = not roles & {"date", "end", "month", "week", "fortnight", "day", "day_of_year"}
+        return "ages" if is_yearly and {"age", "year"} <= roles else "cases"
+    return "rainfall" if "rainfall" in roles else "people" if "population" in roles else "cases"
 
 
 def update_by(file: Path, tables: list[Table]) -> Update:
     """For the table that the file continues; else for one of the same name, or the first."""
-    tables = sorted(tables, key=lambda table: table.files[0].name != file.name)
     tried = []
-    for table in tables:
-        tried.append(_update(file, table))
+    for table in sorted(tables, key=lambda table: file.name not in [f.name for f in table.files]):
+        tried.append(_update(file, preview(table)))
         if tried[-1].fits:
             return tried[-1]
     return tried[0]
 
 
-def _update(file: Path, table: Table) -> Update:
-    options, old = options_of(table), preview(table).reading
-    recipe = old.recipe if old.sites else Recipe()
-    new, earlier = Part(file, ReadingOptions(recipe=recipe)), parts_in(table.site.file)
+def _update(file: Path, shown: Preview) -> Update:
+    if not (shown.reading.sites and shown.recipe):
+        return Update(file, shown)
+    options, earlier = options_of(shown.table), parts_in(shown.table.site.file)
+
+    def read(recipe: Recipe | None, others: list[Part], joining: Joining) -> Found:
+        new = Part(file, ReadingOptions(recipe=recipe))
+        return unchecked_sites([new, *others], options, joining=joining)
+
+    # The library reads a short file as it does the table. A long one gets the latest corrections.
+    tried: list[tuple[Recipe | None, Found]] = []
+    refusal, as_listed = "", Joining(is_one_place=True)
+    for recipe in (None, shown.recipe.for_another_file(), Recipe()):
+        try:
+            tried.append((recipe, read(recipe, earlier, as_listed)))
+        except InputError as error:
+            refusal = text_of(error)
+            continue
+        if recipe or _is_short(file, tried[-1][1]):
+            break
+    if not tried:
+        return Update(file, shown, refusal)
+    recipe, joined = tried[-1]
+    used = joined.recipes[0][1]
     try:
-        before, joined, alone = (
-            unchecked_sites(parts, options) for parts in (earlier, [new, *earlier], [new])
-        )
-    except InputError:
-        return Update(file, table, read(file, options, recipe), None)
-    sites = [checked(site) for site in joined.sites]
-    reading = Reading(joined.recipes[0][1], sites)
-    return Update(file, table, reading, changes(before, joined, alone), len(alone.sites))
+        alone, by_names = read(used, [], Joining()), read(recipe, earlier, Joining("dropped"))
+    except InputError as error:
+        return Update(file, shown, text_of(error))
+    reading = Reading(joined._replace(sites=list(map(checked, joined.sites))))
+    known = {note for _, note in shown.reading.warnings()}
+    return Update(
+        file,
+        shown,
+        changes=changes(shown.reading.found, joined, alone),
+        fits=any(place.files[0] == file.name and place.files[1:] for place in by_names.places),
+        recipe=used,
+        is_read_as_before=_columns(used) == _columns(shown.recipe),
+        is_short=recipe is None,
+        warnings=tuple(pair for pair in reading.warnings() if pair[1] not in known),
+    )
+
+
+def _is_short(file: Path, joined: Found) -> bool:
+    """Whether the file, which is the newest, covers under a year."""
+    newest = (site.deliveries[0] for site in joined.sites if site.deliveries)
+    spans = [day_numbers([d.first_day, d.last_day]) for d in newest if d.file == file.name]
+    return not spans or bool(np.ptp(spans) < 365)
+
+
+def _columns(recipe: Recipe) -> set[tuple[str, str]]:
+    uses = (pair for layout in recipe.tables for pair in layout.columns.items())
+    return {(heading, use.role) for heading, use in uses if use.role != "ignore"}
 
 
 def use(update: Update, folder: Folder, keep_old: bool) -> Path:
     """Make the file the table's newest, and return its path. The old ones follow it, or retire."""
-    table, old = update.table, preview(update.table).reading
-    lone = old.sites[0].site if len(old.sites) == 1 and not table.configured else None
-    if update.reading.sites and update.reading.recipe:
-        update.reading.recipe.save(beside(update.file))
-    with config.editing(folder) as document:
-        entry = config.entry_of(document, table, folder, lone)
-        earlier = entry["file"] if isinstance(entry["file"], list) else [entry["file"]]
-        for file in [] if keep_old else table.files:
-            folder.retire(file)
-        name = folder.relative(path := folder.move(update.file, folder.drop_folder))
-        if isinstance(earlier[0], dict):  # with its own options
-            config.put(entry, file=[{**earlier[0], "file": name}, *earlier * keep_old])
-        else:
-            config.put(entry, file=[name, *earlier] if keep_old else name)
-        if not update.reading.sites:
-            entry.pop("recipe", None)
+    if update.recipe and update.is_read_as_before and not (update.is_short and keep_old):
+        update.recipe.save(beside(update.file))
+    elif update.table.site.recipe and not update.is_read_as_before:  # That recipe does not fit it.
+        Recipe().save(beside(update.file))
+    path = deliveries.add(update.file, update.shown, folder)
+    for file in [] if keep_old else update.table.files:
+        deliveries.take_back(file, folder.table_of(file), folder)
     discard(update.file)
     return path
 

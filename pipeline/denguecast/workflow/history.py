@@ -1,7 +1,7 @@
 """What a results folder remembers of earlier runs: when each file came, and who each site is."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePath
@@ -63,6 +63,17 @@ class History(Record):
         for table in self.tables:
             if sites := {key: site for key, site in table.sites.items() if key not in places}:
                 tables.append(table.model_copy(update={"sites": sites}))
+        return self.model_copy(update={"tables": tuple(tables)})
+
+    def forgetting(self, file: str, sites: Collection[str]) -> "History":
+        """Return it without a file's name, and without the sites that only that file had."""
+        tables = [
+            PastTable(
+                files=tuple(f for f in table.files if f != file), places=table.places, sites=kept
+            )
+            for table in self.tables
+            if (kept := {key: site for key, site in table.sites.items() if key not in sites})
+        ]
         return self.model_copy(update={"tables": tuple(tables)})
 
 

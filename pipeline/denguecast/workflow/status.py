@@ -59,19 +59,25 @@ def logged_failure(log: Path, results: ResultsFolder) -> tuple[str, bool] | None
     ), False
 
 
+def index_entries(results: ResultsFolder) -> list["IndexEntry"]:
+    from denguecast.report.site_summary import IndexEntry
+
+    listed = ((outcome.planned, outcome) for outcome in site_outcomes(results))
+    return [
+        IndexEntry(p.site, p.label, o.folder, o.status, o.reason, p.simulated, p.level, p.members)
+        for p, o in listed
+    ]
+
+
 def write_overview(results: ResultsFolder) -> list["IndexEntry"]:
     """Write index.html, its tables and run.json, and return the index's entries."""
     from denguecast.report.index import write_index
     from denguecast.report.map.outlines import MapOutlines
-    from denguecast.report.site_summary import IndexEntry
     from denguecast.report.workbook import write_workbook
 
     check_replaceable(results)
     listed = [(outcome.planned, outcome) for outcome in site_outcomes(results)]
-    entries = [
-        IndexEntry(p.site, p.label, o.folder, o.status, o.reason, p.simulated, p.level, p.members)
-        for p, o in listed
-    ]
+    entries = index_entries(results)
     sites = [
         {
             "site": p.site,

@@ -2,6 +2,9 @@
 const status = document.getElementById("status");
 const find = (selector) => document.querySelector(selector);
 let wait;
+let isSending = false;
+// The answers given since the last were sent. The server's reply does not know of them yet.
+const unsent = new Map();
 
 // Put the server's answer in place of <main>, keeping the focus and what is open or scrolled.
 async function redraw(body) {
@@ -20,6 +23,18 @@ async function redraw(body) {
   document.querySelectorAll(".scroll").forEach((box, n) => (box.scrollLeft = scrolled[n] ?? 0));
   if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
   prepare();
+}
+
+async function sendCorrections() {
+  if (isSending) return;
+  isSending = true;
+  unsent.clear();
+  status.textContent = status.dataset.busy;
+  await redraw(new FormData(find("#corrections")));
+  isSending = false;
+  const form = find("#corrections");
+  for (const [name, value] of unsent) if (form?.elements[name]) form.elements[name].value = value;
+  if (form && unsent.size) sendCorrections();
 }
 
 function prepare() {
@@ -42,22 +57,25 @@ function fits(input) {
 
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file") {
-    if (fits(target) && target.form.id === "drop" && target.files.length) target.form.requestSubmit();
+    const isTaken = fits(target) && target.files.length;
+    const names = [...target.files].map((file) => file.name).join(", ");
+    target.parentElement.querySelector(".chosen-files").textContent = names;
+    if (isTaken && target.form.id === "drop") target.form.requestSubmit();
   } else if (target.id === "all-sites") {
     document.querySelectorAll(".sites input").forEach((box) => (box.checked = target.checked));
-  } else if (target.form?.id === "corrections") {
+  } else if (target.form?.id === "corrections" && !target.name.startsWith("remedy")) {
+    unsent.set(target.name, target.value);
     clearTimeout(wait); // Arrow keys pass through choices that are not meant.
-    wait = setTimeout(() => {
-      status.textContent = status.dataset.busy;
-      redraw(new FormData(find("#corrections")));
-    }, 400);
+    wait = setTimeout(sendCorrections, 400);
   }
 });
 document.addEventListener("submit", () => {
   clearTimeout(wait);
+  unsent.clear();
   status.textContent = status.dataset.busy;
 });
-addEventListener("pageshow", () => (status.textContent = ""));
+// After Back, a browser may show the page as it was left.
+addEventListener("pageshow", (event) => (event.persisted ? location.reload() : (status.textContent = "")));
 
 for (const kind of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(kind, (event) => {
