@@ -1,5 +1,8 @@
 """Questions, refused files, extra files and next week's file, through the server's forms."""
 
+import io
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -118,3 +121,40 @@ def test_a_file_with_other_columns_is_checked_anew_and_the_example_gives_way(ser
     assert f"{COUNTS.sum():,} kept" in server.post(compared.url, {"action": "replace"}).text
     assert [path.name for path in server.home.glob("data/surveillance/*.csv")] == ["new.csv"]
     assert sites_in(server) == {"old": {"file": "data/surveillance/new.csv"}}
+
+
+def test_ten_months_are_flagged_before_any_run(server):
+    assert "too few months for a forecast" in server.drop("a.csv", csv(TABLE[:10])).text
+
+
+def test_check_shows_the_sheet_that_is_read(server):
+    book = io.BytesIO()
+    with pd.ExcelWriter(book) as sheets:
+        for name, cases in (("Malaria", 77777), ("Dengue", COUNTS)):
+            table = TABLE.assign(month=MONTHS.astype(str), cases=cases)
+            table.to_excel(sheets, sheet_name=name, index=False)
+    shown = server.drop("a.xlsx", book.getvalue()).text
+    assert (f"{COUNTS.sum():,} kept" in shown, "(Dengue)" in shown, "77777" in shown) == (1, 1, 0)
+
+
+def test_an_unreadable_place_can_be_unticked(server):
+    rows = [TABLE.assign(site=name) for name in ("Nan", "Tak")]
+    shown = server.drop("a.csv", csv(pd.concat([*rows, TABLE.assign(site="Loei", cases="x")])))
+    chosen = server.post(shown.url, {"action": "continue"})
+    assert "Loei (cannot be read)" in chosen.text
+    server.post(chosen.url, {"site": ["0", "1"], "total": "All"})
+    assert sites_in(server)["a"]["site"] == ["Nan", "Tak"]
+
+
+def test_a_file_that_replaces_an_unreadable_one_is_checked_first(server):
+    server.drop("a.csv", "nothing,here\nx,y\n")
+    reply = server.post(server.drop("b.csv", csv(TABLE)).url, {"action": "replace"})
+    assert "Is b.csv read right?" in reply.text
+
+
+def test_a_table_with_no_year_can_be_given_one(server):
+    months = pd.DataFrame({"month": MONTHS[:12].strftime("%b"), "cases": COUNTS[:12]})
+    shown = server.drop("a.csv", csv(months))
+    remedy = re.search(r'value="(\w+)" data-action="give_year"', shown.text)[1]
+    assert server.post(shown.url, {"remedy": remedy, f"remedy-{remedy}": "2566"}).ok
+    assert read_sites(server.home / "data/surveillance/a.csv")[0].table.index[0].year == 2023

@@ -53,15 +53,15 @@ def put(section: Section, /, **values: Any) -> None:
         if not value:
             section.pop(key, None)
         elif section.get(key) != value:
-            section[key] = _quoted(value)
+            section[key] = quoted(value)
 
 
-def _quoted(value: Any) -> Any:
+def quoted(value: Any) -> Any:
     """So that a site called No or 010 stays text in every version of YAML."""
     if isinstance(value, list):
-        return list(map(_quoted, value))
+        return list(map(quoted, value))
     if isinstance(value, dict):
-        return {key: _quoted(each) for key, each in value.items()}
+        return {key: quoted(each) for key, each in value.items()}
     return DoubleQuotedScalarString(value) if isinstance(value, str) else value
 
 
@@ -74,7 +74,7 @@ def sites_of(document: Section) -> dict[Any, Section]:
 
 def key_of(document: Section, name: str) -> Any:
     """Return an entry's key as YAML has it, which may be a number."""
-    return next((key for key in sites_of(document) if str(key) == name), _quoted(name))
+    return next((key for key in sites_of(document) if str(key) == name), quoted(name))
 
 
 def existing_entry(document: Section, table: Table) -> Section | None:
@@ -99,7 +99,7 @@ def entry_of(document: Section, shown: Preview, folder: Folder, lone: str | None
         del sites[key_of(document, table.name)]
     base = lone or table.files[0].stem
     names = chain([base], (f"{base} ({number})" for number in count(2)))
-    sites[_quoted(next(name for name in names if name not in sites))] = entry
+    sites[quoted(next(name for name in names if name not in sites))] = entry
     return entry
 
 
