@@ -4,7 +4,7 @@ from denguecast.ingest.cells.calendar import WEEK_SYSTEMS
 from denguecast.ingest.guess.dates import ORDERS
 from denguecast.ingest.messages import listed
 from denguecast.ingest.read.values import RAIN_UNITS
-from denguecast.ingest.recipe import EVERY, PART_ROLES, QUANTITIES, TIME_ROLES, Layout, Recipe
+from denguecast.ingest.recipe import EVERY, MEASURES, PART_ROLES, TIME_ROLES, UNITS, Layout, Recipe
 
 _MOST_LAYOUTS = 3
 
@@ -16,9 +16,11 @@ def described(recipe: Recipe, by_age: bool = False) -> list[str]:
         ORDERS.get(recipe.date_order or ""),
         recipe.era == "buddhist" and "Buddhist years",
         recipe.swapped_days and "day and month swapped back",
+        recipe.serials_from_1904 and "bare numbers as days from 1904",
         recipe.utc_midnights and "UTC evenings as local midnight",
         WEEK_SYSTEMS.get(recipe.week_system or ""),
         *(f"each date of {quantity} is a {period}" for quantity, period in recipe.period.items()),
+        *(f"a week from {change.from_}" for change in recipe.period_changes),
         recipe.date_is == "last_day" and "given by its last day",
     ]
     values: list[object] = [
@@ -59,16 +61,18 @@ def _of_layout(layout: Layout, by_age: bool) -> str:
     dated = f"dates from {' and '.join(map(str, filter(None, times)))}"
     said.append("as the same in every year" if layout.year == "any" else dated)
     said += [f"ages from {named('age') or 'the headings'}"] * by_age
+    said += ["numbered on across years"] * layout.numbered_across_years
+    said += [f"one row for each {listed(layout.unique_by)}"] * bool(layout.unique_by)
     if layout.fiscal_year_starts > 1:
         said.append(f"fiscal years from month {layout.fiscal_year_starts}")
     said += [f"sites from {names}" for names in [named("site", "label")] if names]
-    for quantity in QUANTITIES:
+    for quantity in MEASURES:
         own = {key: use for key, use in uses.items() if use.role == quantity}
         source = "the body of the table" if list(own) == [EVERY] else named(quantity)
         if any(use.site for use in own.values()):
             source = "under each site's name"
         elif len(own) > 1 and not (by_age and any(use.age for use in own.values())):
-            source = f"the {'sum' if quantity in ('cases', 'population') else 'mean'} of {source}"
+            source = f"the {'mean' if quantity in UNITS else 'sum'} of {source}"
         said += [f"{quantity} from {source}"] * bool(own)
     if layout.each_row == "period":
         parts = named(*(role for role in PART_ROLES if role != "age" or not by_age))

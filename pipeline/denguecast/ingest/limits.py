@@ -30,6 +30,9 @@ UNPACKED_MB = Limit(300, phrase("MB unpacked"), phrase("save the part that you n
 ROWS = Limit(2_000_000, phrase("rows"))
 COLUMNS = Limit(16_384, phrase("columns"))
 CELLS = Limit(30_000_000, phrase("cells"))
+EMPTY_CELLS = Limit(
+    100, phrase("cells for each value"), phrase("give records that have the same keys")
+)
 TABLES = Limit(2_000, phrase("sheets or separate tables"))
 SITES = Limit(20_000, phrase("sites"), phrase("keep only the places that you need"))
 SPAN_YEARS = Limit(

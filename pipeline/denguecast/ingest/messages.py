@@ -141,3 +141,12 @@ def month_runs(months: np.ndarray, most: int = 6) -> str:
     ends = [(as_date(month_name(run[0])), as_date(month_name(run[-1]))) for run in runs]
     spans = [a if a == b else phrase("{first} to {last}", first=a, last=b) for a, b in ends]
     return first_few(spans, most)
+
+
+def nearly_sums(names: Iterable[str], cases: float) -> str:
+    """Ask of parts or places that are left out as totals, though the sums do not prove it."""
+    return phrase(
+        "Are {names} totals? Their {count} cases are nearly, but not exactly, sums of others.",
+        names=listed(names),
+        count=f"{cases:,.0f}",
+    )

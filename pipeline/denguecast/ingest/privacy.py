@@ -28,8 +28,10 @@ def may_be_people(columns: Sequence[tuple[str, np.ndarray]]) -> bool:
     Args:
         columns: Each heading, with its cells.
     """
-    if any(has(name, "identifying") or holds_identity_numbers(name, c) for name, c in columns):
-        return True
+    for name, cells in columns:
+        varies = len(set(filled := _filled(cells))) > 0.3 * len(filled)
+        if varies and (has(name, "identifying") or holds_identity_numbers(name, cells)):
+            return True
     if not (names := [name for name, cells in columns if holds_names(cells)]):
         return False
     # A table with a row for each province has as many names, but no dates down the page.

@@ -433,11 +433,12 @@ def _combined(
         return sites
     _refuse_nested_sites(sites, source)
     few = options.site and len(sites) <= 3
-    subtotals = source.recipe.subtotals
+    subtotals, doubts = source.recipe.subtotals, list[Note]()
     if subtotals is None or options.site:
-        subtotals = subtotals_among(sites)
+        subtotals, doubts = subtotals_among(sites)
         source.recipe.subtotals = source.recipe.subtotals if options.site else subtotals
     whole = combine(sites, " + ".join(s.label for s in sites) if few else stem, subtotals)
+    whole = replace(whole, notes=(*whole.notes, *doubts))
     if options.population:
         whole = replace(whole, table=whole.table.assign(population=options.population))
     return [whole]

@@ -72,7 +72,7 @@ def common_year(year: int, era: str | None = None) -> int:
     """The common-era year. Two digits from 30 up are Buddhist in that `era`: 40 is 1997."""
     if year < 100:
         year += 2500 if era == "buddhist" and year >= 30 else 2000 if year < 40 else 1900
-    return year - BUDDHIST_ERA if year > LAST_YEAR else year
+    return year - BUDDHIST_ERA if year > LAST_YEAR and era != "common" else year
 
 
 def in_order(numbers: tuple[int, ...], order: str) -> tuple[int, ...]:
@@ -182,7 +182,7 @@ def read_span(text: str, sure: bool = False) -> Stamp | None:
     """
     if found := re.fullmatch(r"(\d{4})(0[1-9]|1[01])b", text):
         return Stamp("span", (int(found[1]), int(found[2]), 2))
-    found = re.fullmatch(r"(\d{4})(april|july|sep|oct|nov)?(\W?q[1-4]|s[12])?", text)
+    found = re.fullmatch(r"(\d{4})(feb|april|july|aug|sep|oct|nov)?(\W?q[1-4]|s[12])?", text)
     if not found or not (found[2] or found[3]):
         return None
     part = found[3] or ""

@@ -47,7 +47,7 @@ def time_in(heading: str) -> TimeHeading | None:
         return TimeHeading(role, heading)
     if (number := dates.read_whole(heading)) is not None:
         return TimeHeading("number", heading) if 1 <= number <= 53 else None
-    tokens = re.split(r"[\s_]+", heading)
+    tokens = re.split(r"[\s_]+|(?<=\S)(?=[(\[†‡])", heading)
     for size in range(min(len(tokens) - 1, 6), 0, -1):
         for time, rest in ((tokens[-size:], tokens[:-size]), (tokens[:size], tokens[size:])):
             if role := _role_of_time(" ".join(time).strip("()")):

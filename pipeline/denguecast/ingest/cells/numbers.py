@@ -15,9 +15,13 @@ _MISSING = re.compile(
     r"[-._?*/ ]*|#?n[./]? ?a\.?|<na>|nan|null|none|missing|unknown|n[./]?[dr]\.?|no data|\\n|"
     r"not (?:available|reported)|ไม่มีข้อมูล|ບໍ່ມີຂໍ້ມູນ"
 )
-_ERROR = re.compile(r"#(?:div/0|ref|value|name|num|null|spill|calc|error)[!?]|#{3,}|err:\d+")
+_ERROR = re.compile(
+    r"#(?:div/0|ref|value|name|num|null|spill|calc|error|formula)[!?]|#{3,}|err:\d+"
+)
 FAILED_CHECK = " failed its quality check"
 """Put after a value that its publisher has flagged."""
+NO_RESULT = "#FORMULA!"
+"""In place of a workbook's formula that has never been worked out."""
 _TRACE = ("t", "tr", "trace")
 _SUFFIXES = {
     "cases": re.compile(r" ?(?:\*+|cases?|ราย)$"),
@@ -132,6 +136,12 @@ def rough_numbers(cells: np.ndarray) -> np.ndarray:
 
 def _read(cell: str, quantity: str, mark: str | None) -> tuple[float, str, str]:
     """The value, the problem and the remark for a cell that is not plainly a number."""
+    if cell == NO_RESULT:
+        return (
+            np.nan,
+            phrase("is a formula with no result (open the workbook and save it again)"),
+            "",
+        )
     if is_error(cell):
         return np.nan, phrase("is a spreadsheet's error value"), ""
     if cell.endswith(FAILED_CHECK):

@@ -41,6 +41,23 @@ def find_subtotals(counts: np.ndarray, names: Sequence[str]) -> np.ndarray:
     return found
 
 
+def are_exact(counts: np.ndarray, sums: np.ndarray) -> bool:
+    """Whether each series marked in `sums` is exactly the sum of some that are not."""
+    from scipy.optimize import nnls
+
+    parts = np.nan_to_num(counts[~sums])
+    for target in counts[sums]:
+        given = ~np.isnan(target)
+        within = parts[(parts[:, given] <= target[given] + 1e-6).all(axis=1)][:, given]
+        if not len(within):
+            return False
+        if not np.allclose(within.sum(axis=0), target[given]):
+            weights = nnls(within.T, target[given], maxiter=100 * len(within))[0]
+            if not np.allclose(weights.round() @ within, target[given]):
+                return False
+    return True
+
+
 def _is_a_sum(target: np.ndarray, others: np.ndarray, before: np.ndarray, digits: float) -> bool:
     """Of the rows just above or below it, or else of any that are few enough to be no accident."""
     for run in (others[before][::-1], others[~before]):
@@ -64,9 +81,13 @@ def _is_rounded_sum(parts: np.ndarray, target: np.ndarray) -> bool:
     if apart.max() < 1e-6:
         return True
     step = next((n for n in (100, 10, 5) if not (target % n).any()), 1)
-    close = apart <= step * np.sqrt(len(parts) + 1) / 2 + 1e-3 * target
+    # Small counts are within rounding of anything, so they show nothing either way.
+    rounding = step * np.sqrt(len(parts) + 1) / 2
+    telling = np.maximum(target, parts.sum(axis=0)) > 4 * rounding
+    target, apart = target[telling], apart[telling]
     return bool(
-        close.mean() >= 0.95
+        telling.any()
+        and (apart <= rounding + 1e-3 * target).mean() >= 0.95
         and digits_of_agreement(target, step + 4 * apart.mean()) >= 2 * ENOUGH_DIGITS
     )
 

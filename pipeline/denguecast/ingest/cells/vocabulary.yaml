@@ -7,7 +7,7 @@
 # Whole headings of the columns that say when.
 end:
   en: (?:calendar_|period_|week_)?end(?:ing|ed)?(?:_date|_day)? date_end to to_date date_to
-    end_of_(?:week|month|period) week_ending_[a-z]+
+    end_of_(?:week|month|period) week_ending_[a-z]+ [a-z]+\send(?:ing)?_(?:date|day)
   es_pt: (?:fecha|data)_(?:de_)?(?:fin|fim|final) hasta
   th: วันสิ้นสุด ถึงวันที่
 day_of_year: {en: doy day_of_year julian_day yday}
@@ -97,9 +97,9 @@ value:
   other: ค่า จำนวน [數数]量
 count: {en: "counts? n freq(?:uency)?", es_pt: conteo}
 disease:
-  en: diseases?(?:_name)? diagnosis condition
+  en: (?:diseases?|diagnosis)(?:_name|_code|_id)? condition
   es_pt: enfermedad doenca agravo diagnostico (?:nombre_)?evento(?:_nombre)?
-  other: penyakit (?:ชื่อ)?โรค ພະຍາດ \w*病名 疾病\w*
+  other: penyakit (?:ชื่อ|รหัส|กลุ่ม)?โรค(?:\s?506)? รหัส\s?506 ພະຍາດ \w*病名 疾病\w*
 unit: {en: "units?", th: หน่วย}
 index: {en: "unnamed_[0-9]+ (?:system_)?index row(?:_id|_number)? no id stt", th: "ลำดับ(?:ที่)? ที่ ລຳດັບ"}
 definition: {en: "(?:case_)?definition(?:_standardi[sz]ed)? case_def", th: "นิยาม(?:ผู้ป่วย)?"}
@@ -162,6 +162,9 @@ short_temperature: {sources: ta tas tm tx tn tasmax tasmin}
 # The halves of names such as tempmed.
 glued_first: {en: "temp(?:eratur[ae])? precip(?:itation)? rain(?:fall)? umid cases casos chuva lluvia"}
 glued_second: {en: "min max med(?:ia)? mean avg tot(?:al)? mm"}
+# Words that make an amount of rain a rate.
+per_hour: {en: "per_(?:hour|hr|h) hourly_rate", other: "(?:por|par|per)_(?:hora|heure|jam) ต่อชั่วโมง 每小[時时]"}
+per_day: {en: "per_day a_day daily_rate", other: "(?:por|par|per)_(?:dia|jour|hari) ต่อวัน"}
 highest: {en: "max(?:imum|im[ao])? highest tmax tx tasmax", other: สูงสุด 最高 최고}
 lowest: {en: "min(?:imum|im[ao])? lowest tmin tn tasmin", other: ต่ำสุด 最低 최저}
 mean: {en: mean avg average tavg tmean, es_pt: "med(?:i[ao])? tmed promedio", other: เฉลี่ย 平均 평균}
@@ -252,7 +255,7 @@ identifying:
     (?:patients?|case|person|citizen|national|record|hospital|epi)_(?:id|identifier)
     hn mrn passport e_mail (?:tele)?phone mobile address street birth(?:day|date)? dob
   es_pt: cpf nasc(?:imento)? nacimiento direccion endereco paciente
-  other: nik nric lahir alamat pasien ho_(?:va_)?ten
+  other: nik nric lahir alamat pasien ho_(?:va_)?ten ngay_sinh cmnd cccd dia_chi cid
   th: นามสกุล สกุล ชื่อผู้ป่วย ที่อยู่ บัตรประชาชน วันเกิด โทร ນາມສະກຸນ
   zh_ko: 姓名 身[份分][證证] 地址
 serial:
@@ -292,6 +295,9 @@ discarded: {en: discarded ruled_out not_a_case, other: "descartad[oa]s? 排除"}
 sinan_classification: {sources: classi_fin classificacao_final}
 # The weekly cases on the dashboard of Thailand's Department of Disease Control.
 thai_dashboard: {sources: ลักษณะจำนวน}
+
+# Headings of Thailand's Report 506, whose diseases are numbered.
+report_506: {sources: datesick datedefine addrcode 506}
 
 # Words in a file's name that are not its place.
 about_the_file:

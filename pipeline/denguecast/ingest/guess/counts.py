@@ -136,6 +136,9 @@ def guess_cumulative(readings: Readings, draft: Draft) -> None:
     headed = any(
         has(s.column.name, "cumulative") for s in readings.sources if s.column.role == "cases"
     )
+    if headed and not rising:  # With the heading's word for it, a few more falls are slips.
+        slips = [_hardly_falls(readings, own[series == each], 0.1) for each in largest]
+        rising = np.mean(slips) >= 0.5
     meanings = {False: phrase("new cases"), True: phrase("running totals")}
     if rising or (headed and draft.is_new):
         order = (True, False) if headed and rising and draft.is_new else (False, True)
@@ -145,8 +148,8 @@ def guess_cumulative(readings: Readings, draft: Draft) -> None:
         draft.choose("cumulative", question, {own: meanings[own] for own in order})
 
 
-def _hardly_falls(readings: Readings, rows: np.ndarray) -> bool:
-    """Whether counts in order of time mostly rise, and fall no more than once a year."""
+def _hardly_falls(readings: Readings, rows: np.ndarray, slips: float = 0) -> bool:
+    """Whether counts mostly rise, and fall no more than once a year and in a share of `slips`."""
     rows = rows[np.argsort(readings["start"][rows], kind="stable")]
     steps = np.diff(readings["value"][rows])
     years = (readings["end"][rows[-1]] - readings["start"][rows[0]]) / (365.25 * DAY)
@@ -155,5 +158,5 @@ def _hardly_falls(readings: Readings, rows: np.ndarray) -> bool:
         len(steps) >= 10
         and not is_yearly
         and (steps > 0).mean() >= 0.5
-        and (steps < 0).sum() <= np.ceil(years - 0.1)
+        and (steps < 0).sum() <= np.ceil(years - 0.1) + slips * len(steps)
     )

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core.names import fold
-from denguecast.core.notes import phrase
+from denguecast.core.notes import as_date, phrase
+from denguecast.data.periods import date_of
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.arrays import for_each, row_codes
 from denguecast.ingest.cells.calendar import (
@@ -35,7 +36,7 @@ from denguecast.ingest.read.periods import OPEN, bare_dates, shared_last_days, w
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.stamps import Stamps, day_of, days_in, stamps_of
 from denguecast.ingest.read.table import Table
-from denguecast.ingest.recipe import Answer, Period, Recipe
+from denguecast.ingest.recipe import Answer, Period, PeriodChange, Recipe
 from denguecast.ingest.refusals import RefusalError, flag
 
 ORDERS = {"dmy": phrase("day first"), "mdy": phrase("month first"), "ymd": phrase("year first")}
@@ -43,6 +44,7 @@ ORDERS = {"dmy": phrase("day first"), "mdy": phrase("month first"), "ymd": phras
 _NOON = 720
 _SATURDAY = 2  # 1 January 1970 was a Thursday.
 _FEW_CASES = 3  # Beside a day with more, a day with none would be a surprise.
+_FEWEST_DAYS, _FEWEST_WEEKS = 14, 3
 _ODDS_OF_A_SWAP = 15.0  # As a log-likelihood.
 
 
@@ -72,7 +74,7 @@ def guess_writing(tables: list[Table], draft: Draft) -> None:
     dated = [(table, column) for table in tables for column in table.with_role("date", "end")]
     if dated and draft.is_open("swapped_days"):
         column = min(dated, key=lambda pair: (-len(pair[0]), pair[1].use.rank))[1]
-        if _look_swapped(column.cells, stamps, draft.recipe):
+        if _look_swapped(column.cells, draft.recipe):
             question = phrase("Has a spreadsheet swapped day and month on days 1 to 12?")
             meanings = {
                 True: phrase("swapped, and put back"),
@@ -176,14 +178,15 @@ def _are_local_midnights(stamps: Stamps) -> bool:
     return usual > _NOON or (usual >= _NOON - 120 and on_eves)
 
 
-def _look_swapped(cells: np.ndarray, written: Stamps, recipe: Recipe) -> bool:
+def _look_swapped(cells: np.ndarray, recipe: Recipe) -> bool:
     """A spreadsheet set to the other order converts days up to 12, wrongly, and no others."""
+    written = _as_written(pd.unique(cells))
     real = [s.numbers[2] for s in written.values() if s.kind == "day"]
     typed = [s.numbers for s in written.values() if s.kind == "unordered"]
     if len(set(real)) < 2:
         return False
-    if typed:
-        return max(real) <= 12 < min(max(own[:2]) for own in typed)
+    if typed and max(real) <= 12:
+        return min(max(own[:2]) for own in typed) > 12
     own, swapped = (
         days_in(cells, recipe.model_copy(update={"swapped_days": s})) for s in (False, True)
     )
@@ -243,7 +246,9 @@ def guess_week_system(readings: Readings, draft: Draft) -> None:
     """The calendar that has a week 53 in just the years in which the file has one."""
     if not draft.is_open("week_system"):
         return
-    stamps = stamps_of(pd.unique(readings["when"]), draft.recipe)
+    stamps = stamps_of(
+        [*pd.unique(readings["when"]), *pd.unique(readings["reported"])], draft.recipe
+    )
     bare = {
         t: s
         for t, s in stamps.items()
@@ -299,6 +304,8 @@ def guess_periods(readings: Readings, draft: Draft) -> None:
             )
             period = _period_of_events(readings["start"][starts]) if is_sparse else None
             period = period or _period_on_a_grid_of_days(readings, starts, draft)
+            if not is_sparse and draft.is_new and _guess_weekly_stretches(readings, starts, draft):
+                period = "day"
         period = period or _steady_period(readings, own)
         if period != "varies":
             recipe.period[quantity] = period
@@ -377,6 +384,45 @@ def _period_on_a_grid_of_days(readings: Readings, own: np.ndarray, draft: Draft)
         draft.recipe.date_is = "last_day"
     usual = np.median(steps)
     return "month" if usual >= 28 else "fortnight" if usual == 14 else "week"
+
+
+def _guess_weekly_stretches(readings: Readings, own: np.ndarray, draft: Draft) -> bool:
+    """Daily rows may give way to a row a week, whose counts are then several times as large."""
+    days, day = np.unique(readings["start"][own] // DAY, return_inverse=True)
+    steps = np.diff(days)
+    if (steps == 1).sum() < _FEWEST_DAYS or (steps == 7).sum() < _FEWEST_WEEKS:
+        return False
+    counts = np.bincount(day, np.nan_to_num(rough_numbers(readings["text"][own])))
+    weekly, changes = np.flatnonzero(steps % 7 == 0), []
+    for run in np.split(weekly, np.flatnonzero(np.diff(weekly) > 1) + 1):
+        first, last = run[0], run[-1] + 1
+        if (steps[run] == 7).sum() < _FEWEST_WEEKS:
+            continue
+        # Where it meets the daily rows, the size of its count shows what their shared date is.
+        edge, beside, inner = (
+            (first, counts[max(first - 7, 0) : first], counts[first + 1 : first + 3])
+            if first
+            else (last, counts[last + 1 : last + 8], counts[last - 2 : last])
+        )
+        if not len(beside) or inner.mean() < 3 * beside.mean() or not inner.any():
+            continue
+        is_a_day = counts[edge] ** 2 < inner.mean() * (beside.mean() + 0.5)
+        are_ends = is_a_day == bool(first)
+        since = days[first] + (are_ends and first > 0)
+        until = None if last == len(days) - 1 else date_of(days[last] - (not are_ends))
+        date_is = "last_day" if are_ends else "first_day"
+        changes.append({"from": date_of(since), "until": until, "date_is": date_is})
+    if changes and draft.is_open("period_changes"):
+        draft.recipe.period_changes = list(map(PeriodChange.model_validate, changes))
+        draft.ask(
+            phrase(
+                "From {day} there is one row a week. What does each hold?",
+                day=as_date(changes[0]["from"]),
+            ),
+            Answer(phrase("a week's cases"), {("period_changes",): changes}),
+            Answer(phrase("one day's cases"), {("period_changes",): []}),
+        )
+    return bool(changes)
 
 
 def _steady_period(readings: Readings, own: np.ndarray) -> Period:

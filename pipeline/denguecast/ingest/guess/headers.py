@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from itertools import pairwise, zip_longest
+from itertools import groupby, pairwise, zip_longest
 from typing import NamedTuple
 
 from denguecast.core.names import fold
@@ -104,6 +104,8 @@ def _is_data(row: Row, header: Header | None, above: list[Row], given: Collectio
     cells = [cell for cell in row if cell]
     if len(cells) == 1 or (is_footnote(cells[0]) and sum(map(is_number, cells)) < 2):
         return is_data(row)
+    if _has_details_beside(row):
+        return False
     if not _could_be_header(row):
         return True
     if _is_sure_header(row, given) or (header and row in header.rows):
@@ -138,6 +140,19 @@ def _header_among(
             break
         start -= 1
     return range(start, end)
+
+
+def _has_details_beside(row: Row) -> bool:
+    """Whether a blank cell parts headings, one of them about time, from something else."""
+    if "" not in row:
+        return False
+    runs = [list(run) for is_filled, run in groupby(row, bool) if is_filled]
+    return any(
+        run[1:]
+        and any(role_of(cell) in TIMES for cell in run)
+        and not any(is_number(cell) or is_dated(cell) for cell in run)
+        for run in runs
+    )
 
 
 def _could_be_header(row: Row) -> bool:

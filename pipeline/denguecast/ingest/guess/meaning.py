@@ -13,6 +13,9 @@ PLACES = ("country", "region", "province", "district", "subdistrict", "any_place
 COUNTRY, REGION, PROVINCE, DISTRICT, SUBDISTRICT, ANY_PLACE = range(len(PLACES))
 
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]|-(?:value|alias)$")  # The last are Tableau's.
+_IN_DEGREES = re.compile(
+    r"[°o˚]\s?[cf](?=[)\]])|°\s?[cf]\b|\bdeg ?[cf]\b|celsius|fahrenheit|เซลเซียส"
+)
 _AGE_RANGE = re.compile(r"\d ?(?:-|_|to|a) ?\d|[<>≤≥]=? ?\d|\d ?\+|(?:under|over|ages?)[ _]?\d")
 # In this order, since "dengue" can stand in a title over any of the others.
 _NAMES = {
@@ -106,6 +109,10 @@ def meaning_of(heading: str) -> Meaning | None:
     """The quantity that a heading names, if it names the thing itself and not one derived."""
     name = _unglued(heading)
     quantity = _quantity_named(name)
+    if quantity is None and _IN_DEGREES.search(fold(heading)):
+        extreme = next((kind for kind in ("highest", "lowest") if has(name, kind)), "")
+        is_other = has(name, "derived", "not_the_air", "other_measure")
+        return None if is_other else Meaning("temperature", _QUALIFIED + 1, "", extreme)
     if quantity is None or has(name, "derived", *_AGAINST[quantity]):
         return None
     extremes = ("highest", "lowest") if quantity == "temperature" else ()

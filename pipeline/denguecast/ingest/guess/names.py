@@ -19,7 +19,7 @@ from denguecast.ingest.recipe import Answer
 
 _LEAST_SHARE = 0.1
 _FEWEST_MONTHS = 3
-_LEAST_LIKENESS = 0.6
+_LEAST_LIKENESS = 0.8
 _MOST_PAIRS = 100_000
 
 
@@ -84,19 +84,22 @@ def ask_of_changed_names(readings: Readings, draft: Draft) -> None:
     lasting = (last - first >= _FEWEST_MONTHS - 1) & (starts["size"].to_numpy() >= FEWEST_ROWS)
     lasting &= ~np.isin(names, list(draft.recipe.rename_places or {}))
     changed: dict[str, str] = {}
+    ends = np.unique(last[last < last.max() - 1])
     for month in np.unique(last[lasting & (last < last.max())]):
         stopped = np.flatnonzero(lasting & (last == month))
-        begun = np.flatnonzero(
-            lasting & (first - month <= 1) & (starts["min"] > starts["max"][stopped].max())
-        )
+        is_later = starts["min"].to_numpy() > starts["max"].to_numpy()[stopped].max()
+        begun = list(names[lasting & is_later & (first - month <= 1)])
         if len(stopped) * len(begun) > _MOST_PAIRS:
             continue
-        is_only_pair = len(stopped) == len(begun) == 1 and draft.recipe.absent != "zero"
-        for old in names[stopped] if len(begun) else ():
-            likeness = {new: SequenceMatcher(None, old, new).ratio() for new in names[begun]}
-            new = max(likeness, key=likeness.__getitem__)
-            if (is_only_pair or likeness[new] >= _LEAST_LIKENESS) and new not in changed.values():
-                changed[old] = new
+        # Where sites come and go all the time, only a likeness of names is a sign.
+        is_exchange = (
+            len(stopped) == len(begun) and len(ends) <= 2 and draft.recipe.absent != "zero"
+        )
+        for old in names[stopped]:
+            likeness = {new: SequenceMatcher(None, old, new).ratio() for new in begun}
+            if likeness and (is_exchange or max(likeness.values()) >= _LEAST_LIKENESS):
+                changed[old] = max(likeness, key=likeness.__getitem__)
+                begun.remove(changed[old])
     if changed:
         question = phrase(
             "Are {names} one place? The counts of one stop just as those of the other start.",

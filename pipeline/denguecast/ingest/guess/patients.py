@@ -12,7 +12,7 @@ from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
 from denguecast.ingest.cells.numbers import is_missing, rough_numbers
 from denguecast.ingest.cells.vocabulary import has, is_just, is_total
 from denguecast.ingest.draft import Draft
-from denguecast.ingest.guess.asking import THIS_TABLE, about_roles
+from denguecast.ingest.guess.asking import THIS_TABLE, about_roles, cases_in
 from denguecast.ingest.guess.dates import days_of
 from denguecast.ingest.guess.given import ROWS, named_columns, pieces_of
 from denguecast.ingest.guess.meaning import (
@@ -28,6 +28,7 @@ from denguecast.ingest.guess.meaning import (
 from denguecast.ingest.guess.places import keeping
 from denguecast.ingest.guess.roles import ANY_TIME, WHOLE_DATES, holds_days
 from denguecast.ingest.messages import listed, quoted
+from denguecast.ingest.privacy import holds_identity_numbers, holds_names
 from denguecast.ingest.read.rows import without_earlier_versions
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.timing import LONGEST_ILLNESS
@@ -97,6 +98,11 @@ def _may_count(column: Column) -> bool:
 def _kind(column: Column) -> str | None:
     """What it says of a person, if its values bear its heading out."""
     kind = personal_kind(column.name)
+    if column.role in ("", "value", "index") and (
+        holds_identity_numbers(column.name, column.cells)
+        or (has(column.name, "cases") and holds_names(column.cells))
+    ):
+        return "identifying"
     if kind is None:
         return None
     variety, rows = distinct(column.cells), len(column.cells)
@@ -111,7 +117,8 @@ def _kind(column: Column) -> str | None:
     ):
         rises = np.diff(rough_numbers(column.cells[:1000])) > 0
         return kind if len(rises) > 3 and rises.mean() > 0.9 else None
-    return None if kind == "serial" and variety < max(0.8 * rows, 2) else kind
+    least = 0.4 if "id" in words(column.name).split() and variety > 20 else 0.8  # Rows get updated.
+    return None if kind == "serial" and variety < max(least * rows, 2) else kind
 
 
 def _count_column(table: Table, draft: Draft, individual: bool) -> Column | None:
@@ -281,7 +288,8 @@ def guess_non_cases(table: Table, draft: Draft) -> None:
         if column.is_numeric and values[1:] and not has(column.name, "sinan_classification"):
             doubted = [min(values, key=lambda value: (column.cells == value).sum())]
         question = phrase(
-            "Do the rows count whose {column} is {names}?",
+            "Do the rows count whose {column} is {names}? They are {rows}.",
+            rows=cases_in(table, np.isin(column.cells, discarded or doubted)),
             column=quoted(column.key),
             names=listed(discarded or doubted),
         )

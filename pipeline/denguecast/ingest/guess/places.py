@@ -1,5 +1,6 @@
 """Which columns name each row's site, and which split its count into parts."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,7 @@ from denguecast.ingest.cells.ages import age_group
 from denguecast.ingest.cells.arrays import distinct, filled_down, for_each, row_codes
 from denguecast.ingest.cells.dates import read_month
 from denguecast.ingest.cells.numbers import is_missing, rough_numbers
-from denguecast.ingest.cells.sums import find_subtotals
+from denguecast.ingest.cells.sums import are_exact, find_subtotals
 from denguecast.ingest.cells.vocabulary import has, is_just, is_summary, is_total
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.asking import THIS_TABLE, about_roles
@@ -34,7 +35,7 @@ from denguecast.ingest.guess.meaning import (
     shared_description,
     subject_of,
 )
-from denguecast.ingest.messages import listed, quoted
+from denguecast.ingest.messages import listed, nearly_sums, quoted
 from denguecast.ingest.read.places import SHARED, places_of
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.rows import filled
@@ -63,6 +64,8 @@ def guess_places(table: Table, draft: Draft) -> None:
         levels[rank] = _key_and_name([*levels[rank], *pair]) if rank in levels else pair
     labels = _labels(table)[:1]
     ranked = [levels[rank] for rank in sorted(levels)] or [(label, label) for label in labels]
+    if ranked and not labels and not table.is_private:
+        labels = _names_beside_codes(table, ranked[-1])[:1]
     if labels:
         ranked[-1] = (ranked[-1][0], labels[0])
     # A weather station named beside a province describes the province; it does not divide it.
@@ -117,6 +120,19 @@ def _labels(table: Table) -> list[Column]:
     is_long = len(table) > 20 and bool(times) and distinct(*times) > 10
     named = (column for column in table.with_role("label", "spare label") if column.sample)
     return [c for c in named if not (is_long and distinct(c.cells) > 0.8 * len(table))]
+
+
+def _names_beside_codes(table: Table, places: Pair) -> list[Column]:
+    """Return the columns, under any heading, with one name for each of the places' bare codes."""
+    key, name = places
+    if key is not name or not key.sample[1:] or not all(re.search(r"\d", c) for c in key.sample):
+        return []
+    return [
+        column
+        for column in table.with_role("")
+        if _may_be_places(column) and not column.mostly(lambda cell: re.search(r"\d", cell))
+        if distinct(column.cells) == distinct(key.cells) == distinct(column.cells, key.cells)
+    ]
 
 
 def _set_rank(table: Table, pair: Pair, rank: int) -> None:
@@ -278,7 +294,15 @@ def guess_sums_among_parts(
         if totals.sum() == 1 and sums[totals].sum() > 1.01 * sums[~totals].sum() and not is_asked:
             table.layout.keep[column.key] = list(names[totals])
         elif (found := find_subtotals(sums[~totals], list(names[~totals]))).any():
-            table.layout.leave_out.setdefault(column.key, []).extend(names[~totals][found])
+            before = table.layout.leave_out.get(column.key, [])
+            table.layout.leave_out[column.key] = left_out = [*before, *names[~totals][found]]
+            if not are_exact(sums[~totals], found):
+                key = (*THIS_TABLE, "leave_out", column.key)
+                draft.ask(
+                    nearly_sums(names[~totals][found], sums[~totals][found].sum()),
+                    Answer(phrase("totals, which are left out"), {key: left_out}),
+                    Answer(phrase("all of the rows"), {key: before}),
+                )
         elif column.role == "disease" and not is_asked:
             plain = [name for name in names if is_just(name, "all_dengue")]
             if plain and any(form_of(name) in ("dhf", "dss") for name in names):

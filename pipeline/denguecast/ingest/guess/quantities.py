@@ -30,6 +30,7 @@ from denguecast.ingest.guess.meaning import (
 )
 from denguecast.ingest.guess.units import stated_unit
 from denguecast.ingest.messages import listed, quoted, word
+from denguecast.ingest.privacy import holds_identity_numbers
 from denguecast.ingest.read.readings import stacked_fields
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.recipe import EVERY, QUANTITIES, Answer
@@ -51,9 +52,42 @@ def guess_quantities(
         field.use.role = ""
     derived = {} if draft.by_age else _find_derived(fields, when, sites)
     _Chooser(table, draft, fields, plain, derived).choose(wanted)
+    if table.layout.across:
+        _join_remarked_headings(table, when, draft)
     for field in fields:
         if field.role not in (*wanted, "rainfall", "temperature"):
             field.use.role, field.use.site = "ignore", ""
+
+
+def _join_remarked_headings(table: Table, when: np.ndarray, draft: Draft) -> None:
+    """A heading such as 'Aug (revised)' is of the others' variable, if it fills a gap."""
+    stacked = stacked_fields(table)
+    for field, rows in stacked:
+        if field.role or not field.is_numeric or subject_of(field.name):
+            continue
+        for other, other_rows in stacked:
+            is_remarked = (
+                other.key == EVERY
+                or field.key.startswith(other.key)
+                or field.key.endswith(other.key)
+            )
+            if other.role and is_remarked and len(rows) < len(other_rows):
+                if not set(when[rows]) & set(when[other_rows]):
+                    field.use.role, field.use.site = other.role, other.use.site
+                elif (
+                    other.role == "cases"
+                    and len(rows) * 4 < len(other_rows)
+                    and not is_another_measure(field.name)
+                ):
+                    question = phrase(
+                        "Does {cell} add to the other counts of its date?", cell=quoted(field.key)
+                    )
+                    draft.ask(
+                        question,
+                        about_roles(phrase("no, it is not used"), table, {field: "ignore"}),
+                        about_roles(phrase("their sum"), table, {field: "cases"}),
+                    )
+                break
 
 
 def _fields(table: Table) -> list[Column]:
@@ -275,7 +309,8 @@ class _Chooser:
             None,
         )
         if given is None and self.found(*QUANTITIES[:3]):
-            counts = [field for field in self.free if field in self.plain and _are_whole([field])]
+            counts = [f for f in self.free if f in self.plain and _are_whole([f])]
+            counts = [f for f in counts if f.sample[1:] or len(f.cells) < 3]  # Else it is a label.
             return self._take(
                 "cases",
                 counts
@@ -419,7 +454,8 @@ def _is_unknown(field: Column) -> bool:
     are_dates = all(
         len(cell) in (6, 8) and cell.isdigit() and is_numeric_date(cell) for cell in field.sample
     )
-    return field.is_numeric and not is_known and not are_dates
+    are_identities = holds_identity_numbers(field.name, field.cells)
+    return field.is_numeric and not (is_known or are_dates or are_identities)
 
 
 def _is_plain_cases(field: Column) -> bool:

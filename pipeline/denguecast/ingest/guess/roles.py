@@ -5,6 +5,7 @@ under the heading "week", and an "other date" has an unknown heading. So too "in
 """
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,7 @@ from denguecast.ingest.guess.meaning import (
 from denguecast.ingest.messages import quoted, word
 from denguecast.ingest.read.rows import failed_checks
 from denguecast.ingest.read.table import Column, Table
+from denguecast.ingest.read.timing import numbers_by_year
 from denguecast.ingest.recipe import QUANTITIES
 from denguecast.ingest.refusals import flag
 
@@ -51,6 +53,8 @@ def guess_roles(table: Table, draft: Draft) -> None:
         role = "" if named.get(column.key) in QUANTITIES else _evident_role(column, wide) or ""
         is_report = role in WHOLE_DATES[:3] and event_of(column.name) == "report"
         column.use.role = "reported" if is_report else role
+    for column in _details_beside(table):
+        column.use.role = "" if column.key in named else "ignore"
     given.give_roles(table, draft)
     for index, column in enumerate(table.columns):
         if column.key in named and column.role in TIMES:
@@ -60,6 +64,23 @@ def guess_roles(table: Table, draft: Draft) -> None:
     if not wide and "reported" not in named.values():
         _settle_report_date(table, named)
     _guess_flags(table)
+
+
+def _details_beside(table: Table) -> list[Column]:
+    """Return the columns, past an empty one, that hold a few lines such as a station's name."""
+    gaps = [n for n, column in enumerate(table.columns) if not column.path and not column.sample]
+    sides = [
+        table.columns[start + 1 : end] for start, end in pairwise([-1, *gaps, len(table.columns)])
+    ]
+    return [
+        column
+        for side in sides
+        if gaps and len(table) >= _FEWEST_ROWS
+        if not any(column.cells[len(table) // 2 :].any() for column in side)
+        if not any(column.is_numeric and meaning_of(column.name) for column in side)
+        if not any(sum(map(bool, column.cells)) > _FEWEST_ROWS / 2 for column in side)
+        for column in side
+    ]
 
 
 def holds_days(column: Column) -> bool:
@@ -212,6 +233,9 @@ def _guess_flags(table: Table) -> None:
 def guess_counters(table: Table, draft: Draft) -> None:
     """Columns that count 1, 2, 3: the weeks, fortnights or months of a year, or the rows."""
     named = given.named_columns(table, draft)
+    if _is_numbered_across_years(table):
+        table.layout.numbered_across_years = True
+        return
     for column in (c for c in _possible_parts(table) if c.key not in named):
         if role := _part_of_year(table, column):
             if role not in (column.role, time_within(column.name)):
@@ -229,6 +253,19 @@ def guess_counters(table: Table, draft: Draft) -> None:
             if _are_numeric_dates(column):
                 column.use.role = "other date"
                 break
+
+
+def _is_numbered_across_years(table: Table) -> bool:
+    """Whether each year's months or weeks are numbered on from those of the year before."""
+    years, parts = table.with_role("year"), table.with_role("month", "week")
+    if len(years) != 1 or len(parts) != 1 or not parts[0].is_numeric:
+        return False
+    spans = numbers_by_year(filled_down(years[0].cells, years[0].cells == ""), parts[0].cells)
+    first, last = spans["min"].to_numpy(), spans["max"].to_numpy()
+    full = (12,) if parts[0].role == "month" else (52, 53)
+    sizes = last - first + 1
+    goes_on = len(spans) > 1 and (first[1:] == last[:-1] + 1).all() and last[-1] > max(full)
+    return bool(goes_on and sizes.max() <= max(full) and np.isin(sizes[1:-1], full).all())
 
 
 def _are_numeric_dates(column: Column) -> bool:

@@ -3,20 +3,25 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from denguecast.core.names import fold
 from denguecast.core.notes import about, phrase
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.cells.headings import dates_in, is_dated
+from denguecast.ingest.cells.numbers import rough_numbers
+from denguecast.ingest.cells.vocabulary import has
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess import patients, places, roles, timing
 from denguecast.ingest.guess.asking import THIS_TABLE, about_layout
+from denguecast.ingest.guess.diseases import guess_disease_codes
 from denguecast.ingest.guess.given import give_selection
 from denguecast.ingest.guess.headers import find_headers
-from denguecast.ingest.guess.meaning import meaning_of
+from denguecast.ingest.guess.meaning import is_another_measure, meaning_of
 from denguecast.ingest.guess.quantities import guess_quantities
 from denguecast.ingest.guess.repairs import put_in_their_year
 from denguecast.ingest.guess.totals import labelled_totals
-from denguecast.ingest.messages import Notes, listed, word
+from denguecast.ingest.messages import Notes, listed, quoted, word
 from denguecast.ingest.read import rows
 from denguecast.ingest.read.locate import Block, as_table, blocks_under, title_above
 from denguecast.ingest.read.places import places_of
@@ -125,6 +130,7 @@ def _guess_layout(table: Table, wanted: tuple[str, ...], draft: Draft, last_reso
     give_selection(table, draft)
     places.guess_places(table, draft)
     patients.guess_non_cases(table, draft)
+    guess_disease_codes(table, draft)
     table = _not_empty(rows.selected(rows.filled(table), unheard))
     if across := timing.guess_across(table, draft):
         for column in (c for c in table.with_role("", "value") if c not in across):
@@ -132,6 +138,7 @@ def _guess_layout(table: Table, wanted: tuple[str, ...], draft: Draft, last_reso
             is_people = meaning is not None and meaning.quantity == "population"
             if (column.is_numeric or meaning or column.role) and not is_people:
                 column.use.role = "ignore"
+        _warn_of_unread_headings(table, across, draft.notes)
         table = rows.unpivoted(table)
     when = timing.guess_timing(table, draft)
     places.guess_finer_places(table, when)
@@ -152,6 +159,24 @@ def _guess_layout(table: Table, wanted: tuple[str, ...], draft: Draft, last_reso
     return None
 
 
+def _warn_of_unread_headings(table: Table, across: list[Column], notes: Notes) -> None:
+    """A column of numbers between those under dates probably has a mistyped date over it."""
+    between = table.columns[table.columns.index(across[0]) : table.columns.index(across[-1])]
+    for column in (c for c in between if c.role == "ignore" and c.is_numeric):
+        if not (
+            has(column.name, "total", "summary")
+            or is_another_measure(column.name)
+            or meaning_of(column.name)
+        ):
+            text = phrase(
+                "{column} stands among the dates but is not one, so its {count} were left out; "
+                "correct that heading.",
+                column=quoted(column.key),
+                count=f"{np.nansum(rough_numbers(column.cells)):,.0f}",
+            )
+            notes.warn(text)
+
+
 def _guess_line_list(
     table: Table, wanted: tuple[str, ...], draft: Draft, last_resort: bool
 ) -> None:
@@ -163,6 +188,7 @@ def _guess_line_list(
     give_selection(table, draft)
     places.guess_places(table, draft)
     patients.guess_non_cases(table, draft)
+    guess_disease_codes(table, draft)
     if not patients.guess_days(table, draft):
         timing.guess_timing(table, draft)
     if last_resort:

@@ -122,6 +122,7 @@ def guess_timing(table: Table, draft: Draft) -> np.ndarray:
     return (
         dates_of(table, draft.recipe)[0]
         if table.layout.year
+        or table.layout.numbered_across_years
         or table.layout.unnamed_year == "next"
         or table.layout.fiscal_year_starts > 1
         else best.when
@@ -215,7 +216,7 @@ def _guess_unnamed_year(table: Table, years: list[str], draft: Draft) -> None:
         for cell in years
         if not (dates.read_year(cell) or re.search(r"\d", cell) or is_summary(cell))
     ]
-    if len(odd) != 1 or len(years) < 2:
+    if len(odd) != 1 or len(years) < 2 or table.is_private:
         return
     (column,) = table.with_role("year")[:1]
     if (column.cells == odd[0]).sum() < 0.2 * len(table) / len(years) or (

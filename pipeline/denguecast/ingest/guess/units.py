@@ -61,7 +61,12 @@ def stated_unit(field: Column, beside: str, table: Table) -> str | None:
     units = UNITS.get(field.role or (meaning.quantity if meaning else ""), ())
     texts = (fold(text).replace("_", " ") for text in (name, f"({beside})", *above))
     found = (u for text in texts for u in _IN_TEXT if u in units and re.search(_IN_TEXT[u], text))
-    return next(found, None)
+    unit = next(found, None)
+    for per in ("hour", "day"):  # A rate may be named in words, and apart from its length.
+        rate = f"{unit or 'mm'}/{per}"
+        if rate in units and has(re.sub(r"/ ?(?=h|d)", " per ", name), f"per_{per}"):
+            return rate
+    return unit
 
 
 def guess_rain_resets(readings: Readings, draft: Draft) -> None:

@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from denguecast.core.notes import phrase
+from denguecast.core.notes import Note, phrase
 from denguecast.data.series import VALUE_COLUMNS, Break, Delivered, SiteSeries, SourceSpan
-from denguecast.ingest import ledger
-from denguecast.ingest.cells.sums import find_subtotals
+from denguecast.ingest import ledger, remedies
+from denguecast.ingest.cells.sums import are_exact, find_subtotals
 from denguecast.ingest.check.repeats import check_repeats
 from denguecast.ingest.ledger import Fate
-from denguecast.ingest.messages import Notes, listed, month_runs
+from denguecast.ingest.messages import Notes, listed, month_runs, nearly_sums
 from denguecast.ingest.read.finer import added_up, reports_added_up
 
 _MOST_ABSENT = 0.05
@@ -40,7 +40,7 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
     values = np.stack([series.table.reindex(months).to_numpy() for series in sites], axis=2)
     labels = np.array([series.label for series in sites], dtype=object)
     ledgers = tuple(map(ledger.note_of, ledger.summed(n for s in sites for n in s.notes)))
-    subtotals = subtotals_among(sites) if subtotals is None else subtotals
+    subtotals = subtotals_among(sites)[0] if subtotals is None else subtotals
     if (sums := np.isin([series.site for series in sites], subtotals)).any():
         notes.info(f"Left out, as each is a total of other sites: {listed(labels[sums])}.")
         ledgers = ledger.moved(ledgers, np.nansum(values[:, 0, sums]), Fate.SUBTOTALS)
@@ -83,11 +83,20 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
     )
 
 
-def subtotals_among(sites: list[SiteSeries]) -> list[str]:
-    """The keys of the sites whose cases are sums of the others'."""
+def subtotals_among(sites: list[SiteSeries]) -> tuple[list[str], list[Note]]:
+    """Return the keys of the sites whose cases are sums of others', and a warning if inexact."""
     counts = pd.concat([series.table["cases"] for series in sites], axis=1).to_numpy().T
-    sums = find_subtotals(counts, [series.label for series in sites])
-    return [series.site for series, is_sum in zip(sites, sums, strict=True) if is_sum]
+    sums, notes = find_subtotals(counts, [series.label for series in sites]), Notes()
+    totals = [series for series, is_sum in zip(sites, sums, strict=True) if is_sum]
+    if totals and not are_exact(counts, sums):
+        text = phrase(
+            "{text} They were left out of the sum; the recipe's `subtotals` lists them.",
+            text=nearly_sums((series.label for series in totals), np.nansum(counts[sums])),
+        )
+        notes.warn(
+            text, remedies=[remedies.edit("option", phrase("Add them too"), ("subtotals",), [])]
+        )
+    return [series.site for series in totals], list(notes)
 
 
 def _repeat_warnings(series: SiteSeries) -> Notes:

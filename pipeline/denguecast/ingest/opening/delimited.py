@@ -21,6 +21,7 @@ _NOT_TEXT = (phrase("a character is not valid"), phrase("retype it, or see --enc
 
 def read_delimited(text: str, name: str, separator: str | None) -> Grid:
     """The cells of a text table. The separator is found if it is not given."""
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     limits.ROWS.check(max(text.count("\n"), text.count("\r")), name)
     declared = _SEPARATOR_LINE.match(text)
     if declared and declared[1] != '"':
@@ -51,15 +52,23 @@ def _add_sound_rows(grid: Grid, lines: list[str], start: int) -> int:
         for cells in reader:
             end = start + reader.line_num
             if end > at + 1:  # A cell of several lines must at least be well formed.
-                if end > at + _MOST_LINES_IN_A_CELL:
-                    break
                 own = lines[at:end]
+                if len(own) > _MOST_LINES_IN_A_CELL and _are_rows(own[1:-1], grid):
+                    break
                 next(csv.reader(own, delimiter=grid.delimiter, skipinitialspace=True, strict=True))
             elif grid.rows and 0 < len(cells) < len(grid.rows[-1]) and lines[at].count('"') % 2:
                 break
             grid.add(at + 1, list(map(str.strip, cells)))
             at = end
     return at
+
+
+def _are_rows(lines: list[str], grid: Grid) -> bool:
+    """Whether lines within quotes have as many cells as the rows do, unlike those of a remark."""
+    width = len(grid.rows[-1]) if grid.rows else 2
+    return 2 * sum(line.count(grid.delimiter) >= width - 1 for line in lines[:100]) > len(
+        lines[:100]
+    )
 
 
 def _separator(text: str) -> str:

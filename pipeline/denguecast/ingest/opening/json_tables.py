@@ -5,7 +5,9 @@ from typing import Any
 
 from denguecast.core.errors import InputError
 from denguecast.core.notes import about, phrase
+from denguecast.ingest import limits
 from denguecast.ingest.cells.grid import Grid
+from denguecast.ingest.messages import quoted
 
 _DIMENSIONS = {"dx": "Data", "pe": "Period", "ou": "Organisation unit", "value": "Value"}
 _WORKINGS = ("numerator", "denominator", "factor", "multiplier", "divisor")
@@ -16,7 +18,14 @@ def read_json(text: str, name: str) -> Grid:
     try:
         content = json.loads(text)
         is_analytics = isinstance(content, dict) and {"headers", "rows"} <= set(content)
-        rows = _analytics(content) if is_analytics else _records(content)
+        rows = _analytics(content) if is_analytics else _records(content, name)
+        about_it = (content.get("metaData") or content) if isinstance(content, dict) else {}
+        pager = dict(about_it.get("pager") or {})
+        is_a_part = (
+            pager.get("pageCount", 1) > 1 or pager.get("isLastPage") is False or "nextPage" in pager
+        )
+    except InputError:
+        raise
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
         raise InputError(
             about(
@@ -27,7 +36,14 @@ def read_json(text: str, name: str) -> Grid:
                 ),
             )
         ) from None
-    grid = Grid(name)
+    grid = Grid(name, omits_zeros=is_analytics and "pe" in (h["name"] for h in content["headers"]))
+    if is_a_part:
+        text = phrase(
+            "this is only page {page} of a longer reply, so its counts are too low; download it "
+            "again with paging=false.",
+            page=quoted(str(pager.get("page", 1))).strip("'"),
+        )
+        grid.warnings.append(about(name, text))
     for number, row in enumerate(rows, start=1):
         grid.add(number, ["" if cell is None else str(cell).strip() for cell in row])
     return grid
@@ -50,7 +66,7 @@ def _analytics(content: dict[str, Any]) -> list[list[Any]]:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def _records(content: Any) -> list[list[Any]]:
+def _records(content: Any, name: str) -> list[list[Any]]:
     """A data value set says once, beside its list, what all of its values share."""
     shared = {}
     if isinstance(content, dict):
@@ -58,4 +74,7 @@ def _records(content: Any) -> list[list[Any]]:
         (content,) = (each for each in content.values() if isinstance(each, list))
     records = [shared | record for record in content]
     keys = list(dict.fromkeys(key for record in records for key in record))
+    limits.COLUMNS.check(len(keys), name)
+    limits.CELLS.check(len(keys) * len(records), name)
+    limits.EMPTY_CELLS.check(len(keys) * len(records) / max(sum(map(len, records)), 1), name)
     return [keys, *([record.get(key) for key in keys] for record in records)]

@@ -25,7 +25,7 @@ def counts_in(table: Table, recipe: Recipe) -> np.ndarray:
     long = unpivoted(filled(table))
     cases = np.zeros(len(long))
     for column, rows in fields_of(long, ("cases",), Notes()):
-        values = numbers_in(column.cells, "cases", recipe, table.is_private).values
+        values = numbers_in(column.cells, "cases", recipe, table.of_patients).values
         cases[rows] += np.nan_to_num(values)
     return cases.reshape(len(table), -1)
 
@@ -46,9 +46,8 @@ def account_of(grids: list[Grid], readings: Readings, recipe: Recipe) -> FileAcc
         is_here = np.array([source.table is table for source in readings.sources])
         rows.update(_fates_of_rows(table, every[is_here[every["source"]]]))
         columns.update(_fate_of(c, table) for c in table.whole.columns if c.is_numeric)
-    is_private = any(table.is_private for table in readings.tables)
     for reason, cells in dropped[dropped["quantity"] == "cases"].groupby("left_out")["text"]:
-        values = numbers_in(cells.to_numpy(object), "cases", recipe, is_private).values
+        values = numbers_in(cells.to_numpy(object), "cases", recipe, readings.of_patients).values
         set_aside[str(reason)] += np.nansum(values)
     sheets = {table.sheet for table in readings.tables}
     rows["on other sheets"] = sum(len(grid.rows) for grid in grids if grid.sheet not in sheets)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from denguecast.core.notes import about, phrase
 from denguecast.ingest.cells.calendar import DAY, start_of_year
@@ -47,6 +48,12 @@ def new_cases(
         notes.warn(about(table.rows_named([row["position"]]), text), table.file)
     deep = falls & (-rises > _LARGEST_REVISION * (values - rises))
     doubtful = falls | (np.insert(deep[:-1], 0, False) & same_year)
+    # A total that keeps falling, until it is back at its height, was no running total meanwhile.
+    is_highest = values >= pd.Series(values).groupby(new_year).cummax().to_numpy()
+    stretch = np.cumsum(~same_year | np.roll(is_highest, 1))
+    doubtful |= (np.bincount(stretch, falls) > 1)[stretch] & (np.bincount(stretch, deep) > 0)[
+        stretch
+    ]
     lost: dict[str, float] = {
         Fate.TAKEN_BACK: rises[doubtful].sum(),
         Fate.UNPLACED: rises[~known & ~doubtful].sum(),

@@ -49,6 +49,9 @@ def _usual_step(dates: np.ndarray) -> int:
         return DAY
     if (steps % WEEK == 0).all():
         return int(np.gcd.reduce(steps))
+    for step in (2 * WEEK, WEEK) if len(steps) > 3 else ():  # Counted again from each 1 January.
+        if not ((dates - start_of_year(dates)) % step).any() and (steps == step).any():
+            return step
     lengths, counts = np.unique(steps, return_counts=True)
     step = int(lengths[counts.argmax()])
     # Days that come at no steady pace are single days with gaps between them.
@@ -71,8 +74,8 @@ def _ends_of_days(days: np.ndarray, step: int) -> np.ndarray:
         last = into_month == into_month.max()
         return np.where(last, start_of(months + 1), days + np.unique(into_month)[1] * DAY)
     from_new_year = ((days - start_of_year(days)) % WEEK == 0).all()
-    if step == WEEK and from_new_year and (np.diff(days) % WEEK).any():
+    if step in (WEEK, 2 * WEEK) and from_new_year and (np.diff(days) % WEEK).any():
         new_year = start_of_year(days, later=1)
         is_last = np.append(days[1:], new_year[-1]) >= new_year
-        return np.where(is_last & (new_year - days < WEEK + 3 * DAY), new_year, _ends(days, step))
+        return np.where(is_last & (new_year - days < step + 3 * DAY), new_year, _ends(days, step))
     return _ends(days, step)

@@ -10,11 +10,13 @@ import numpy as np
 from denguecast.core.names import fold
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.arrays import for_each
-from denguecast.ingest.cells.calendar import DAY, minute_of
+from denguecast.ingest.cells.calendar import DAY, System, days_of_week, minute_of
 from denguecast.ingest.cells.dates import Stamp
 from denguecast.ingest.recipe import Recipe
 
 Stamps = dict[str, Stamp]
+
+_FROM_1900_TO_1904 = datetime.timedelta(1462)
 
 
 def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
@@ -24,6 +26,9 @@ def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
         if not (stamp := text and dates.read_stamp(text)):
             continue
         stamp = (recipe.dhis2_periods and dates.read_span(fold(text))) or stamp
+        if stamp.serial and recipe.serials_from_1904:
+            day = datetime.date(*stamp.numbers) + _FROM_1900_TO_1904
+            stamp = stamp._replace(numbers=day.timetuple()[:3])
         year, *parts = stamp.numbers
         if stamp.kind == "unordered" and recipe.date_order:
             year, *parts = dates.in_order(stamp.numbers, recipe.date_order)
@@ -39,8 +44,8 @@ def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
     return stamps
 
 
-def day_of(stamp: Stamp, closing: bool = False) -> datetime.date | None:
-    """With `closing`, a month or an ISO week stands for its last day."""
+def day_of(stamp: Stamp, closing: bool = False, weeks: System = "iso") -> datetime.date | None:
+    """With `closing`, a month stands for its last day, and so does a week of the system `weeks`."""
     year, *parts = stamp.numbers
     with suppress(ValueError):
         if not dates.FIRST_YEAR <= year <= dates.LAST_YEAR:
@@ -48,7 +53,9 @@ def day_of(stamp: Stamp, closing: bool = False) -> datetime.date | None:
         if stamp.kind == "day":
             return datetime.date(year, *parts)
         if closing and stamp.kind == "week":
-            return datetime.date.fromisocalendar(year, parts[0], 7)
+            system = weeks if stamp.first_weekday is None else stamp.first_weekday
+            days = days_of_week(year, parts[0], system)
+            return days[1] - datetime.timedelta(1) if days else None
         if closing and stamp.kind == "month":
             return datetime.date(year, parts[0], calendar.monthrange(year, parts[0])[1])
     return None
@@ -56,6 +63,9 @@ def day_of(stamp: Stamp, closing: bool = False) -> datetime.date | None:
 
 def days_in(cells: np.ndarray, recipe: Recipe, closing: bool = False) -> np.ndarray:
     """Days from 1970, and NaN for a cell that is no day."""
-    found = {text: day_of(s, closing) for text, s in stamps_of(set(cells), recipe).items()}
+    found = {
+        text: day_of(s, closing, recipe.week_system or "iso")
+        for text, s in stamps_of(set(cells), recipe).items()
+    }
     days = {text: minute_of(day) // DAY for text, day in found.items() if day}
     return for_each(cells, lambda cell: days.get(cell, np.nan), float)

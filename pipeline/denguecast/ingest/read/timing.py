@@ -21,6 +21,7 @@ LONGEST_ILLNESS = 366
 """Days. An onset further from the row's other dates is mistyped."""
 
 _YEAR_IN_TEXT = re.compile(r"(?<![\d/.-])(?:19|20|25)\d\d(?![\d/-])")
+_SHORT_YEAR = re.compile(r"(?:ปี(?:งบ(?:ประมาณ)?)?|พ\.? ?ศ\.?|\byear)[ _']*(\d\d)(?![\d/-])")
 _PRINTED_ON = re.compile(r"\b(?:printed|exported|generated|updated|created|downloaded|as of)\b.*")
 _WEEK = re.compile(r"(\d{4})-?W(\d\d?)")
 
@@ -43,7 +44,28 @@ def dates_of(table: Table, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
     if "year" in parts and table.layout.unnamed_year == "next":
         years = for_each(parts["year"], lambda cell: dates.read_year(cell) or 0, int)
         parts["year"] = np.where(years > 0, parts["year"], str(years.max() + 1))
+    for role in ("month", "week") if table.layout.numbered_across_years else ():
+        if role in parts and "year" in parts:
+            parts[role] = _within_year(parts["year"], parts[role], 12 if role == "month" else 52)
     return written(parts, table.layout.fiscal_year_starts), reported
+
+
+def numbers_by_year(years: np.ndarray, numbers: np.ndarray) -> pd.DataFrame:
+    """Return the `min` and `max` of the whole numbers beside each year, in order of years."""
+    wholes = pd.Series(for_each(numbers, lambda cell: dates.read_whole(cell) or np.nan, float))
+    return wholes.groupby(for_each(years, dates.read_year)).agg(["min", "max"]).dropna()
+
+
+def _within_year(years: np.ndarray, numbers: np.ndarray, in_a_year: int) -> np.ndarray:
+    """Number each year's months or weeks from 1. The first year's end with that year."""
+    spans = numbers_by_year(years, numbers)
+    before = spans["max"].shift()
+    if len(spans):
+        first, last = spans.iloc[0]
+        before.iloc[0] = min(last - in_a_year, first - 1) if len(spans) > 1 else 0
+    offsets = for_each(years, lambda year: before.get(dates.read_year(year), 0), float)
+    wholes = for_each(numbers, lambda cell: dates.read_whole(cell) or 0, int)
+    return np.where(wholes > 0, (wholes - offsets).astype(int).astype(str).astype(object), numbers)
 
 
 def years_from(table: Table, source: int | str) -> np.ndarray:
@@ -53,13 +75,19 @@ def years_from(table: Table, source: int | str) -> np.ndarray:
         return filled_down(above, above == "")
     if source == "any":
         return repeated(str(dates.FIRST_YEAR), len(table))
-    texts = {"sheet": table.sheet, "title": table.sections[0], "file": table.file.replace("-", " ")}
+    texts = {
+        "sheet": re.sub(r"^(?=[4-7]\d$)", "ปี", table.sheet),
+        "title": table.sections[0],
+        "file": table.file.replace("-", " "),
+    }
     return repeated(_only_year(texts.get(str(source), str(source))), len(table))
 
 
 def _only_year(text: str) -> str:
-    lines = (_PRINTED_ON.sub("", fold(line)) for line in text.splitlines())
-    found = _YEAR_IN_TEXT.findall(" ".join(lines).replace("ศ.", " "))
+    text = " ".join(_PRINTED_ON.sub("", fold(line)) for line in text.splitlines())
+    found = _YEAR_IN_TEXT.findall(text.replace("ศ.", " ")) or [
+        str(dates.common_year(int(year), "buddhist")) for year in _SHORT_YEAR.findall(text)
+    ]
     return found[0] if len({dates.common_year(int(year)) for year in found}) == 1 else ""
 
 

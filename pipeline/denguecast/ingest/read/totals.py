@@ -62,7 +62,7 @@ def check_totals(table: Table, recipe: Recipe, notes: Notes) -> None:
         return
     counts = counts_in(whole, recipe)
     if is_wide and len(columns) == 1:
-        stated = numbers_in(columns[0].cells, "cases", recipe, table.is_private).values
+        stated = numbers_in(columns[0].cells, "cases", recipe, False).values
         rows = np.flatnonzero(~totals)
         _compare(whole, rows, stated[rows], counts[rows].sum(axis=1), columns[0].key, notes)
     if totals.any() and not totals.all():

@@ -41,7 +41,7 @@ _CELSIUS = {
     "fahrenheit": (5 / 9, 32.0),
     "0.1celsius": (0.1, 0.0),
 }
-_LARGEST_COUNT = {False: 1e8, True: 1e5}  # By whether the table may be of people.
+_LARGEST_COUNT = {False: 1e8, True: 1e4}  # By whether each row is a patient.
 _COLDEST_C, _HOTTEST_C = -60, 60
 
 
@@ -101,10 +101,9 @@ def _last_day(options: ReadingOptions) -> int | None:
 def with_numbers(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
     """Add the columns value and problem. A problem matters only if its site is asked for."""
     cells = readings["text"]
-    is_private = any(table.is_private for table in readings.tables)
     values, problems = np.full(len(cells), np.nan), repeated("", len(cells))
     for quantity, own in groups(readings["quantity"]).items():
-        numbers = numbers_in(cells[own], quantity, recipe, is_private)
+        numbers = numbers_in(cells[own], quantity, recipe, readings.of_patients)
         values[own], problems[own] = numbers.values, numbers.problems
         if quantity in ("cases", "deaths") and recipe.dash == "zero":
             values[own[for_each(cells[own], is_dash, bool)]] = 0
@@ -115,11 +114,11 @@ def with_numbers(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
     return readings.assign(value=values, problem=problems)
 
 
-def numbers_in(cells: np.ndarray, quantity: str, recipe: Recipe, is_private: bool) -> Numbers:
-    """Read one quantity's cells. In what may be a list of people, a long number is no count."""
+def numbers_in(cells: np.ndarray, quantity: str, recipe: Recipe, of_patients: bool) -> Numbers:
+    """Read one quantity's cells. In a list of patients, a long number is no count."""
     missing = (recipe.missing_values or {}).get(quantity, [])
     is_count = quantity in ("cases", "deaths")
-    largest = _LARGEST_COUNT[is_private] if is_count else LARGEST
+    largest = _LARGEST_COUNT[of_patients] if is_count else LARGEST
     return read_numbers(cells, quantity, recipe.decimal or ".", missing, largest)
 
 
