@@ -19,7 +19,7 @@ from denguecast.ingest.read.rows import filled
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.recipe import MEASURES, TIME_ROLES, Recipe
 
-HIDDEN = "•••"
+HIDDEN = "···"
 """In place of a cell that may be about a person."""
 
 _ROWS, _UNLISTED_COLUMNS, _TABLES = 6, 14, 4

@@ -32,7 +32,7 @@ from denguecast.ingest.recipe import (
 
 Role = Literal[
     "date", "end", "reported", "year", "month", "week", "day", "site", "label", "age",
-    "cases", "rainfall", "temperature", "population", "variable", "value",
+    "cases", "rainfall", "temperature", "population", "deaths", "variable", "value",
 ]  # fmt: skip
 
 

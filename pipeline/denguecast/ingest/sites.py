@@ -41,7 +41,7 @@ from denguecast.ingest.options import Files, InputOptions, ReadingOptions
 from denguecast.ingest.people import with_people
 from denguecast.ingest.read.faults import ways_to_name_dates
 from denguecast.ingest.read.finer import reports_of
-from denguecast.ingest.recipe import QUANTITIES, Recipe
+from denguecast.ingest.recipe import MEASURES, Recipe
 from denguecast.ingest.refusals import IF_ABSENT_IS_ZERO, Hint, RefusalError, hints
 from denguecast.ingest.remedies import leave_out_place
 from denguecast.ingest.source import Source
@@ -140,7 +140,7 @@ def unchecked_sites(
             refuse_unknown_names([opened[index].grids], own)
             given.append((opened[index], its_options))
         refuse_unknown_names([each.grids for each in opened], site)
-        wanted = tuple(q for q in QUANTITIES if q != "rainfall" or not weather)
+        wanted = tuple(q for q in MEASURES if q != "rainfall" or not weather)
         files = _read_all(given[: len(parts)], wanted, joining.meeting == "named together")
         stations = _read_all(given[len(parts) :], ("rainfall", "temperature"), True)
         with files[0].refusing():
@@ -375,7 +375,7 @@ def _without(series: SiteSeries, missing: list[str]) -> SiteSeries:
             None if rows is None else rows[(rows["last_day"] < since) | (rows["first_day"] > until)]
             for rows in (periods, reports)
         )
-        within = table.index.isin(months)
+        within, deaths = table.index.isin(months), series.deaths
         cases = left_out = table["cases"][within].sum()
         if series.periods is not None and periods is not None and len(first + last) > 14:
             dropped = series.periods.drop(periods.index)
@@ -390,6 +390,7 @@ def _without(series: SiteSeries, missing: list[str]) -> SiteSeries:
         series = replace(
             series,
             table=table.assign(cases=table["cases"].mask(within)),
+            deaths=deaths if deaths is None else deaths.mask(deaths.index.isin(months)),
             periods=None if periods is None else periods.reset_index(drop=True),
             reports=None if reports is None else reports.reset_index(drop=True),
             notes=(*notes, *[note] * bool(is_used)),

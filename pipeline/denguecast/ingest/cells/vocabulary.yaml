@@ -183,6 +183,10 @@ filler:
   other: bulanan jumlah so
   th: จำนวน ปริมาณ รวม ทั้งหมด เฉลี่ย รายเดือน รายวัน ราย มม มิลลิเมตร องศา(?:เซลเซียส)? คน ຈຳນວນ ປະລິມານ ສະເລ່ຍ
   zh_ko: 確定 确诊 平均 新增 평균
+deaths:
+  en: deaths? died dead fatalities
+  other: obitos muertes mortes defunciones fallecidos kematian meninggal tu_vong (?:ผู้)?เสียชีวิต ตาย
+    ເສຍຊີວິດ ຕາຍ 死亡(?:人?[數数])? 사망자?
 not_a_count:
   en: deaths? died dead fatal[a-z]* mortality cfr rates? incidence ir per_1[0-9k\s]* 100_(?:k|000)
     ratio % percent(?:age)? pct proportion share

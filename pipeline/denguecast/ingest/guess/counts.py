@@ -35,7 +35,7 @@ def guess_decimal(readings: Readings, draft: Draft) -> None:
         seen, other = either[1], "," if either[1] == "." else "."
         if marks[quantity]:
             believable = [marks[quantity]]
-        elif quantity in ("cases", "population"):  # People are whole.
+        elif quantity in ("cases", "deaths", "population"):  # People are whole.
             believable = (
                 [other] if seen != (nearby or ".") else [seen, other] if nearby else [other, seen]
             )

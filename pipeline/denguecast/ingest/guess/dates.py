@@ -296,6 +296,8 @@ def guess_periods(readings: Readings, draft: Draft) -> None:
     recipe = draft.recipe
     is_sparse = readings.of_patients or _is_a_tally_by_person(readings)
     for quantity, own in bare_dates(readings).items() if draft.is_open("period") else ():
+        if quantity == "deaths":  # They have the period of the cases.
+            continue
         starts = own[readings["start"][own] != OPEN]
         period: Period | None = None
         if quantity == "cases" and len(starts):

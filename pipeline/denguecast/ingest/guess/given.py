@@ -16,7 +16,7 @@ from denguecast.ingest.read.locate import Headings, headings_of
 from denguecast.ingest.read.readings import stacked_fields
 from denguecast.ingest.read.rows import filled, unpivoted
 from denguecast.ingest.read.table import Column, Table, names_in
-from denguecast.ingest.recipe import EVERY, QUANTITIES
+from denguecast.ingest.recipe import EVERY, MEASURES
 from denguecast.ingest.refusals import RefusalError
 
 ROWS = "rows"
@@ -43,7 +43,7 @@ def named_columns(table: Table, draft: Draft) -> dict[str, str]:
 def give_roles(table: Table, draft: Draft) -> None:
     """Those other than quantities. Columns that had such a role lose it."""
     named = named_columns(table, draft)
-    given = {key: role for key, role in named.items() if role not in QUANTITIES}
+    given = {key: role for key, role in named.items() if role not in MEASURES}
     overruled = {role for chosen in given.values() for role in _OVERRULES.get(chosen, (chosen,))}
     for column in table.columns:
         if column.key in given:
@@ -124,8 +124,8 @@ def overrule(table: Table, draft: Draft) -> None:
             column.use.role = "ignore"
     long = unpivoted(filled(table))
     stacked = [field for field, _ in stacked_fields(long)] if long.with_role("value") else []
-    fields = [*long.with_role("", "ignore", *QUANTITIES), *stacked]
-    for quantity in QUANTITIES:
+    fields = [*long.with_role("", "ignore", *MEASURES), *stacked]
+    for quantity in MEASURES:
         found = give_quantity(quantity, fields, bool(table.with_role("site")), draft)
         if draft.options.column.get(quantity) == EVERY:  # type: ignore[call-overload]
             found = [field for field in fields if field.use.site or field.key == EVERY]
@@ -147,7 +147,7 @@ def refuse_unknown_names(files: list[list[Grid]], options: ReadingOptions) -> No
             place, phrase("no sheet is named {cell}", cell=quoted(options.sheet)), remedy
         )
     asked = [("--select", name, False) for name in options.select]
-    asked += [("--column", name, role in QUANTITIES) for role, name in options.column.items()]
+    asked += [("--column", name, role in MEASURES) for role, name in options.column.items()]
     given = {fold(name) for _, name, _ in asked}
     headers = [
         h for grid in grids if asked for h in dict.fromkeys(find_headers(grid, given).values())

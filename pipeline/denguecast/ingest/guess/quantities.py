@@ -33,7 +33,7 @@ from denguecast.ingest.messages import listed, quoted, word
 from denguecast.ingest.privacy import holds_identity_numbers
 from denguecast.ingest.read.readings import stacked_fields
 from denguecast.ingest.read.table import Column, Table
-from denguecast.ingest.recipe import EVERY, QUANTITIES, Answer
+from denguecast.ingest.recipe import EVERY, MEASURES, QUANTITIES, Answer
 from denguecast.ingest.refusals import NotDataError, flag, hints
 
 _YEARLY, _RUNNING = phrase("is the same all through each year"), phrase("is a running total")
@@ -140,7 +140,8 @@ class _Chooser:
 
     def choose(self, wanted: tuple[str, ...]) -> None:
         """As the user says, else as the headings do, else as a title does, else by the values."""
-        for quantity in QUANTITIES:
+        with_deaths, wanted = "deaths" in wanted, tuple(q for q in wanted if q != "deaths")
+        for quantity in MEASURES:
             give_quantity(quantity, self.free, self.has_sites, self.draft)
         if self.draft.by_age and not self.found("population"):
             self._take("population", [f for f in self.free if is_just(f.name, "people")][:1])
@@ -154,6 +155,8 @@ class _Chooser:
             self._by_values()
         if not self.found(*wanted[:1], *(q for q in wanted if q != "population")):
             raise self._nothing_found(wanted[0])
+        if with_deaths and not self.found("deaths"):
+            self._deaths()
         self._check()
 
     def _take(
@@ -285,6 +288,20 @@ class _Chooser:
         question = phrase("Does {cell} include the severe forms?", cell=quoted(best.name))
         first, second = ([best, *severe], [best])[:: 1 if form_of(best.name) == "df" else -1]
         return self._take("cases", first, question, second)
+
+    def _deaths(self) -> None:
+        """Beside the cases, one plain column of deaths, or one for each form of dengue."""
+        if not self.found("cases") or any(field.use.site for field in self.found("cases")):
+            return
+        running = ["cumulative"] * any(has(f.name, "cumulative") for f in self.found("cases"))
+        named = [f for f in self.free if has(f.name, "deaths") and f.is_numeric and _are_whole([f])]
+        rest = {
+            f: without(f.name, "deaths", "all_dengue", "cases", *running, "filler") for f in named
+        }
+        plain = [field for field in named if not rest[field]]
+        plain.sort(key=lambda f: (not has(f.name, "new"), not has(f.name, "all_dengue")))
+        forms = [f for f in named if rest[f] and form_of(rest[f])]
+        self._take("deaths", plain[:1] or forms)
 
     def _total_of_parts(self) -> Column | None:
         """A bare 'Total' after such as DF and DHF, unless deaths or malaria may be in it."""

@@ -33,7 +33,7 @@ from denguecast.ingest.messages import quoted, word
 from denguecast.ingest.read.rows import failed_checks
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.timing import numbers_by_year
-from denguecast.ingest.recipe import QUANTITIES
+from denguecast.ingest.recipe import MEASURES
 from denguecast.ingest.refusals import flag
 
 WHOLE_DATES = ("date", "week date", "other date", "end")
@@ -50,7 +50,7 @@ def guess_roles(table: Table, draft: Draft) -> None:
     named = given.named_columns(table, draft)
     wide = sum(any(map(time_in, column.path)) for column in table.columns) > 1
     for column in table.columns:
-        role = "" if named.get(column.key) in QUANTITIES else _evident_role(column, wide) or ""
+        role = "" if named.get(column.key) in MEASURES else _evident_role(column, wide) or ""
         is_report = role in WHOLE_DATES[:3] and event_of(column.name) == "report"
         column.use.role = "reported" if is_report else role
     for column in _details_beside(table):

@@ -80,7 +80,23 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
         reports=reports_added_up([series.reports for series in summed]),
         deliveries=_delivered(summed),
         cut_off_to=max(filter(None, (series.cut_off_to for series in summed)), default=None),
+        deaths=_total_deaths(summed),
     )
+
+
+def _total_deaths(sites: list[SiteSeries]) -> pd.Series | None:
+    """The total is unknown in a month for which a site that has begun has no figure."""
+    given = [series.deaths for series in sites if series.deaths is not None]
+    if not given:
+        return None
+    deaths = pd.concat(given, axis=1, ignore_index=True).sort_index()
+    months = pd.period_range(deaths.index[0], deaths.index[-1], name="month")
+    total = deaths.reindex(months).sum(axis=1, min_count=1)
+    for series in sites:
+        if len(counted := series.table["cases"].dropna()):
+            known = months[:0] if series.deaths is None else series.deaths.dropna().index
+            total = total.mask((months >= counted.index[0]) & ~months.isin(known))
+    return total.rename("deaths")
 
 
 def subtotals_among(sites: list[SiteSeries]) -> tuple[list[str], list[Note]]:

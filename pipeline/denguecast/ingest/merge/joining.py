@@ -27,6 +27,7 @@ from denguecast.ingest.read.duplicates import Periods
 from denguecast.ingest.read.finer import minutes_of, periods_from, reports_added_up
 from denguecast.ingest.read.monthly import to_months
 from denguecast.ingest.recipe import QUANTITIES
+from denguecast.ingest.refusals import RefusalError
 
 
 class _Months(NamedTuple):
@@ -88,7 +89,29 @@ def joined(deliveries: Sequence[Delivery]) -> SiteSeries:
         periods=finer,
         reports=_reports(deliveries, counts),
         deliveries=delivered,
+        deaths=_deaths(deliveries, months, until),
     )
+
+
+def _deaths(deliveries: Sequence[Delivery], months: range, until: str | None) -> pd.Series | None:
+    """Join the deaths as the cases are. The last month has its deaths so far."""
+    as_cases = {
+        position: replace(each, values={"cases": each.values["deaths"]})
+        for position, each in enumerate(deliveries)
+        if "deaths" in each.values
+    }
+    try:
+        rows = joined_cases(as_cases, defaultdict(Counter), Notes()) if as_cases else None
+    except RefusalError:  # They are no running totals, though the cases are.
+        return None
+    if rows is None or not (column := _in_months(rows, "deaths", months)).covered.any():
+        return None
+    first, last = np.flatnonzero(column.covered)[[0, -1]]
+    if np.isnan(column.values[last]):
+        column.values[last] = to_months(*summed(rows.finer)[:3], "deaths", months).held[last]
+    index = pd.PeriodIndex.from_ordinals(np.array(months), freq="M", name="month")
+    deaths = pd.Series(column.values, index, name="deaths").iloc[first : last + 1]
+    return deaths[deaths.index <= until[:7]] if until else deaths
 
 
 def as_delivery(series: SiteSeries, file: str) -> Delivery:
@@ -105,6 +128,10 @@ def as_delivery(series: SiteSeries, file: str) -> Delivery:
         if has_row.any() or len(finer.start):
             rows = every._replace(values=column).take(has_row)
             values[quantity] = {"": Rows(rows, finer, nothing)}
+    if series.deaths is not None and len(deaths := series.deaths.dropna()):
+        dated = pd.PeriodIndex(deaths.index).asi8
+        rows = Periods.made(start_of(dated), start_of(dated + 1), deaths.to_numpy())
+        values["deaths"] = {"": Rows(rows, nothing, nothing)}
     listed = Periods.stacked(values["cases"][""]) if "cases" in values else nothing
     span_known = Periods.stacked([every, listed])
     delivery = Delivery(

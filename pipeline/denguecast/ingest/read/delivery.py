@@ -23,6 +23,7 @@ from denguecast.ingest.read.finer import reports_from
 from denguecast.ingest.read.places import SHARED
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.values import in_spans
+from denguecast.ingest.refusals import RefusalError
 
 _MOST_CHANGES = 6
 
@@ -81,7 +82,8 @@ class Splitter:
         self._is_count, usable = quantities == "cases", self._left_out == ""
         self._faulty = ~usable | (rows["problem"].to_numpy() != "")
         self._rows_of = groups(sites)
-        parts = np.where(self._is_count, "", parts)  # Those are added up period by period.
+        # Counts are added up period by period.
+        parts = np.where(self._is_count | (quantities == "deaths"), "", parts)
         self._series = {
             site: {
                 quantity: groups(parts, positions)
@@ -106,7 +108,13 @@ class Splitter:
                 for part, positions in parts.items()
             }
             for quantity, parts in series.items()
+            if quantity != "deaths"
         }
+        if deaths := self._series[site].get("deaths"):
+            try:
+                values["deaths"] = {"": self._rows(deaths[""], "deaths", unknown, lost, Notes())}
+            except RefusalError as error:  # That must not cost the site its cases.
+                notes.add("warning", phrase("{cause}; no deaths are shown.", cause=error.cause))
         usable = [positions for parts in series.values() for positions in parts.values()]
         dated, counts = np.concatenate(usable or [self._rows_of[site]]), self._counts_of(site)
         reports = None
@@ -140,7 +148,7 @@ class Splitter:
         """Return one series without its duplicates, and add the cases that it drops to `lost`."""
         given = Periods.of(self._readings, positions[~np.isnan(self._value[positions])])
         lost = lost if quantity == "cases" else Counter()
-        for span in unknown if quantity == "cases" else []:
+        for span in unknown if quantity in ("cases", "deaths") else []:
             if (within := in_spans(given.start, given.end, [span])).any():
                 first, last = span.split(":")
                 notes.info(f"the counts of {first} to {last} were left out, as asked.")

@@ -66,7 +66,11 @@ def one_for_each_period(
     quantity = readings["quantity"][given.rows[0]]
     again = _as_the_last(given) & (np.diff(part, prepend=-1) == 0)
     copies = again & ~adds & (np.diff(given.values, prepend=np.nan) == 0)
-    if quantity not in ("cases", "rainfall"):  # Two pieces of a week are no warmer than one.
+    if quantity not in (
+        "cases",
+        "deaths",
+        "rainfall",
+    ):  # Two pieces of a week are no warmer than one.
         copies |= again & adds
     if quantity == "cases" and copies.any():
         # Equal counts for men and for women are not copies.

@@ -9,7 +9,7 @@ from denguecast.ingest.cells.calendar import start_of
 
 # The share of a month that must be known. Cases are never scaled up: the rest is not like rain,
 # about the same on any day, but may be the weeks of an outbreak.
-ENOUGH = {"cases": 1.0, "rainfall": 0.9, "temperature": 0.5, "population": 0.0}
+ENOUGH = {"cases": 1.0, "deaths": 1.0, "rainfall": 0.9, "temperature": 0.5, "population": 0.0}
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def to_months(
 
     Cases and rain are totals, and are conserved; temperature and population are averaged.
     """
-    is_total = quantity in ("cases", "rainfall")
+    is_total = quantity in ("cases", "deaths", "rainfall")
     edges = start_of(np.arange(months.start, months.stop + 1))
     sums, covered = spread(start, end, values if is_total else values * (end - start), edges)
     usable = (covered >= ENOUGH[quantity]) & (covered > 0)

@@ -67,7 +67,7 @@ def with_periods(readings: Readings, recipe: Recipe) -> Readings:
     start, end = readings["start"].copy(), readings["end"].copy()
     undated = (start == OPEN) & (end == OPEN)
     for quantity, own in bare_dates(readings).items():
-        period = recipe.period.get(quantity, "varies")
+        period = recipe.period.get("cases" if quantity == "deaths" else quantity, "varies")
         start[own], end[own] = widened(readings, own, period, recipe.date_is == "last_day")
         for change in recipe.period_changes if quantity in ("cases", "deaths") else ():
             first, last = (

@@ -22,7 +22,7 @@ from denguecast.ingest.read.places import Places, places_of
 from denguecast.ingest.read.rows import long_table
 from denguecast.ingest.read.table import Column, Table, no_use
 from denguecast.ingest.read.timing import as_week, dates_of
-from denguecast.ingest.recipe import EVERY, MEASURES, PART_ROLES, Recipe, Use
+from denguecast.ingest.recipe import EVERY, MEASURES, PART_ROLES, QUANTITIES, Recipe, Use
 from denguecast.ingest.refusals import MEND_THE_RECIPE, NotDataError, RefusalError, too_many
 
 Field = tuple[Column, np.ndarray]
@@ -164,7 +164,10 @@ def stacked_fields(table: Table) -> list[Field]:
 def fields_of(table: Table, wanted: tuple[str, ...], notes: Notes) -> list[Field]:
     """Return what a long table measures. Each row of a list of patients is one case."""
     everywhere = np.arange(len(table))
-    fields = [(column, everywhere) for column in table.with_role(*MEASURES)]
+    fields = [
+        (column, everywhere)
+        for column in table.with_role(*(QUANTITIES if table.of_patients else MEASURES))
+    ]
     if table.of_patients and not table.with_role("cases"):
         fields.append(
             (Column("rows", (), repeated("1", len(table)), Use(role="cases")), everywhere)
@@ -217,7 +220,7 @@ def _readings_of(
             own["part"] = nothing[rows]
         if alike[column.role, column.use.site] > 1:
             own["part"] = _after(column.key, own["part"])
-        adds = table.of_patients and column.role in ("cases", "deaths")
+        adds = table.of_patients and column.role == "cases"
         frame = pd.DataFrame(own, dtype=object).assign(adds=adds, position=rows)
         found.append((Source(table, column), frame))
     return found

@@ -27,8 +27,8 @@ def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
             continue
         stamp = (recipe.dhis2_periods and dates.read_span(fold(text))) or stamp
         if stamp.serial and recipe.serials_from_1904:
-            day = datetime.date(*stamp.numbers) + _FROM_1900_TO_1904
-            stamp = stamp._replace(numbers=day.timetuple()[:3])
+            later = datetime.date(*stamp.numbers) + _FROM_1900_TO_1904
+            stamp = stamp._replace(numbers=later.timetuple()[:3])
         year, *parts = stamp.numbers
         if stamp.kind == "unordered" and recipe.date_order:
             year, *parts = dates.in_order(stamp.numbers, recipe.date_order)

@@ -207,7 +207,7 @@ def with_reports_settled(readings: Readings, recipe: Recipe) -> Readings:
     added = np.where(dated & (left_out == ""), values, np.nan)
     own, period, earlier = by_report(readings)
     if recipe.reports == "new_cases":
-        counts = readings["quantity"][own] == "cases"
+        counts = np.isin(readings["quantity"][own], ("cases", "deaths"))
         adds[own[counts]], earlier = True, earlier & ~counts
     else:
         added[own] -= np.where(np.diff(period, prepend=-1) == 0, np.roll(values[own], 1), 0)
