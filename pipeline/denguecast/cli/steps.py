@@ -33,6 +33,7 @@ def report(
     models: common.Models = None,
 ) -> None:
     """Write report.html, with its figures and every table behind it."""
+    from denguecast.analysis.scenario_results import SCENARIOS_FILE
     from denguecast.api.settings import Settings
     from denguecast.core.validation import validated
     from denguecast.forecast.archive import add_to_archive
@@ -47,6 +48,8 @@ def report(
     analysis = denguecast.SiteAnalysis.read(folder)
     forecast = denguecast.Forecast.read(site, folder)
     backtest = denguecast.Backtest.read(site, folder)
+    has_scenarios = (folder / SCENARIOS_FILE).exists()
+    scenarios = denguecast.ScenarioResults.read(folder) if has_scenarios else None
     common.check_out([out / name for name in (*TABLES, "report.html")])
     # A draft takes its name only when it is whole, so that no kill can get half of one published.
     with finished_as(out) if published_in else nullcontext(out) as draft:
@@ -59,6 +62,8 @@ def report(
             backtest,
             archive=archive,
             language=settings.language,
+            overview="../index.html" if published_in else None,
+            scenarios=scenarios,
         )
         if published_in:
             prepare(draft, published_in, site.site)
@@ -96,12 +101,15 @@ def index(
     ] = False,
 ) -> None:
     """Write index.html, the summaries, run.json and hubverse/ over the sites last staged."""
+    from denguecast.core.documents import keep_if_edited
+    from denguecast.core.files import SITUATION_REPORT
     from denguecast.workflow.publish import check_replaceable
     from denguecast.workflow.status import write_overview_and_hub
 
     if not ResultsFolder(results).plan.is_file():
         raise InputError(f"{results} holds no run: start one with `denguecast run`")
     check_replaceable(ResultsFolder(results))
+    keep_if_edited(results / SITUATION_REPORT)  # before Snakemake deletes it
     if not check:
         write_overview_and_hub(ResultsFolder(results))
         say(f"wrote {results / 'index.html'}")

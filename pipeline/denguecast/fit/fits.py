@@ -1,6 +1,6 @@
 """All the fits of one site."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -22,6 +22,7 @@ from denguecast.fit import result_tables as tables
 from denguecast.fit.evidence import Evidence
 from denguecast.fit.findings import Findings
 from denguecast.fit.fitting import fit_candidate, fit_candidates
+from denguecast.fit.forcing_table import forcing_table
 from denguecast.fit.immunity import under_other_immunity
 from denguecast.fit.lmfit_report import with_intervals
 from denguecast.fit.result import Fit
@@ -46,6 +47,8 @@ class Fits(HasFigures):
     """By id, why a candidate could not be fitted."""
     stored_findings: Findings | None = None
     incomplete_weeks: int = 0
+    chosen: str | None = None
+    """The id of the candidate to analyse, if not the best."""
 
     @classmethod
     def of(
@@ -71,17 +74,49 @@ class Fits(HasFigures):
         """The fit with the lowest AICc."""
         return self.ranked[0]
 
+    @property
+    def analysed(self) -> Fit:
+        """The fit that is profiled, analysed and asked: the best, unless another was chosen."""
+        return next((fit for fit in self.ranked if fit.id == self.chosen), self.best)
+
+    @property
+    def analysed_first(self) -> tuple[Fit, ...]:
+        """That fit, and then the others by rank."""
+        return tuple(sorted(self.ranked, key=lambda fit: fit is not self.analysed))
+
+    def analysing(self, name: str | None) -> "Fits":
+        """Return the same fits, with another one as `analysed`.
+
+        Args:
+            name: As the setting `analysis.fit`. None changes nothing.
+        """
+        if name is None or (chosen := self.settings.candidate_named(name).id) == self.analysed.id:
+            return self
+        return self if chosen == self.chosen else replace(self, chosen=chosen, stored_findings=None)
+
+    def under_other_immunity(self, fit: Fit) -> list[Fit]:
+        """Return a fit made again for each of the settings' other lengths of immunity.
+
+        Args:
+            fit: One of `ranked`.
+        """
+        if fit is not self.analysed or self.findings.other_immunity is None:
+            return under_other_immunity(fit, self.settings.immunity_years, self.seed)
+        held = tuple(dict.fromkeys((*fit.fixed, "waning")))
+        return [replace(fit, values=e.values, fixed=held) for e in self.findings.other_immunity]
+
     @cached_property
     def findings(self) -> Findings:
         if self.stored_findings:
             return self.stored_findings
         record = Observations.of(self.series)
         unsettled = record.unsettled_months(record.newest(self.incomplete_weeks))
-        best, alone = self.best, None
+        best, alone = self.analysed, None
         if best.site.evidence:
             alone = fit_candidate(best.candidate, best.data, self.settings, self.seed)
         others = under_other_immunity(best, self.settings.immunity_years, self.seed)
-        return Findings.of(self.ranked, max(self.incomplete_months, unsettled), alone, others)
+        incomplete = max(self.incomplete_months, unsettled)
+        return Findings.of(self.analysed_first, incomplete, alone, others, self.seed)
 
     @cached_property
     def yearly(self) -> YearlyFits:
@@ -100,8 +135,8 @@ class Fits(HasFigures):
         return tables.parameter_table(self.findings)
 
     def forcing(self) -> pd.DataFrame:
-        """forcing.csv: each fit's Q(t) or cosine, month by month."""
-        return tables.forcing_table(self.ranked)
+        """forcing.csv: each fit's Q(t) or cosine by month, with its 90% band and its weather."""
+        return forcing_table(self.ranked)
 
     def lmfit_report(self, fit: Fit) -> str:
         """lmfit/ID.txt: lmfit's report, and the intervals of parameters.csv.
@@ -127,6 +162,7 @@ class Fits(HasFigures):
             "incomplete_weeks": self.incomplete_weeks,
             "fits": [fit_entry(fit) for fit in self.ranked],
             "skipped": self.skipped,
+            "chosen": self.chosen,
             **TypeAdapter(Findings).dump_python(self.findings),
             "series": series_entry(self.series),
         }
@@ -138,6 +174,7 @@ class Fits(HasFigures):
             "fits": self.table(),
             "parameters": self.parameters(),
             "forcing": self.forcing(),
+            "states": self.analysed.states().assign(candidate=self.analysed.id),
             "profiles": tables.profile_table(self.findings),
             "fitted": tables.fitted_table(self.ranked),
             "autocorrelation": tables.autocorrelation_table(self.ranked),
@@ -160,6 +197,8 @@ def fit_entry(fit: Fit) -> dict[str, Any]:
         "converged": fit.converged,
         "population": fit.site.population,
         "model_parameters": fit.system.parameters._asdict(),
+        "calendar": vars(fit.site.calendar),
+        "r0_is_at_mean": fit.site.r0_is_at_mean,
         "starts": [vars(start) for start in fit.starts],
         "lmfit_report": fit.lmfit_report,
     }

@@ -2,19 +2,30 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from denguecast.core.numerics import Array
+from denguecast.core.errors import InputError
+from denguecast.core.numerics import Z_90, Array, random_stream
+from denguecast.core.validation import checked_seed
 from denguecast.data.observations import Observations
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.problem import Problem
+from denguecast.fit.projection import Projection
 from denguecast.fit.site_model import SiteModel
+from denguecast.fit.states import state_table
 from denguecast.models.filter import Gains
+from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.integrator import System, Trajectory
 
+CLEAR_DIFFERENCE = 4.0
+"""A smaller gap in AICc or deviance decides nothing."""
 _CLOSE_DEVIANCE = 10.0
 _CLEAR_LOSS = 2.58  # in standard errors: the 1% level
+# Set on 250 simulated series; benchmarks/recovery.py checks it on others.
+_WIDENING = 0.3
 _SHRINKS = (1.0, 0.5, 0.25)
 
 
@@ -29,7 +40,10 @@ class Start:
     converged: bool
     message: str
     taken_from: str | None = None
-    """The id of the fit whose values it began at; None if they were drawn."""
+    """The id of the fit whose values it began at; None if they were drawn.
+
+    The fit's own id marks its best values so far, with a delay moved to another valley.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +100,15 @@ class Fit:
         of_counts = self.data.months_counted * np.log(max(self.rmse**2, 1e-12))
         return float(of_counts) + self.evidence_misfit
 
+    @property
+    def estimated(self) -> float:
+        """How many parameters the counts set, the reporting calendar's among them."""
+        return len(self.values) - len(self.fixed) + self.site.calendar.parameters
+
     @cached_property
     def aicc(self) -> float:
         """Akaike's criterion, corrected for short series."""
-        months, estimated = self.data.months_counted, len(self.values) - len(self.fixed) + 1
+        months, estimated = self.data.months_counted, self.estimated + 1
         return self.deviance + 2 * estimated * months / max(months - estimated - 1, 1)
 
     def is_as_good_as(self, other: "Fit") -> bool:
@@ -104,6 +123,54 @@ class Fit:
         ours, theirs = ((fit.errors / max(fit.rmse, 1e-6)) ** 2 for fit in (self, other))
         error = np.sqrt(self.data.months_counted) * np.nanstd(ours - theirs)
         return bool(self.aicc - other.aicc <= max(_CLOSE_DEVIANCE, _CLEAR_LOSS * error))
+
+    def states(self) -> pd.DataFrame:
+        """states.csv: the model's states at the end of each fitted month, and its infections."""
+        return state_table(self.site, self.data.first, self.run, self.data.level)
+
+    def draws(self, count: int = 1000, *, seed: int = 1) -> pd.DataFrame:
+        """Draw the fitted parameters from the curvature at the optimum: a row for each draw.
+
+        Args:
+            count: How many draws.
+            seed: Fixes them.
+        """
+        rng = random_stream(checked_seed(seed), "draws", self.id)
+        points = parameter_draws(self, _whole_number("count", count, 1) + 1, rng)[:, 1:]
+        return pd.DataFrame(self.problem.values(points)).rename_axis("draw")
+
+    def simulate(self, months: int = 120, *, draws: int = 0, seed: int = 1) -> pd.DataFrame:
+        """Run on from the last count, with usual weather and no chance events, as `states`.
+
+        Args:
+            months: How far.
+            draws: If above 0, run each row of `draws(draws, seed=seed)`, numbered in `draw`.
+            seed: Fixes those draws.
+        """
+        months, values = _whole_number("months", months, 1), dict[str, Any](self.values)
+        if _whole_number("draws", draws, 0):
+            values = {str(n): x.to_numpy() for n, x in self.draws(draws, seed=seed).items()}
+        run = Projection.of(self.site, self.data, values).run(months, keep_states=True)
+        table = state_table(self.site, self.data.last + 1, run, self.data.level[-1:])
+        return table.assign(draw=table.index // months) if draws else table
+
+    @property
+    def widening(self) -> float:
+        """What standard errors are multiplied by, for the chance events that the filter leaves out.
+
+        A fit that corrects little takes its own course as certain, and so trusts its values too
+        much. The factor runs from 1 at a `gain` of 1, to 1.3 for a fit that never corrects.
+        """
+        return 1 + _WIDENING * (1 - self.values.get("gain", 0.0))
+
+    def standard_errors_90(self, parameter: FittedParameter) -> float:
+        """How many standard errors a 90% interval reaches either way.
+
+        Args:
+            parameter: One of the free ones. Those of timing hold without `widening`.
+        """
+        widening = 1.0 if parameter.unit.startswith("day") else self.widening
+        return max(parameter.z_90, Z_90 * widening)
 
     @cached_property
     def system(self) -> System:
@@ -149,6 +216,12 @@ class Fit:
         return np.linalg.inv(np.linalg.qr(np.vstack([self.jacobian, ranges]), mode="r"))
 
 
+def _whole_number(name: str, given: Any, least: int) -> int:
+    if not hasattr(given, "__index__") or given < least:
+        raise InputError(f"{name} is {given!r}: give a whole number, {least} or more")
+    return int(given)
+
+
 def parameter_draws(fit: Fit, count: int, rng: np.random.Generator) -> Array:
     """(free parameters, count) from the fit's covariance; the first is the optimum itself.
 
@@ -156,7 +229,7 @@ def parameter_draws(fit: Fit, count: int, rng: np.random.Generator) -> Array:
     worse than the approximation says. Such a draw is pulled in until its cost is plausible.
     """
     problem, free = fit.problem, len(fit.point)
-    offsets = fit.covariance_root @ rng.standard_normal((free, count))
+    offsets = fit.widening * fit.covariance_root @ rng.standard_normal((free, count))
     offsets[:, 0] = 0
     points = np.tile(fit.point[:, None], count)
     waiting, most = np.arange(count), np.nan
@@ -165,7 +238,7 @@ def parameter_draws(fit: Fit, count: int, rng: np.random.Generator) -> Array:
         tried = np.where(problem.circular, tried, np.clip(tried, problem.lower, problem.upper)).T
         costs = (problem.residuals(tried) ** 2).sum(axis=0)
         if shrink == _SHRINKS[0]:
-            most = costs[0] + free + 3 * np.sqrt(2 * free)
+            most = costs[0] + fit.widening**2 * (free + 3 * np.sqrt(2 * free))
         plausible = costs <= most
         points[:, waiting[plausible]] = tried[:, plausible]
         if not len(waiting := waiting[~plausible]):

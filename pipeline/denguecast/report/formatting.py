@@ -36,6 +36,18 @@ def number(value: float | None, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
+def short_number(value: float | None, digits: int = 3) -> str:
+    """Format as `number` does, but with no zeros at the end of the decimals."""
+    return re.sub(r"\.0*$|(\.\d*[1-9])0+$", r"\1", number(value, digits))
+
+
+def signed_percent(share: float | None, decimals: int = 0) -> str:
+    """Format a change, as "+3%"."""
+    if not is_known(share):
+        return tr("unknown")
+    return f"{'+' * (round(100 * share, decimals) > 0)}{fixed(100 * share, decimals)}%"
+
+
 def fixed(value: float | None, decimals: int = 2) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−") if is_known(value) else tr("unknown")
 
@@ -131,10 +143,15 @@ def _from_to(first: str, last: str) -> str:
     return tr("{first} to {last}", first=first, last=last)
 
 
-def season(first_month: str) -> str:
+def season(first_month: str, short: bool = False) -> str:
     """Format the range of twelve months that starts at YYYY-MM."""
     year, before = divmod(int(first_month[:4]) * 12 + int(first_month[5:7]) + 10, 12)
-    return month_range(first_month, f"{year}-{before + 1:02}")
+    last = f"{year}-{before + 1:02}"
+    return (
+        _from_to(*map(short_month, (first_month, last)))
+        if short
+        else month_range(first_month, last)
+    )
 
 
 def month_runs(calendar_months: Iterable[int]) -> str:
@@ -185,6 +202,11 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def xml_text(text: str) -> str:
+    """Replace the characters that a workbook or a document cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
 def complex_number(pair: Sequence[float | None]) -> str:
     real, imaginary = pair
     if not imaginary:
@@ -215,5 +237,6 @@ FILTERS: tuple[Callable[..., object], ...] = (
     *(number, fixed, count, mean_count, about, about_cases, percent, small_percent, chance),
     *(day, day_range, month, short_month, month_name, month_runs, month_range, season),
     *(complex_number, join_and, plural, capital, translate, rate, alert_level, year, cases),
+    *(short_number, signed_percent),
 )
 """The functions that templates can use as filters."""

@@ -17,6 +17,8 @@ _FORCINGS = {
     "two-harmonics": "two waves",
     "rainfall": "rain",
     "rainfall-temperature": "rain and temperature",
+    "first-rains": "first rains",
+    "first-rains-temperature": "first rains and temperature",
     "season-rainfall": "two waves and unusual rain",
 }
 _FORECASTERS = {
@@ -27,6 +29,7 @@ _FORECASTERS = {
     names.SEASONAL_AR: "Seasonal regression",
     names.CLIMATOLOGY: "Past years",
     names.LAST_WEEK: "Same as last week",
+    names.WEEKLY_AR: "Regression on the latest weeks",
     names.PAST_PEAKS: "Past peak months",
 }
 _TERMS = {

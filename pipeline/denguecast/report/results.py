@@ -1,21 +1,26 @@
 """The results of every stage for one site, in the form that its page and figures use."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from denguecast.analysis.scenario_results import ScenarioResults
 from denguecast.analysis.site_analysis import SiteAnalysis
 from denguecast.core.notes import Note
 from denguecast.data.observations import Observations
 from denguecast.data.series import SiteSeries
 from denguecast.fit import result_tables as tables
 from denguecast.fit.fits import Fits
+from denguecast.fit.forcing_table import forcing_table
+from denguecast.fit.rain import rain_driven
 from denguecast.forecast.record import TrackRecord
 from denguecast.forecast.results import Backtest, Forecast
+from denguecast.models.forcings import FORCINGS
 from denguecast.report.formatting import is_known
-from denguecast.report.year_so_far import YearSoFar, year_so_far
+from denguecast.report.year_so_far import Deaths, YearSoFar, deaths_so_far, year_so_far
 
 Row = dict[str, Any]
 
@@ -32,22 +37,33 @@ class FitTables:
         self.profiles = tables.profile_table(fits.findings)
         self.fitted = tables.fitted_table(fits.ranked)
         self.autocorrelation = tables.autocorrelation_table(fits.ranked)
-        self.starts, self.lmfit_report = fits.best.starts, fits.lmfit_report(fits.best)
+        self.analysed = next(row for row in self.ranked if row["candidate"] == fits.analysed.id)
+        self.starts, self.lmfit_report = fits.analysed.starts, fits.lmfit_report(fits.analysed)
+        self.calendar = fits.analysed.site.calendar
+        self.chosen_was_skipped = fits.chosen in fits.skipped
+        driven = rain_driven(fits.analysed_first)
+        self.rain_driven = self.best_with("candidate", driven.id) if driven else None
+        self.forcing = forcing_table([driven or fits.analysed])
+        """Of the rain-driven fit, or else of the analysed one."""
 
     @property
     def best(self) -> Row:
         return self.ranked[0]
 
     def best_with(self, column: str, value: str) -> Row | None:
-        return next((fit for fit in self.ranked if fit[column] == value), None)
+        return next((fit for fit in (self.analysed, *self.ranked) if fit[column] == value), None)
 
     def estimates(self, fit: Row) -> dict[str, Row]:
         rows = rows_of(rows_for_fit(fit, self.parameters))
         return {row["parameter"]: _round_near_zero(row) for row in rows}
 
+    def forcing_estimates(self, fit: Row) -> list[Row]:
+        estimates = self.estimates(fit)
+        return [estimates[parameter.name] for parameter in FORCINGS[fit["forcing"]].fitted]
+
     def verdict(self, parameter: str) -> str | None:
-        """Return the best fit's verdict on a parameter, or None if its model has no such one."""
-        return self.estimates(self.best).get(parameter, {}).get("verdict")
+        """Return the analysed fit's verdict on a parameter, or None if it has no such one."""
+        return self.estimates(self.analysed).get(parameter, {}).get("verdict")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +74,16 @@ class SiteResults:
     forecast: Forecast
     backtest: Backtest
     record: TrackRecord
+    scenarios: ScenarioResults | None = None
+
+    def open_window(self, today: date | None = None) -> tuple[str, str] | None:
+        """Return the part of the campaign's window that has not begun, if there is any."""
+        if self.analysis.advice is None:
+            return None
+        first, last = self.analysis.advice.window
+        if not self.series.simulated:
+            first = max(first, str(pd.Period(today or date.today(), "M") + 1))
+        return (first, last) if first <= last else None
 
     @property
     def cases(self) -> pd.Series:
@@ -93,6 +119,16 @@ class SiteResults:
     def warnings(self) -> tuple[Note, ...]:
         notes = (*self.notes, *self.backtest.summary.verdicts)
         return tuple(note for note in notes if note.level == "warning")
+
+    @property
+    def warnings_for_officers(self) -> tuple[Note, ...]:
+        """Those about the counts and the forecast. The others are in their own sections."""
+        for_modellers = {*self.fits.findings.notes, *self.backtest.summary.verdicts}
+        return tuple(note for note in self.warnings if note not in for_modellers)
+
+    @cached_property
+    def deaths(self) -> Deaths | None:
+        return deaths_so_far(self.series, self.forecast.summary.last_day_seen)
 
 
 def rows_of(table: pd.DataFrame) -> list[Row]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from denguecast.analysis.scenario_results import ScenarioResults
 from denguecast.analysis.site_analysis import SiteAnalysis
 from denguecast.core.files import csv_text, write_atomically
 from denguecast.core.notes import Language
@@ -19,6 +20,7 @@ from denguecast.report.figures.draw import draw_all
 from denguecast.report.pages import render
 from denguecast.report.results import FitTables, SiteResults
 from denguecast.report.translation import using_language
+from denguecast.report.year_so_far import year_by_period
 
 _RECENT_MONTHS = 24
 
@@ -32,16 +34,21 @@ def write_site_report(
     backtest: Backtest,
     archive: Path,
     language: Language = "en",
+    overview: str | None = None,
+    scenarios: ScenarioResults | None = None,
 ) -> Path:
     """Write the page, its figures, card.json and every stage's files. Return the page's path."""
     record = track_record(forecast, archive)
-    site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record)
+    asked = scenarios if scenarios and scenarios.scenarios else None
+    site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record, asked)
     with using_language(language):
         charts = draw_all(site)
-        page = site_page(site, charts)
+        page = site_page(site, charts, overview)
     save_series(series, folder)
     for result in (fits, analysis, forecast, backtest):
         result.write(folder)
+    if asked:
+        asked.write(folder)
     write_atomically(folder / "track_record.csv", csv_text(record.rows))
     for chart in charts.values():
         chart.save(folder / "figures")
@@ -50,18 +57,20 @@ def write_site_report(
     return folder / "report.html"
 
 
-def site_page(site: SiteResults, charts: dict[str, Chart]) -> str:
-    """Return the HTML of report.html, with `charts` as its figures."""
+def site_page(site: SiteResults, charts: dict[str, Chart], overview: str | None = None) -> str:
+    """Return the HTML of report.html, with `charts` as its figures and a link to `overview`."""
     context = {
         "site": site,
         "simulated": site.series.simulated,
         "charts": charts,
-        "lead": answers.lead_sentence(site),
+        "overview": overview,
+        "lead": answers.lead_sentences(site.forecast.summary, site.series.simulated),
         "answers": answers.answers(site),
         "in_progress": answers.season_in_progress(site.forecast.summary),
         "still_filling": answers.still_filling(site.forecast.summary),
         "changed": answers.what_changed(site),
         "coming_months": table_rows.coming_months(site),
+        "open_window": site.open_window(),
         "ranking": table_rows.ranking(site),
         "skills": table_rows.skills(site.backtest),
         "season_skills": table_rows.season_skills(site.backtest),
@@ -75,7 +84,7 @@ def site_page(site: SiteResults, charts: dict[str, Chart]) -> str:
 
 
 def _site_summary(site: SiteResults) -> site_summary.SiteSummary:
-    monthly, earlier = site.forecast.monthly, None
+    monthly, latest, earlier = site.forecast.monthly, site.forecast.summary.latest, None
     observed = site.cases.reindex(pd.period_range(end=site.last_month, periods=_RECENT_MONTHS))
     ahead = {column: tuple(monthly[column]) for column in ("median", "lower_50", "upper_50")}
     if change := site.record.change:
@@ -91,6 +100,10 @@ def _site_summary(site: SiteResults) -> site_summary.SiteSummary:
         figures=_summary_columns(site),
         outline=site_summary.RecentCases(observed=tuple(observed), **ahead),
         earlier=earlier,
+        latest=latest,
+        year=year_by_period(site.series, latest) if latest else None,
+        deaths=site.deaths,
+        recent_peak_cases=site.forecast.summary.recent_peak_cases,
     )
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from denguecast.core.files import WORKBOOK
+from denguecast.core.files import SITUATION_REPORT, WORKBOOK
 
-OVERVIEW_FILES = ("index.html", "summary.csv", WORKBOOK, "run.json")
+OVERVIEW_FILES = ("index.html", "summary.csv", "latest.csv", WORKBOOK, SITUATION_REPORT, "run.json")
 HUB = "hubverse"
 HUB_TASKS = "hub-config/tasks.json"
 REPRODUCTION = "reproduce"
@@ -14,7 +14,8 @@ ARCHIVE = "forecasts"
 STAMP_SUFFIX = ".ingested"
 TABLES = (
     *("series.csv", "series.json", "fits.json", "fits.csv", "parameters.csv", "forcing.csv"),
-    *("profiles.csv", "fitted.csv", "autocorrelation.csv", "analysis.json", "forecast.csv"),
+    *("profiles.csv", "fitted.csv", "autocorrelation.csv", "states.csv"),
+    *("analysis.json", "forecast.csv"),
     *("forecast.json", "backtest.csv", "backtest.json", "track_record.csv", "card.json"),
 )
 """What every site has beside its page, figures/ and lmfit/."""
