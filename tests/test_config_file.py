@@ -26,6 +26,7 @@ def settings_from(folder, text, *changes):
         ("seed: 1\nseed: 2", "line 2: not valid YAML: 'seed' appears twice"),
         ("seed: 1\n\tfit: 2", "line 2: not valid YAML"),
         ("seed: !!python/object/apply:os.getpid []", "not valid YAML"),
+        pytest.param("seed: " + "[" * 5000, "over the limit of 50 levels", id="nested"),
         ("- seed", "`key: value`"),
         (b"seed: \xff", "UTF-8"),
     ],

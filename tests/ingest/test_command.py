@@ -51,7 +51,7 @@ def test_repeated_flags_add_up(write):
         ["--population", "-5"],
         ["--population", "nan"],
         ["--column", "cases"],
-        ["--column", "deaths=x"],
+        ["--column", "births=x"],
         ["--rainfall-unit", "buckets"],
         ["--encoding", "hex"],
         ["--until", "2020-01", "--from", "2021-01"],

@@ -127,3 +127,24 @@ def test_the_dashboard_of_the_thai_department_of_disease_control(read):
     assert periods.loc["2026-01-04", "cases"] == 102
     assert periods.loc["2025", "cases"].sum() == (100 + weeks % 2).sum()
     assert warnings_of(series) == []
+
+
+@pytest.mark.parametrize("heading", ["DISEASE", "รหัสโรค"])
+def test_report_506_has_three_codes_for_dengue(values, notes, refusal, heading):
+    rows = [(month, code, 10) for month in ("2020-01", "2020-02") for code in (26, 27, 66, 2, 30)]
+    table = pd.DataFrame(rows, columns=["เดือน", heading, "ผู้ป่วย"])
+    assert values(table) == {"2020-01": 30, "2020-02": 30}
+    assert "40 cases are of other diseases" in notes(table, "warning")
+    assert "not dengue" in refusal(table[table[heading].isin([2, 30])])
+
+
+@pytest.mark.parametrize(("system", "day"), [("iso", "2021-01-17"), ("mmwr", "2021-01-16")])
+def test_a_report_week_ends_as_the_other_weeks_do(read, system, day):
+    rows = "".join(f"2021-W{week:02d},2021-W{week + 1:02d},5\n" for week in range(1, 12))
+    (series,) = read("week,report week,cases\n" + rows, week_system=system)
+    assert series.reports["reported"].min() == pd.Timestamp(day)
+
+
+@pytest.mark.parametrize("month", ["Feb", "Aug"])
+def test_dhis2s_financial_years_are_no_months(refusal, month):
+    assert "longer than a month" in refusal(f"period,cases\n2019{month},900\n2020{month},800")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,11 @@ def entries_in(folder):
 def check(entry):
     result = CliRunner().invoke(app, ["ingest", entry["file"], *entry["args"]])
     assert result.exit_code == 0, (entry["file"], result.exception)
-    table = pd.read_csv(io.StringIO(result.stdout), dtype={"site": str})
+    table = pd.read_csv(
+        io.StringIO(result.stdout), dtype={"site": str}, keep_default_na=False, na_values=[""]
+    )
+    assert "never" not in entry or not re.search(entry["never"], result.stdout + result.stderr)
+    assert "not accounted for" not in result.stderr
     if entry["site"]:
         table = table[table["site"] == entry["site"]]
     assert table["site"].nunique() == entry.get("sites", 1)

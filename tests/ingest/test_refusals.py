@@ -7,6 +7,7 @@ import shlex
 import zipfile
 from dataclasses import replace
 
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -252,3 +253,21 @@ def test_a_damaged_table_is_read_or_refused_with_hints_that_work(read, write, te
             assert_every_hint_leads_to_a_reading(write("".join(pieces)))
     else:
         assert all(len(series.table) and not (series.table["cases"] < 0).any() for series in sites)
+
+
+def test_records_that_share_no_keys_are_refused(refusal):
+    records = ", ".join(f'{{"key {number}": 1}}' for number in range(500))
+    assert "over the limit of 100 cells for each value" in refusal(f"[{records}]")
+
+
+def test_formatted_empty_cells_and_a_very_long_cell_are_read(monkeypatch, values):
+    monkeypatch.setattr(limits, "CELLS", replace(limits.CELLS, most=20_000))
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for number, row in enumerate([["month", "cases"], ["2020-01", 1], ["2020-02", 2]], 1):
+        book.active.append(row)
+        book.active.cell(number, 16_384).number_format = "0.0"
+    book.save(content)
+    assert values(content.getvalue()) == {"2020-01": 1, "2020-02": 2}
+    for remark in ("x" * 200_000, "a line\n" * 30_000):
+        text = f'month,cases,remark\n2020-01,1,"{remark}"\n2020-02,2,'
+        assert values(text) == {"2020-01": 1, "2020-02": 2}

@@ -84,6 +84,12 @@ def test_a_bad_file_is_named_with_the_cause(file_of, content, cause):
         read_areas(file_of(content))
 
 
+def test_a_file_past_the_limit_is_refused(file_of, monkeypatch):
+    monkeypatch.setattr("denguecast.report.map.areas.LARGEST_MB", 0)
+    with pytest.raises(InputError, match="over the limit of 0 MB"):
+        read_areas(file_of(collection(feature("a", [square(0, 0)]))))
+
+
 @pytest.mark.parametrize(
     ("west", "east", "height"),
     [

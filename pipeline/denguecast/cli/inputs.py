@@ -47,8 +47,8 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "column": (
         list[str] | None,
         "ROLE=NAME",
-        "The column that holds cases, rainfall, temperature, population, site, label, date, end, "
-        "reported, year, month, week, day, age, variable or value. Repeatable.",
+        "The column that holds cases, rainfall, temperature, population, deaths, site, label, "
+        "date, end, reported, year, month, week, day, age, variable or value. Repeatable.",
     ),
     "select": (list[str] | None, "COLUMN=VALUE", "Keep only rows with this value. Repeatable."),
     "sheet": (str | None, "NAME", "The workbook's sheet to read."),

@@ -116,10 +116,11 @@ def _guess_spelling(stamps: Stamps, draft: Draft, may_quote: bool = False) -> No
             )
         elif years and min(years) > dates.LAST_YEAR:
             recipe.era = "buddhist"
-    # 2020July and 2020S1 are DHIS2's longer periods, unless 2020June or 2020S3 is there too.
+    # 2020July and 2020S1 are DHIS2's longer periods, unless 2020Aug or 2020S3 is there too.
     spans = [t for t in stamps if re.fullmatch(r"\d{4}(?:[A-Za-z]{3,}|[Ss]\d+)", t)]
     if spans and draft.is_open("dhis2_periods") and all(dates.read_span(fold(t)) for t in spans):
-        recipe.dhis2_periods = True
+        months = {stamps[text].numbers for text in spans if stamps[text].kind == "month"}
+        recipe.dhis2_periods = not any((year, month + 1) in months for year, month in months)
     if draft.is_open("utc_midnights") and _are_local_midnights(stamps):
         recipe.utc_midnights = True
 

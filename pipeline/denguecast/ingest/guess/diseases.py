@@ -5,7 +5,6 @@ import re
 import pandas as pd
 
 from denguecast.core.notes import phrase
-from denguecast.ingest import remedies
 from denguecast.ingest.cells.arrays import for_each
 from denguecast.ingest.cells.dates import read_whole
 from denguecast.ingest.cells.vocabulary import has
@@ -55,9 +54,7 @@ def guess_disease_codes(table: Table, draft: Draft) -> None:
                 names=listed(codes),
             )
             offered = hints(phrase("read them anyway with"), "select", codes, column.key)
-            choice = remedies.choose_diagnoses(0, column.key, codes)
-            remedy = phrase("give a table of dengue")
-            raise NotDataError(table.place(), problem, remedy, offered, [choice])
+            raise NotDataError(table.place(), problem, phrase("give a table of dengue"), offered)
         elif codes[1:]:
             draft.ask(
                 phrase("Are all the codes under {column} dengue?", column=quoted(column.key)),

@@ -295,6 +295,7 @@ class _Chooser:
             return
         running = ["cumulative"] * any(has(f.name, "cumulative") for f in self.found("cases"))
         named = [f for f in self.free if has(f.name, "deaths") and f.is_numeric and _are_whole([f])]
+        named = [field for field in named if field.key not in self.table.layout.keep]
         rest = {
             f: without(f.name, "deaths", "all_dengue", "cases", *running, "filler") for f in named
         }

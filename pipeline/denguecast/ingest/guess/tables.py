@@ -1,5 +1,6 @@
 """The layout of each table in a file."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -28,6 +29,8 @@ from denguecast.ingest.read.places import places_of
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.recipe import MEASURES, ROLES, Answer, Layout, Question, Use
 from denguecast.ingest.refusals import NotDataError, RefusalError
+
+_ANY_YEAR = 2000
 
 
 class _Guess(NamedTuple):
@@ -108,6 +111,13 @@ def _guesses(grid: Grid, wanted: tuple[str, ...], draft: Draft, last_resort: boo
             _guess_layout(table, wanted, own, last_resort)
         except RefusalError as refusal:
             error = refusal.with_traceback(None)
+        if error and any(remedy.action == "give_year" for remedy in error.edits):
+            # The rest is guessed too, so that the year is all that the recipe lacks.
+            block.layout.year = _ANY_YEAR
+            with suppress(RefusalError):
+                columns = (table := as_table(grid, block, Notes())).columns
+                _guess_layout(table, wanted, own, last_resort)
+            block.layout.year = None
         _finish(block, columns)
         guesses.append(_Guess(grid, starts[id(block.layout)], block, own, error))
     return guesses

@@ -157,7 +157,7 @@ def _dates_in_parts(table: Table, draft: Draft) -> list[_Way]:
     year = {"year": parts["year"]} if "year" in parts else {}
     if not table.with_role(*PARTS_OF_YEAR):
         return [_way(table, **year)] if year else []
-    if not year:
+    if not (year or table.layout.year):
         _guess_year(table, draft)
     heading, sample = (parts["year"].name, parts["year"].sample) if year else ("", [])
     is_thai_fiscal = has(f"{heading} {table.sheet} {table.title}", "thai_fiscal_year")

@@ -12,13 +12,15 @@ from denguecast.ingest.cells.numbers import rough_numbers
 from denguecast.ingest.cells.sums import ENOUGH_DIGITS, digits_of_agreement
 from denguecast.ingest.cells.vocabulary import is_summary, is_total
 from denguecast.ingest.draft import Draft
-from denguecast.ingest.messages import listed
+from denguecast.ingest.messages import listed, nearly_sums
 from denguecast.ingest.read.account import counts_in
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.rows import rows_meeting
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.totals import possible_sums
-from denguecast.ingest.recipe import PART_ROLES, TIME_ROLES, LeftOutRows
+from denguecast.ingest.recipe import PART_ROLES, TIME_ROLES, Answer, LeftOutRows
+
+_MOSTLY = 0.8
 
 
 def labelled_totals(table: Table, times: list[Column]) -> list[LeftOutRows]:
@@ -112,18 +114,31 @@ def propose_total_places(readings: Readings, draft: Draft) -> None:
         return
     counts = np.nan_to_num(rough_numbers(readings["text"][usable]))
     sums = np.bincount(codes[usable], counts, len(names))
-    if not np.isclose(2 * sums.max(), sums.sum(), rtol=1e-9) or (sums > 0).sum() < 3:
-        return
-    is_largest = codes[usable] == sums.argmax()
-    periods = row_codes(readings["start"][usable], readings["end"][usable])
-    total, parts = (np.bincount(periods, counts * which) for which in (is_largest, ~is_largest))
     name = names[sums.argmax()]
     if (
-        np.allclose(total, parts)
-        and digits_of_agreement(total) >= ENOUGH_DIGITS
-        and name not in known
+        not 0.35 * sums.sum() < sums.max() < 0.65 * sums.sum()
+        or (sums > 0).sum() < 3
+        or name in known
     ):
-        finding = phrase("{names} looks like a total of the other places.", names=listed([name]))
-        draft.propose(
-            remedies.leave_out({"place": name, "why": "total"}), finding, is_new_kind=True
+        return
+    periods = row_codes(readings["start"][usable], readings["end"][usable])
+    slots = row_codes(codes[usable], periods, readings["part"][usable], counts)
+    counts = counts * ~pd.Series(slots).duplicated().to_numpy()  # A copied row counts once.
+    is_largest = codes[usable] == sums.argmax()
+    total, parts = (np.bincount(periods, counts * which) for which in (is_largest, ~is_largest))
+    agrees = np.isclose(total, parts)
+    if (
+        agrees[total + parts > 0].mean() < _MOSTLY
+        or digits_of_agreement(total[agrees]) < ENOUGH_DIGITS
+    ):
+        return
+    repair = remedies.leave_out({"place": name, "why": "total"})
+    finding = phrase("{names} looks like a total of the other places.", names=listed([name]))
+    before = [entry.model_dump() for entry in draft.recipe.leave_out_rows or ()]
+    if draft.propose(repair, finding, is_new_kind=True) and not agrees.all():
+        after = [entry.model_dump() for entry in draft.recipe.leave_out_rows or ()]
+        draft.ask(
+            nearly_sums([name], total.sum()),
+            Answer(phrase("totals, which are left out"), {("leave_out_rows",): after}),
+            Answer(phrase("all of the rows"), {("leave_out_rows",): before}),
         )

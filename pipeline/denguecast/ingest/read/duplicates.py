@@ -111,7 +111,7 @@ def _differences(readings: Readings, first: int, second: int) -> list[Column]:
         return []
     found = [
         column
-        for column in table.with_role("ignore", "definition")
+        for column in table.with_role("ignore", "definition", "deaths")
         if column.name
         and column.cells[one["position"]] != column.cells[other["position"]]
         and not has(column.name, "index")

@@ -123,6 +123,9 @@ def selected(table: Table, notes: Notes) -> Table:
                 raise _no_such_rows(table, column, " + ".join(keep[key]))
         table = table.without(~for_each(column.cells, wanted.__contains__, bool), Fate.NOT_SELECTED)
         table = replace(table, selected=True)
+        if column.role == "disease" and len(wanted) < len(present):
+            choice = remedies.choose_diagnoses(table.number, key, table.printable(column))
+            notes.info(f"only some values of {quoted(key)} count.", [choice])
     for column in (c for c in table.with_role("disease")[:1] if c.key not in keep):
         table = _only_dengue(table, column, notes)
     return table
@@ -144,10 +147,7 @@ def _only_dengue(table: Table, column: Column, notes: Notes) -> Table:
             "{column} holds {names} but not dengue", column=quoted(column.name), names=names
         )
         offered = hints(phrase("read them anyway with"), "select", shown, column.key)
-        choice = remedies.choose_diagnoses(table.number, column.key, shown)
-        raise NotDataError(
-            table.place(), problem, phrase("give a table of dengue"), offered, [choice]
-        )
+        raise NotDataError(table.place(), problem, phrase("give a table of dengue"), offered)
     return table
 
 

@@ -27,15 +27,19 @@ def possible_sums(table: Table, counts: np.ndarray, totals: np.ndarray) -> np.nd
     running = np.vstack([np.zeros(others.shape[1]), others.cumsum(axis=0)])
     at = np.flatnonzero(totals)
     runs = np.diff(running[[0, *at, len(table)]], axis=0)
-    alike = np.tile(running[-1], (len(at), 1))
+    every = np.tile(running[-1], (len(at), 1))
     keys = [column.cells for column in filled(table).with_role(*_KEY_ROLES)]
-    for marks, rows in groups(_naming([key[at] for key in keys], len(at))).items():
-        if cells := [key for key, mark in zip(keys, marks, strict=True) if mark == "1"]:
-            codes = row_codes(*cells)
-            sums = np.zeros((codes.max() + 1, others.shape[1]))
-            np.add.at(sums, codes, others)
-            alike[rows] = sums[codes[at[rows]]]
-    ways = np.array([alike, runs[:-1], runs[1:], np.tile(running[-1], (len(at), 1))])
+    alike = []
+    # A blank cell of a total may stand for all, or be merged with the one above.
+    for naming in (keys, [column.cells for column in table.with_role(*_KEY_ROLES)]):
+        alike.append(every.copy())
+        for marks, rows in groups(_naming([key[at] for key in naming], len(at))).items():
+            if cells := [key for key, mark in zip(keys, marks, strict=True) if mark == "1"]:
+                codes = row_codes(*cells)
+                sums = np.zeros((codes.max() + 1, others.shape[1]))
+                np.add.at(sums, codes, others)
+                alike[-1][rows] = sums[codes[at[rows]]]
+    ways = np.array([*alike, runs[:-1], runs[1:], every])
     return np.where(ways[..., -1:] > 1, ways[..., :-1], np.nan)
 
 

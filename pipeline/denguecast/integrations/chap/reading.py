@@ -54,7 +54,7 @@ def read_options(path: Path | None) -> ChapOptions:
         problem = error.errors()[0]
         name = ".".join(map(str, problem["loc"]))
         raise InputError(f"{path}: option {name!r}: {problem['msg'].lower()}") from None
-    except (OSError, yaml.YAMLError, AttributeError):
+    except (OSError, yaml.YAMLError, AttributeError, RecursionError):
         raise InputError(
             f"{path}: not a readable YAML mapping; `{{}}` gives the defaults"
         ) from None
