@@ -30,9 +30,10 @@ from denguecast.ingest.guess.meaning import (
 )
 from denguecast.ingest.guess.units import stated_unit
 from denguecast.ingest.messages import listed, quoted, word
+from denguecast.ingest.privacy import holds_identity_numbers
 from denguecast.ingest.read.readings import stacked_fields
 from denguecast.ingest.read.table import Column, Table
-from denguecast.ingest.recipe import EVERY, QUANTITIES, Answer
+from denguecast.ingest.recipe import EVERY, MEASURES, QUANTITIES, Answer
 from denguecast.ingest.refusals import NotDataError, flag, hints
 
 _YEARLY, _RUNNING = phrase("is the same all through each year"), phrase("is a running total")
@@ -51,9 +52,42 @@ def guess_quantities(
         field.use.role = ""
     derived = {} if draft.by_age else _find_derived(fields, when, sites)
     _Chooser(table, draft, fields, plain, derived).choose(wanted)
+    if table.layout.across:
+        _join_remarked_headings(table, when, draft)
     for field in fields:
         if field.role not in (*wanted, "rainfall", "temperature"):
             field.use.role, field.use.site = "ignore", ""
+
+
+def _join_remarked_headings(table: Table, when: np.ndarray, draft: Draft) -> None:
+    """A heading such as 'Aug (revised)' is of the others' variable, if it fills a gap."""
+    stacked = stacked_fields(table)
+    for field, rows in stacked:
+        if field.role or not field.is_numeric or subject_of(field.name):
+            continue
+        for other, other_rows in stacked:
+            is_remarked = (
+                other.key == EVERY
+                or field.key.startswith(other.key)
+                or field.key.endswith(other.key)
+            )
+            if other.role and is_remarked and len(rows) < len(other_rows):
+                if not set(when[rows]) & set(when[other_rows]):
+                    field.use.role, field.use.site = other.role, other.use.site
+                elif (
+                    other.role == "cases"
+                    and len(rows) * 4 < len(other_rows)
+                    and not is_another_measure(field.name)
+                ):
+                    question = phrase(
+                        "Does {cell} add to the other counts of its date?", cell=quoted(field.key)
+                    )
+                    draft.ask(
+                        question,
+                        about_roles(phrase("no, it is not used"), table, {field: "ignore"}),
+                        about_roles(phrase("their sum"), table, {field: "cases"}),
+                    )
+                break
 
 
 def _fields(table: Table) -> list[Column]:
@@ -106,7 +140,8 @@ class _Chooser:
 
     def choose(self, wanted: tuple[str, ...]) -> None:
         """As the user says, else as the headings do, else as a title does, else by the values."""
-        for quantity in QUANTITIES:
+        with_deaths, wanted = "deaths" in wanted, tuple(q for q in wanted if q != "deaths")
+        for quantity in MEASURES:
             give_quantity(quantity, self.free, self.has_sites, self.draft)
         if self.draft.by_age and not self.found("population"):
             self._take("population", [f for f in self.free if is_just(f.name, "people")][:1])
@@ -120,6 +155,8 @@ class _Chooser:
             self._by_values()
         if not self.found(*wanted[:1], *(q for q in wanted if q != "population")):
             raise self._nothing_found(wanted[0])
+        if with_deaths and not self.found("deaths"):
+            self._deaths()
         self._check()
 
     def _take(
@@ -252,6 +289,21 @@ class _Chooser:
         first, second = ([best, *severe], [best])[:: 1 if form_of(best.name) == "df" else -1]
         return self._take("cases", first, question, second)
 
+    def _deaths(self) -> None:
+        """Beside the cases, one plain column of deaths, or one for each form of dengue."""
+        if not self.found("cases") or any(field.use.site for field in self.found("cases")):
+            return
+        running = ["cumulative"] * any(has(f.name, "cumulative") for f in self.found("cases"))
+        named = [f for f in self.free if has(f.name, "deaths") and f.is_numeric and _are_whole([f])]
+        named = [field for field in named if field.key not in self.table.layout.keep]
+        rest = {
+            f: without(f.name, "deaths", "all_dengue", "cases", *running, "filler") for f in named
+        }
+        plain = [field for field in named if not rest[field]]
+        plain.sort(key=lambda f: (not has(f.name, "new"), not has(f.name, "all_dengue")))
+        forms = [f for f in named if rest[f] and form_of(rest[f])]
+        self._take("deaths", plain[:1] or forms)
+
     def _total_of_parts(self) -> Column | None:
         """A bare 'Total' after such as DF and DHF, unless deaths or malaria may be in it."""
         totals = [field for field in self.free if is_total(field.name) and _is_unknown(field)]
@@ -275,7 +327,8 @@ class _Chooser:
             None,
         )
         if given is None and self.found(*QUANTITIES[:3]):
-            counts = [field for field in self.free if field in self.plain and _are_whole([field])]
+            counts = [f for f in self.free if f in self.plain and _are_whole([f])]
+            counts = [f for f in counts if f.sample[1:] or len(f.cells) < 3]  # Else it is a label.
             return self._take(
                 "cases",
                 counts
@@ -419,7 +472,8 @@ def _is_unknown(field: Column) -> bool:
     are_dates = all(
         len(cell) in (6, 8) and cell.isdigit() and is_numeric_date(cell) for cell in field.sample
     )
-    return field.is_numeric and not is_known and not are_dates
+    are_identities = holds_identity_numbers(field.name, field.cells)
+    return field.is_numeric and not (is_known or are_dates or are_identities)
 
 
 def _is_plain_cases(field: Column) -> bool:
