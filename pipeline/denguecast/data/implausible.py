@@ -1,5 +1,6 @@
 """Doubtful counts. Each is judged by those before it, and settled by the next."""
 
+import statistics
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -93,7 +94,9 @@ def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt
     last, median = before[-1], np.median(before, axis=0)
     rise, fall = logs - np.maximum(last, median), np.minimum(last, median) - logs
     doubts: list[Doubt] = []
-    for at in np.flatnonzero(~exempt[counted] & (np.maximum(rise, fall) > np.log(2))).tolist():
+    follows_a_zero = np.r_[False, counts[:-1] == 0]
+    is_far = (fall > np.log(limits.low)) | (rise > np.log(np.where(follows_a_zero, 2, limits.high)))
+    for at in np.flatnonzero(~exempt[counted] & is_far).tolist():
         index, jump = int(counted[at]), rise[at] if rise[at] > 0 else -fall[at]
         doubt = Doubt(index, "high" if jump > 0 else "low", counts[at], np.exp(logs[at] - jump))
         doubt = replace(doubt, usual=float(doubt.usual - _FEW_CASES))
@@ -130,21 +133,25 @@ def _usual_step(logs: Array, at: int) -> float:
 
 def _is_odd(jump: float, earlier: Array, departures: Array, limits: Limits) -> bool:
     """Whether a jump in logs passes the limits, and is more than the season and chance explain."""
+    least = np.log(limits.high if jump > 0 else limits.low)
     if year := limits.periods_a_year:
         steps = np.diff(np.log(earlier + _FEW_CASES))[::-1]
-        seasons = np.arange(len(steps)) % year
-        usual = np.array([_median(steps[seasons == each]) for each in range(year)])
-        jump = jump - usual[-1] if jump * (jump - usual[-1]) > 0 else 0
-        departures = (steps - usual[seasons])[::-1]
+        usual = _median(steps[year - 1 :: year])
+        jump = jump - usual if jump * (jump - usual) > 0 else 0
+        if abs(jump) <= least:
+            return False
         if len(steps) < 3 * year:  # Too few years to tell chance from the season.
-            return bool(abs(jump) > np.log(limits.high if jump > 0 else 2 * limits.low))
+            return bool(jump > 0 or -jump > np.log(2 * limits.low))
+        by_season = np.array([_median(steps[each::year]) for each in range(year)])
+        departures = (steps - np.resize(by_season, len(steps)))[::-1]
     sd = 1.48 * _median(np.abs(departures[-_SD_FROM_PERIODS:]))
-    return bool(abs(jump) > max(np.log(limits.high if jump > 0 else limits.low), _ODD_SDS * sd))
+    return bool(abs(jump) > max(least, _ODD_SDS * sd))
 
 
 def _median(values: Array) -> float:
-    known = values[np.isfinite(values)]
-    return float(np.median(known)) if len(known) else 0
+    """Of the known values, or 0. For so few, this is much quicker than NumPy's."""
+    known = values[np.isfinite(values)].tolist()
+    return statistics.median(known) if known else 0
 
 
 def _is_confirmed(doubt: Doubt, following: Array) -> bool | None:

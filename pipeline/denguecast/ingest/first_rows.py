@@ -40,7 +40,8 @@ class FirstRows(NamedTuple):
 def first_rows(file: Path, recipe: Recipe) -> list[FirstRows]:
     """One for each layout. Of a line list, only the columns that are read have cells."""
     shown: dict[int, FirstRows] = {}
-    for table in find_tables(read_grids(file, recipe), recipe, Notes()):
+    tables = find_tables(read_grids(file, recipe), recipe, Notes())
+    for table in sorted(tables, key=lambda each: each.sheet in recipe.skip_titles):
         if table.number in shown or len(shown) == _TABLES:
             continue
         # Columns under dates are not in the recipe, and can be thousands.

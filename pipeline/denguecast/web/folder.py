@@ -4,6 +4,7 @@ import os
 import re
 import time
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from pathlib import Path, PureWindowsPath
 from typing import Self
@@ -18,7 +19,7 @@ from denguecast.core.notes import about, phrase
 from denguecast.ingest import limits
 from denguecast.ingest.recipe import beside
 from denguecast.workflow.history import History
-from denguecast.workflow.inputs import Request, Table, find_tables, fingerprint
+from denguecast.workflow.inputs import Request, Table, checksum, find_tables, fingerprint
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.sites import joined_tables
 
@@ -54,7 +55,7 @@ class Folder:
         return Request(home=self.home)
 
     def settings(self) -> Settings:
-        return self.request.settings()
+        return _settings_in(self.home, checksum(self.home / "config.yaml"))
 
     @property
     def drop_folder(self) -> Path:
@@ -122,6 +123,11 @@ class Folder:
     def retire(self, file: Path) -> Path:
         """Keep a file that is no longer used, with its recipe, under today's date."""
         return self.move(file, self.home / EARLIER / time.strftime("%Y-%m-%d"))
+
+
+@lru_cache(1)
+def _settings_in(home: Path, _checksum: str | None) -> Settings:
+    return Request(home=home).settings()
 
 
 def safe_name(given: str) -> str:
