@@ -8,6 +8,7 @@
 end:
   en: (?:calendar_|period_|week_)?end(?:ing|ed)?(?:_date|_day)? date_end to to_date date_to
     end_of_(?:week|month|period) week_ending_[a-z]+ [a-z]+\send(?:ing)?_(?:date|day)
+    (?:[a-z]+_)?(?:week|period)_end(?:ing)?
   es_pt: (?:fecha|data)_(?:de_)?(?:fin|fim|final) hasta
   th: วันสิ้นสุด ถึงวันที่
 day_of_year: {en: doy day_of_year julian_day yday}
@@ -163,8 +164,9 @@ short_temperature: {sources: ta tas tm tx tn tasmax tasmin}
 glued_first: {en: "temp(?:eratur[ae])? precip(?:itation)? rain(?:fall)? umid cases casos chuva lluvia"}
 glued_second: {en: "min max med(?:ia)? mean avg tot(?:al)? mm"}
 # Words that make an amount of rain a rate.
-per_hour: {en: "per_(?:hour|hr|h) hourly_rate", other: "(?:por|par|per)_(?:hora|heure|jam) ต่อชั่วโมง 每小[時时]"}
-per_day: {en: "per_day a_day daily_rate", other: "(?:por|par|per)_(?:dia|jour|hari) ต่อวัน"}
+rate: {en: rate, other: tasa taxa}
+per_hour: {en: "per_(?:hour|hr|h) hourly.*rate", other: "(?:por|par|per)_(?:hora|heure|jam) ต่อชั่วโมง 每小[時时]"}
+per_day: {en: "per_day a_day daily.*rate", other: "(?:por|par|per)_(?:dia|jour|hari) ต่อวัน"}
 highest: {en: "max(?:imum|im[ao])? highest tmax tx tasmax", other: สูงสุด 最高 최고}
 lowest: {en: "min(?:imum|im[ao])? lowest tmin tn tasmin", other: ต่ำสุด 最低 최저}
 mean: {en: mean avg average tavg tmean, es_pt: "med(?:i[ao])? tmed promedio", other: เฉลี่ย 平均 평균}
@@ -262,6 +264,7 @@ identifying:
   other: nik nric lahir alamat pasien ho_(?:va_)?ten ngay_sinh cmnd cccd dia_chi cid
   th: นามสกุล สกุล ชื่อผู้ป่วย ที่อยู่ บัตรประชาชน วันเกิด โทร ນາມສະກຸນ
   zh_ko: 姓名 身[份分][證证] 地址
+record_number: {en: hn mrn cid}
 serial:
   en: (?:(?:patients?|case|person|citizen|national|record|hospital|epi)_)?(?:id|no|number|code)
     case patient name

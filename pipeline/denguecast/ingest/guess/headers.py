@@ -104,7 +104,7 @@ def _is_data(row: Row, header: Header | None, above: list[Row], given: Collectio
     cells = [cell for cell in row if cell]
     if len(cells) == 1 or (is_footnote(cells[0]) and sum(map(is_number, cells)) < 2):
         return is_data(row)
-    if _has_details_beside(row):
+    if _has_details_beside(row, is_first=header is None):
         return False
     if not _could_be_header(row):
         return True
@@ -142,8 +142,10 @@ def _header_among(
     return range(start, end)
 
 
-def _has_details_beside(row: Row) -> bool:
-    """Whether a blank cell parts headings, one of them about time, from something else."""
+def _has_details_beside(row: Row, is_first: bool) -> bool:
+    """Whether headings, one of them about time, stand beside something else, such as a number."""
+    if is_first and row[2:] and role_of(row[0]) in TIMES and meaning_of(row[1]):
+        return not any(map(is_dated, row))
     if "" not in row:
         return False
     runs = [list(run) for is_filled, run in groupby(row, bool) if is_filled]

@@ -5,7 +5,10 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
+import numpy as np
+
 from denguecast.core.names import fold, words
+from denguecast.ingest.cells.headings import is_numeric_date
 from denguecast.ingest.cells.vocabulary import has, is_just, without
 
 TIMES = ("end", "day_of_year", "hour", "fortnight", "year", "week", "month", "day", "date")
@@ -83,6 +86,18 @@ def personal_kind(heading: str) -> str | None:
     if is_just(heading, "age"):
         return "age"
     return "trait" if has(heading, "trait") else "serial" if is_just(heading, "serial") else None
+
+
+def holds_identifiers(heading: str, cells: np.ndarray) -> bool:
+    """Whether a column has long numbers that seldom recur, under no heading of a plain quantity."""
+    meaning = meaning_of(heading)
+    if meaning and not is_just(heading, "serial"):
+        return False
+    filled = [cell for cell in cells[:300] if cell]
+    long = {
+        cell for cell in filled if cell.isdigit() and len(cell) > 5 and not is_numeric_date(cell)
+    }
+    return len(long) > max(0.7 * len(set(filled)), len(filled) / 2, 10)
 
 
 def is_age_group(heading: str) -> bool:

@@ -9,7 +9,7 @@ from denguecast.core.names import words
 from denguecast.core.notes import phrase
 from denguecast.ingest import remedies
 from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
-from denguecast.ingest.cells.numbers import is_missing, rough_numbers
+from denguecast.ingest.cells.numbers import rough_numbers
 from denguecast.ingest.cells.vocabulary import has, is_just, is_total
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.asking import THIS_TABLE, about_roles, cases_in
@@ -19,6 +19,7 @@ from denguecast.ingest.guess.meaning import (
     ANY_PLACE,
     DISTRICT,
     event_of,
+    holds_identifiers,
     is_another_measure,
     meaning_of,
     personal_kind,
@@ -29,6 +30,7 @@ from denguecast.ingest.guess.places import keeping
 from denguecast.ingest.guess.roles import ANY_TIME, WHOLE_DATES, holds_days
 from denguecast.ingest.messages import listed, quoted
 from denguecast.ingest.privacy import holds_identity_numbers, holds_names
+from denguecast.ingest.read.places import name_no_place
 from denguecast.ingest.read.rows import without_earlier_versions
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.timing import LONGEST_ILLNESS
@@ -103,6 +105,12 @@ def _kind(column: Column) -> str | None:
         or (has(column.name, "cases") and holds_names(column.cells))
     ):
         return "identifying"
+    if (
+        kind in (None, "serial")
+        and not column.role
+        and holds_identifiers(column.name, column.cells)
+    ):
+        return "serial"
     if kind is None:
         return None
     variety, rows = distinct(column.cells), len(column.cells)
@@ -181,9 +189,9 @@ def _places(table: Table, draft: Draft) -> list[Column]:
             continue
         # A place that is given for few, as that of infection is for travellers, cannot be the site.
         if (
-            for_each(column.cells, lambda c: is_missing(c) or has(c, "unknown_place"), bool).mean()
-            < 0.5
-        ):
+            name_no_place(column.cells)
+            | for_each(column.cells, lambda c: has(c, "unknown_place"), bool)
+        ).mean() < 0.5:
             words_of = ("residence", "not_where_they_live", "infection")
             said = next((entry for entry in words_of if has(column.name, entry)), "")
             rank = ("residence", "infection", "", "not_where_they_live").index(said)
@@ -212,17 +220,18 @@ def _places(table: Table, draft: Draft) -> list[Column]:
 
 def guess_updated_rows(tables: list[Table], draft: Draft) -> None:
     """Rows with one ID, date, place, age and sex are one patient's, of which the last stands."""
-    for table in (each for each in tables if each.with_role("id") and not each.layout.unique_by):
+    for table in (each for each in tables if each.of_patients and not each.layout.unique_by):
+        numbers = [c for c in table.with_role("ignore") if _identifies_a_record(c)]
+        ids = [c for c in (*table.with_role("id"), *numbers) if distinct(c.cells) < len(table)][:1]
         dated = sorted(table.with_role(*TIME_ROLES), key=lambda column: column.use.rank)
         dated = [c for c in dated if c.use.rank == dated[0].use.rank]
         traits = [c for c in table.with_role("ignore") if personal_kind(c.name) == "trait"]
-        columns = [*table.with_role("id"), *dated, *table.with_role("site", "age"), *traits]
-        keys = [column.key for column in columns]
-        if distinct(table.with_role("id")[0].cells) == len(table):
+        keys = [c.key for c in (*ids, *dated, *table.with_role("site", "age"), *traits)]
+        if not ids:
             continue
         layout = table.layout.model_copy(update={"unique_by": keys})
         kept = len(without_earlier_versions(replace(table, layout=layout)))
-        if not (updated := distinct(*(column.cells for column in table.columns)) - kept) > 0:
+        if (updated := distinct(*(column.cells for column in table.columns)) - kept) <= 0:
             continue
         question = phrase(
             "Are rows with the same {names} one patient? {count} rows repeat them and differ "
@@ -243,6 +252,12 @@ def guess_updated_rows(tables: list[Table], draft: Draft) -> None:
                 lines=as_lines(once.edits.items()),
             )
             draft.notes.warn(text, remedies=[remedies.edit("leave_out_rows", once.text, key, keys)])
+
+
+def _identifies_a_record(column: Column) -> bool:
+    is_named = is_just(column.name, "serial", "record_number") and not is_just(column.name, "index")
+    is_named = is_named or holds_identity_numbers(column.name, column.cells)
+    return is_named and distinct(column.cells) > max(0.4 * len(column.cells), 10)
 
 
 def guess_days(table: Table, draft: Draft) -> bool:

@@ -20,6 +20,7 @@ from denguecast.ingest.guess.meaning import (
     Meaning,
     are_places,
     form_of,
+    holds_identifiers,
     is_about_quantity,
     is_age_group,
     is_another_measure,
@@ -472,7 +473,9 @@ def _is_unknown(field: Column) -> bool:
     are_dates = all(
         len(cell) in (6, 8) and cell.isdigit() and is_numeric_date(cell) for cell in field.sample
     )
-    are_identities = holds_identity_numbers(field.name, field.cells)
+    are_identities = any(
+        test(field.name, field.cells) for test in (holds_identity_numbers, holds_identifiers)
+    )
     return field.is_numeric and not (is_known or are_dates or are_identities)
 
 

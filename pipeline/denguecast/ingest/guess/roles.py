@@ -15,6 +15,7 @@ from denguecast.core.notes import phrase
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.arrays import distinct, filled_down, for_each
 from denguecast.ingest.cells.headings import is_dated, is_full_date, is_numeric_date, time_in
+from denguecast.ingest.cells.numbers import is_number
 from denguecast.ingest.cells.vocabulary import has, is_summary
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess import given
@@ -67,15 +68,16 @@ def guess_roles(table: Table, draft: Draft) -> None:
 
 
 def _details_beside(table: Table) -> list[Column]:
-    """Return the columns, past an empty one, that hold a few lines such as a station's name."""
+    """Return the columns, at one side, that hold a few lines such as a station's name."""
     gaps = [n for n, column in enumerate(table.columns) if not column.path and not column.sample]
     sides = [
         table.columns[start + 1 : end] for start, end in pairwise([-1, *gaps, len(table.columns)])
     ]
+    sides = sides if gaps else [table.columns[-2:]] * is_number(table.columns[-1].name)
     return [
         column
         for side in sides
-        if gaps and len(table) >= _FEWEST_ROWS
+        if len(table) >= _FEWEST_ROWS
         if not any(column.cells[len(table) // 2 :].any() for column in side)
         if not any(column.is_numeric and meaning_of(column.name) for column in side)
         if not any(sum(map(bool, column.cells)) > _FEWEST_ROWS / 2 for column in side)
@@ -233,9 +235,12 @@ def _guess_flags(table: Table) -> None:
 def guess_counters(table: Table, draft: Draft) -> None:
     """Columns that count 1, 2, 3: the weeks, fortnights or months of a year, or the rows."""
     named = given.named_columns(table, draft)
-    if _is_numbered_across_years(table):
-        table.layout.numbered_across_years = True
-        return
+    for column in _possible_parts(table):
+        if role := _numbered_across_years(table, column):
+            if role not in (column.role, time_within(column.name)):
+                _ask_of_counter(table, column, role, draft)
+            column.use.role, table.layout.numbered_across_years = role, True
+            return
     for column in (c for c in _possible_parts(table) if c.key not in named):
         if role := _part_of_year(table, column):
             if role not in (column.role, time_within(column.name)):
@@ -255,17 +260,21 @@ def guess_counters(table: Table, draft: Draft) -> None:
                 break
 
 
-def _is_numbered_across_years(table: Table) -> bool:
-    """Whether each year's months or weeks are numbered on from those of the year before."""
-    years, parts = table.with_role("year"), table.with_role("month", "week")
-    if len(years) != 1 or len(parts) != 1 or not parts[0].is_numeric:
-        return False
-    spans = numbers_by_year(filled_down(years[0].cells, years[0].cells == ""), parts[0].cells)
+def _numbered_across_years(table: Table, column: Column) -> str | None:
+    """Return "month" or "week", if each year's are numbered on from those of the year before."""
+    if len(years := table.with_role("year")) != 1:
+        return None
+    spans = numbers_by_year(filled_down(years[0].cells, years[0].cells == ""), column.cells)
     first, last = spans["min"].to_numpy(), spans["max"].to_numpy()
-    full = (12,) if parts[0].role == "month" else (52, 53)
+    if len(spans) < 2 or (first[1:] != last[:-1] + 1).any():
+        return None
     sizes = last - first + 1
-    goes_on = len(spans) > 1 and (first[1:] == last[:-1] + 1).all() and last[-1] > max(full)
-    return bool(goes_on and sizes.max() <= max(full) and np.isin(sizes[1:-1], full).all())
+    for role, full in (("month", (12,)), ("week", (52, 53))):
+        is_named = role in (column.role, time_within(column.name))
+        fits = sizes.max() <= max(full) < last[-1] and np.isin(sizes[1:-1], full).all()
+        if fits and (is_named or (not column.role and sizes.max() in full)):
+            return role
+    return None
 
 
 def _are_numeric_dates(column: Column) -> bool:

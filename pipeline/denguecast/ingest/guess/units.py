@@ -172,6 +172,9 @@ def _guess_rain(readings: Readings, rows: np.ndarray, stated: str, draft: Draft)
         units, oddity = _rain_units(values[own], start[own], end[own], stated, is_noaa, says_mean)
         if draft.recipe.temperature_unit in ("celsius", "kelvin") and not (is_noaa or oddity):
             units = [unit for unit in units if unit != "in"] or units
+        if has(heading, "rate") and "/" not in stated:  # It does not say over what time.
+            rate = "mm/hour" if np.median(end[own] - start[own]) < DAY else "mm/day"
+            units = list(dict.fromkeys([rate, *units]))
         question = oddity or phrase("In which unit is the rain?")
         if units[1:]:
             draft.ask(question, *(answer("rainfall_unit", u, RAIN_UNITS[u][2]) for u in units[:3]))

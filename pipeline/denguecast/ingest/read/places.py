@@ -62,14 +62,18 @@ def _levels(table: Table) -> list[tuple[np.ndarray, np.ndarray]]:
     return [(pair[0], pair[-1]) for pair in pairs][::-1]
 
 
+def name_no_place(cells: np.ndarray) -> np.ndarray:
+    """Mark the cells that are missing. NAN is a Thai province, if the others are typed like it."""
+    lacking = for_each(cells, is_missing, bool)
+    others = "".join(pd.unique(cells[~lacking]))
+    if others == others.upper():
+        lacking &= cells != "NAN"
+    return lacking & (cells != "nan") if others.islower() else lacking
+
+
 def _of_patients(cells: np.ndarray, narrowest: np.ndarray | None) -> np.ndarray:
     """A patient with no place counts. A wider place or a name is as in the place's other rows."""
-    lacking = for_each(cells, is_missing, bool)
-    for spelling in ("NAN", "nan"):  # A Thai province, if it is typed as the others are.
-        if (named := cells == spelling).any():
-            others = "".join(pd.unique(cells[~lacking]))
-            lacking[named] = not (others.isupper() if spelling.isupper() else others.islower())
-    known = pd.Series(cells, dtype=object).mask(lacking)
+    known = pd.Series(cells, dtype=object).mask(name_no_place(cells))
     if narrowest is not None:
         known = known.mask(~is_shared(cells) & is_shared(narrowest))
         known = known.fillna(known.groupby(narrowest).transform("first"))

@@ -72,12 +72,12 @@ def rows_numbered(table: Table, sheet: str, numbers: list[int]) -> np.ndarray:
 
 
 def without_earlier_versions(table: Table) -> Table:
-    """Of rows that agree in the columns of `unique_by`, and have an ID, keep the last."""
-    if not (keys := [c.cells for c in table.columns if c.key in table.layout.unique_by]):
+    """Of rows that agree in the columns of `unique_by`, and fill the first, keep the last."""
+    keys = [column.cells for key in table.layout.unique_by if (column := table.called(key))]
+    if not keys:
         return table
     earlier = pd.Series(row_codes(*keys)).duplicated(keep="last").to_numpy()
-    for column in table.with_role("id"):
-        earlier = earlier & ~for_each(column.cells, is_missing, bool)
+    earlier = earlier & ~for_each(keys[0], is_missing, bool)
     return table.without(earlier, Fate.REPEATED)
 
 
