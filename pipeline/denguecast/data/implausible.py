@@ -71,7 +71,9 @@ def unreported(cases: Array) -> np.ndarray:
     return np.asarray((cases == 0) & np.isnan(believed))
 
 
-def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt, ...]:
+def find_doubts(
+    cases: Array, exempt: np.ndarray, limits: Limits, recent: int | None = None
+) -> tuple[Doubt, ...]:
     """Return the doubtful counts of a series, in order.
 
     A count is doubted if it is far from both the one before and the median of the three before,
@@ -81,6 +83,7 @@ def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt
         cases: A count for each period; NaN where unknown.
         exempt: The periods that may leap, as where counting changed.
         limits: `MONTHS` or `WEEKS`.
+        recent: Before so many last periods, only typing errors are sure to be returned.
     """
     counted = np.flatnonzero(np.isfinite(cases))
     counts = cases[counted]
@@ -88,12 +91,16 @@ def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt
         return ()
     logs = np.log(counts + _FEW_CASES)
     # The first count has only those after it to be judged by.
-    recent = np.r_[np.full(3, logs[1]), logs]
-    before = np.array([recent[:-3], recent[1:-2], recent[2:-1]])
+    padded = np.r_[np.full(3, logs[1]), logs]
+    before = np.array([padded[:-3], padded[1:-2], padded[2:-1]])
     last, median = before[-1], np.median(before, axis=0)
     rise, fall = logs - np.maximum(last, median), np.minimum(last, median) - logs
     doubts: list[Doubt] = []
-    for at in np.flatnonzero(~exempt[counted] & (np.maximum(rise, fall) > np.log(2))).tolist():
+    leaps = ~exempt[counted] & (np.maximum(rise, fall) > np.log(2))
+    if recent is not None:  # Each leap of a run is judged by what became of the one before.
+        old = np.flatnonzero(~leaps[: max(len(leaps) - recent, 0)]).max(initial=0)
+        leaps[:old] &= rise[:old] > np.log(limits.typing_error)
+    for at in np.flatnonzero(leaps).tolist():
         index, jump = int(counted[at]), rise[at] if rise[at] > 0 else -fall[at]
         doubt = Doubt(index, "high" if jump > 0 else "low", counts[at], np.exp(logs[at] - jump))
         doubt = replace(doubt, usual=float(doubt.usual - _FEW_CASES))
@@ -133,13 +140,22 @@ def _is_odd(jump: float, earlier: Array, departures: Array, limits: Limits) -> b
     if year := limits.periods_a_year:
         steps = np.diff(np.log(earlier + _FEW_CASES))[::-1]
         seasons = np.arange(len(steps)) % year
-        usual = np.array([_median(steps[seasons == each]) for each in range(year)])
+        usual = _medians_by_season(steps, year)
         jump = jump - usual[-1] if jump * (jump - usual[-1]) > 0 else 0
         departures = (steps - usual[seasons])[::-1]
         if len(steps) < 3 * year:  # Too few years to tell chance from the season.
             return bool(abs(jump) > np.log(limits.high if jump > 0 else 2 * limits.low))
     sd = 1.48 * _median(np.abs(departures[-_SD_FROM_PERIODS:]))
     return bool(abs(jump) > max(np.log(limits.high if jump > 0 else limits.low), _ODD_SDS * sd))
+
+
+def _medians_by_season(steps: Array, year: int) -> Array:
+    """Return the median of every `year`-th step from each start, or 0 where none is known."""
+    by_year = np.full((len(steps) // year + 1, year), np.nan)
+    by_year.flat[: len(steps)] = steps
+    ordered, counts, each = np.sort(by_year, axis=0), np.isfinite(by_year).sum(axis=0), range(year)
+    middle = ordered[np.maximum(counts - 1, 0) // 2, each] + ordered[counts // 2, each]
+    return np.where(counts > 0, middle / 2, 0)
 
 
 def _median(values: Array) -> float:

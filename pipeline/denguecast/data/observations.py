@@ -236,24 +236,30 @@ def monthly_cases(series: SiteSeries, days: PeriodCounts | None) -> pd.Series:
     return cases
 
 
-def doubtful_counts(series: SiteSeries) -> list[DoubtfulCount]:
-    """Return the weeks and the months of a site that were doubted."""
+def doubtful_counts(series: SiteSeries, recent: int | None = None) -> list[DoubtfulCount]:
+    """Return the weeks and the months of a site that were doubted.
+
+    Args:
+        series: The site.
+        recent: Before so many last months, only typing errors are sure to be returned.
+    """
     days = PeriodCounts.of(series)
     weeks = days.doubts_by(None) if days else ()
     is_mistyped = any(doubt.kind == "typing error" for doubt in weeks)
     cases = monthly_cases(series, days) if is_mistyped else series.table["cases"]
     cases = cases.loc[: cases.last_valid_index()]
-    names = cases.index.astype(str)
     months = (
-        DoubtfulCount.of(doubt, names[doubt.index], names[doubt.index], len(cases))
-        for doubt in _monthly_doubts(series, cases)
+        DoubtfulCount.of(doubt, (name := str(cases.index[doubt.index])), name, len(cases))
+        for doubt in _monthly_doubts(series, cases, recent)
     )
     return [*weeks, *months]
 
 
-def _monthly_doubts(series: SiteSeries, cases: pd.Series) -> tuple[Doubt, ...]:
+def _monthly_doubts(
+    series: SiteSeries, cases: pd.Series, recent: int | None = None
+) -> tuple[Doubt, ...]:
     """Where there are weeks or report dates, those say more than a month's total can."""
-    doubts = find_doubts(cases.to_numpy(float), at_breaks(series, cases.index), MONTHS)
+    doubts = find_doubts(cases.to_numpy(float), at_breaks(series, cases.index), MONTHS, recent)
     months_alone = np.full(len(cases), series.reports is None)
     if series.periods is not None and len(series.periods):
         first, last = series.periods["first_day"].iloc[0], series.periods["last_day"].iloc[-1]

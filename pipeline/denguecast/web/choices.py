@@ -192,7 +192,9 @@ def _put_the_runs_keys(
         times = round(1 + percent / 100 * (1 if what == "rainfall" else -1), 6)
         start = {"from": form["scenario_from"]} if form.get("scenario_from") else {}
         config.subsection(
-            document, "scenarios", **{config.quoted(name): [{"change": what, "times": times, **start}]}
+            document,
+            "scenarios",
+            **{config.quoted(name): [{"change": what, "times": times, **start}]},
         )
     elif "scenarios" in changes:
         config.put(document, scenarios=document.get("scenarios"))

@@ -108,12 +108,11 @@ def read_numbers(
     values = np.full(len(distinct), np.nan)
     problems = np.full(len(distinct), "", dtype=object)
     remarks: dict[str, None] = {}
-    for index, cell in enumerate(distinct):
-        if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":
-            values[index] = float(cell)
-        else:
-            values[index], problems[index], remark = _read(cell, quantity, mark)
-            remarks[remark] = None
+    is_plain = np.array([c[-4:-3] != "." and bool(_PLAIN.fullmatch(c)) for c in distinct], bool)
+    values[is_plain] = distinct[is_plain].astype(float)
+    for index in np.flatnonzero(~is_plain):
+        values[index], problems[index], remark = _read(distinct[index], quantity, mark)
+        remarks[remark] = None
     for code in missing:
         if (coded := (values == _only_reading(code)[0]) | (distinct == code)).any():
             remarks[f"{code} was read as a missing value"] = None

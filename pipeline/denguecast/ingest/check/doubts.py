@@ -10,7 +10,7 @@ from denguecast.data.observations import doubtful_counts
 from denguecast.data.series import SiteSeries
 from denguecast.ingest import remedies
 
-_RECENT_PERIODS = 3
+RECENT_PERIODS = 3
 _FEWEST_SITES, _SHARE_OF_SITES = 3, 0.2
 
 
@@ -37,7 +37,7 @@ def notes_on_doubts(doubts: Sequence[DoubtfulCount]) -> list[Note]:
 
 def _is_worth_a_warning(doubt: DoubtfulCount) -> bool:
     """One that was not borne out is, while it is recent. A typing error always is."""
-    is_recent = doubt.periods_since < _RECENT_PERIODS
+    is_recent = doubt.periods_since < RECENT_PERIODS
     return not doubt.is_confirmed and (is_recent or doubt.kind == "typing error")
 
 
@@ -47,8 +47,8 @@ def with_shared_doubts(sites: Sequence[SiteSeries]) -> list[SiteSeries]:
         return list(sites)
     jumped: dict[tuple[str, str], list[int]] = defaultdict(list)
     for number, series in enumerate(sites):
-        for doubt in doubtful_counts(series):
-            if doubt.periods_since < _RECENT_PERIODS:
+        for doubt in doubtful_counts(series, RECENT_PERIODS):
+            if doubt.periods_since < RECENT_PERIODS:
                 jumped[doubt.period, doubt.typed_span].append(number)
     result = list(sites)
     for (period, span), numbers in jumped.items():

@@ -11,7 +11,7 @@ from denguecast.data.observations import doubtful_counts
 from denguecast.data.series import SiteSeries
 from denguecast.ingest import remedies
 from denguecast.ingest.cells.calendar import month_number
-from denguecast.ingest.check.doubts import notes_on_doubts
+from denguecast.ingest.check.doubts import RECENT_PERIODS, notes_on_doubts
 from denguecast.ingest.check.readings import check_repeated_counts
 from denguecast.ingest.check.repeats import check_repeats
 from denguecast.ingest.messages import Notes, month_name
@@ -30,7 +30,7 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
     """Warn of what a reader of the forecast should know about these months."""
     table, declared = series.table, [month_number(change.month) for change in series.breaks]
     months = pd.PeriodIndex(table.index).asi8
-    cases, doubts = table["cases"].to_numpy(copy=True), doubtful_counts(series)
+    cases, doubts = table["cases"].to_numpy(copy=True), doubtful_counts(series, RECENT_PERIODS)
     for doubt in (d for d in doubts if d.kind == "typing error" and not d.is_confirmed):
         cases[(table.index >= doubt.first[:7]) & (table.index <= doubt.last[:7])] = np.nan
     known = np.flatnonzero(~np.isnan(cases))

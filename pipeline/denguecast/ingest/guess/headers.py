@@ -66,9 +66,13 @@ def _are_tags(row: Row) -> bool:
 
 def _is_plainly_data(row: Row, header: Header) -> bool:
     """The quick test that nearly every row of a long table passes."""
-    if any(row[:2] == line[:2] or (row[0] and row[0] == line[0]) for line in header.rows):
-        return False
-    return _filled(row) > 1 and any(cell[:1].isdigit() for cell in row)
+    for line in header.rows:
+        if row[0] == line[0] and (row[0] or row[:2] == line[:2]):
+            return False
+    for cell in row:
+        if cell[:1].isdigit():
+            return _filled(row) > 1
+    return False
 
 
 def _heads_people(row: Row) -> bool:

@@ -22,6 +22,7 @@ from denguecast.ingest.recipe import APPEND
 _YEAR = 365 * DAY
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _WEATHER_CODES = (999.9, 8888, 9999, 9999.9, 99999, 32766)
+_MAY_BE_A_CODE = re.compile(r"\W*(?:9\W?9|8\W?8|32\W?7|[^\x00-\x7f])")
 _NINES = re.compile(r"99+\.9+|999+")
 
 
@@ -139,8 +140,7 @@ def propose_missing_values(readings: Readings, draft: Draft) -> None:
     """Propose the usual codes, and a run of nines that is far above all the other rain."""
     named, mark = draft.recipe.missing_values or {}, draft.recipe.decimal or "."
     for quantity, rows in groups(readings["quantity"]).items():
-        cells = pd.unique(readings["text"][rows])
-        cells = cells[for_each(cells, lambda c: "99" in c or "88" in c or "327" in c, bool)]
+        cells = np.array(list(filter(_MAY_BE_A_CODE.match, set(readings["text"][rows]))), object)
         if not len(cells):
             continue
         known = list(named.get(quantity, []))

@@ -198,6 +198,8 @@ def is_data(row: Row, of_patients: bool = False) -> bool:
     is_filled = len(row) > 1 and row[0] and row[1]
     if is_filled and (row[0][0].isdigit() or (row[1][0].isdigit() and not is_footnote(row[0]))):
         return True
+    if of_patients and len(row) > 3 and all(row[:4]):
+        return True
     cells = [cell for cell in row if cell]
     if len(cells) == 1:
         return is_dated(cells[0]) or (is_number(cells[0]) and not dates.read_year(cells[0]))

@@ -117,7 +117,7 @@ def widened(
         return start, end
     # Blank days between weekly or monthly totals are no periods of their own.
     is_a_grid = period != "varies" and np.median(np.diff(np.unique(start), append=0)) <= DAY
-    counts = ~(for_each(readings["text"][own], is_missing, bool) & is_a_grid)
+    counts = ~for_each(readings["text"][own], is_missing, bool) if is_a_grid else np.True_
     for are_ends in (False, True):
         side = np.flatnonzero(counts & ((closes | are_last_days) == are_ends))
         everyone = np.unique(moments[side])

@@ -3,7 +3,6 @@
 import calendar
 import datetime
 from collections.abc import Iterable
-from contextlib import suppress
 
 import numpy as np
 
@@ -35,8 +34,9 @@ def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
             stamp = stamp._replace(kind="day")
         elif stamp.kind == "day" and recipe.swapped_days and parts[1] <= 12:
             parts.reverse()
-        if stamp.kind != "unordered":
-            stamp = stamp._replace(numbers=(dates.common_year(year, recipe.era), *parts))
+        numbers = (dates.common_year(year, recipe.era), *parts)
+        if stamp.kind != "unordered" and numbers != stamp.numbers:
+            stamp = stamp._replace(numbers=numbers)
         # An end at a minute to midnight is already on its own day.
         if recipe.utc_midnights and stamp.utc and stamp.minute % 15 == 0 and (day := day_of(stamp)):
             stamp = Stamp("day", (day + datetime.timedelta(1)).timetuple()[:3])
@@ -47,7 +47,7 @@ def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
 def day_of(stamp: Stamp, closing: bool = False, weeks: System = "iso") -> datetime.date | None:
     """With `closing`, a month stands for its last day, and so does a week of the system `weeks`."""
     year, *parts = stamp.numbers
-    with suppress(ValueError):
+    try:
         if not dates.FIRST_YEAR <= year <= dates.LAST_YEAR:
             return None
         if stamp.kind == "day":
@@ -58,6 +58,8 @@ def day_of(stamp: Stamp, closing: bool = False, weeks: System = "iso") -> dateti
             return days[1] - datetime.timedelta(1) if days else None
         if closing and stamp.kind == "month":
             return datetime.date(year, parts[0], calendar.monthrange(year, parts[0])[1])
+    except ValueError:
+        pass
     return None
 
 

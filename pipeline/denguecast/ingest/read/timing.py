@@ -76,7 +76,8 @@ def years_from(table: Table, source: int | str) -> np.ndarray:
     if source == "any":
         return repeated(str(dates.FIRST_YEAR), len(table))
     texts = {
-        "sheet": re.sub(r"^(?=[4-7]\d$)", "ปี", table.sheet),
+        # A sheet's name may end in a Buddhist year's last two digits.
+        "sheet": re.sub(r"(?i)(?<!\d)(?<!sheet)(?=[5-7]\d$)", " ปี", table.sheet),
         "title": table.sections[0],
         "file": table.file.replace("-", " "),
     }
