@@ -77,7 +77,7 @@ def test_a_rare_place_is_counted_under_unknown_unless_it_is_named_or_known(write
     path = write(table)
     sites = {series.site: series for series in read_sites(path)}
     assert sites["unknown"].periods["cases"].sum() == 2
-    assert any("2 of its rows" in note.text for note in sites["Pua"].notes)
+    assert any("2 in all" in note.text for note in sites["Pua"].notes)
     assert read_sites(path, site="Bo Kluea")[0].periods["cases"].sum() == 2
     week = table[:3].assign(date=["2023-06-01", "2023-06-02", "2023-06-03"], district="Bo Kluea")
     sites = {series.site: series for series in read_sites([write(week, "week.csv"), path])}

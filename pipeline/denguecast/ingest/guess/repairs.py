@@ -110,10 +110,22 @@ def propose_stray_dates(readings: Readings, draft: Draft, earlier: np.ndarray) -
         future = after < before and starts[index + 1] > today
         beyond = dated & (start > starts[index] if after < before else start <= starts[index])
         is_few = min(before, after) <= few < max(before, after)
-        if (is_few and (far or future)) or _are_mistyped_codes(readings, beyond, dated):
+        if is_few and (far or future):
             stray |= beyond
-    if not (stray := stray & dated).any():
-        return
+        elif _are_mistyped_codes(readings, beyond, dated):
+            _propose_strays(readings, beyond, dated, draft, is_new_kind=True)
+    if (stray & dated).any():
+        _propose_strays(readings, stray & dated, dated, draft)
+
+
+def _propose_strays(
+    readings: Readings,
+    stray: np.ndarray,
+    dated: np.ndarray,
+    draft: Draft,
+    is_new_kind: bool = False,
+) -> None:
+    start, today = readings["start"], minute_of(datetime.date.today())
     # A date that is only just ahead will come, and its month has or will have true rows.
     months = month_of(start)
     by_row = stray & (
@@ -127,6 +139,7 @@ def propose_stray_dates(readings: Readings, draft: Draft, earlier: np.ndarray) -
     draft.propose(
         remedies.leave_out(*(entry | {"why": "stray_date"} for entry in entries)),
         phrase("{rows}: the date is far from all the others, and may be mistyped.", rows=rows),
+        is_new_kind,
     )
 
 
@@ -160,4 +173,7 @@ def propose_missing_values(readings: Readings, draft: Draft) -> None:
                 quantity=word(quantity),
                 names=listed(codes),
             )
-            draft.propose(remedies.edit("name_missing_value", label, key, known + codes), finding)
+            units = {draft.recipe.rainfall_unit, *(s.column.use.unit for s in readings.sources)}
+            is_new_kind = set(codes) <= set(nines) and "in" not in units
+            repair = remedies.edit("name_missing_value", label, key, known + codes)
+            draft.propose(repair, finding, is_new_kind)

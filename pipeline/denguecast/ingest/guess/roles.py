@@ -129,7 +129,8 @@ def _role_by_content(column: Column) -> str | None:
     if column.mostly(is_full_date):
         return "other date"
     said = event_of(column.name) == "onset" or "date" in map(role_of, words(column.name).split())
-    if said and not meaning_of(column.name) and column.mostly(is_numeric_date):
+    is_measure = meaning_of(column.name) and event_of(column.name) != "onset"
+    if said and not is_measure and column.mostly(is_numeric_date):
         return "week date" if time_within(column.name) == "week" else "other date"
     if column.mostly(dates.read_week):
         return "week"

@@ -179,7 +179,7 @@ def _warn_of_unread_headings(table: Table, across: list[Column], notes: Notes) -
             or meaning_of(column.name)
         ):
             text = phrase(
-                "{column} stands among the dates but is not one, so its {count} were left out; "
+                "{column} stands among the dates but is not one, so its {count} cases were left out; "
                 "correct that heading.",
                 column=quoted(column.key),
                 count=f"{np.nansum(rough_numbers(column.cells)):,.0f}",

@@ -76,7 +76,10 @@ def _unlabelled_totals(table: Table, labelled: np.ndarray, draft: Draft) -> list
         if not 0 < marked.sum() < len(table) / 2:
             continue
         counts, totals = counts_in(table, draft.recipe), marked | labelled
-        agrees = np.isclose(possible_sums(table, counts, totals), counts[totals]).all(axis=2)
+        sums = possible_sums(table, counts, totals)
+        # With dates across, a bad cell or two do not disprove it. Reading warns of those.
+        differ = (~np.isclose(sums, counts[totals])).sum(axis=2)
+        agrees = differ <= (1 - _MOSTLY) * (counts[totals] > 0).sum(axis=1)
         proven = np.zeros(len(table), dtype=bool)
         proven[totals] = agrees.any(axis=0)
         proven &= marked & (counts.sum(axis=1) > 0)

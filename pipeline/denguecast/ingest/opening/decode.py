@@ -21,7 +21,7 @@ def decode(content: bytes, name: str, given: str | None) -> tuple[str, str | Non
     legacy file of cases beside a UTF-8 file of rain.
     """
     with suppress(UnicodeDecodeError):
-        if 0 not in content[:200]:  # As UTF-16 has.
+        if content[:200].count(0) < 10:  # UTF-16 has one beside each digit.
             return _plain(content.decode()), None
     from charset_normalizer import from_bytes
 

@@ -92,9 +92,8 @@ def without_rare_places(readings: Readings, rare: Collection[str], notes: Notes)
     counts = (readings["quantity"] == "cases") | (readings["quantity"] == "deaths")
     rows = readings.rows[pooled & (readings["quantity"] == "cases")]
     text = phrase(
-        "{count} of its rows name a place that fewer than {fewest} rows share. That may be a "
-        "person's name, so they are counted under {site}. To keep such a place, name it with "
-        "--site.",
+        "a place that fewer than {fewest} rows share may be a person's name, so such rows are "
+        "counted under {site}: {count} in all. To keep such a place, name it with --site.",
         count=len(rows),
         fewest=FEWEST_ROWS,
         site=quoted(UNKNOWN_PLACE),
