@@ -66,9 +66,13 @@ def _are_tags(row: Row) -> bool:
 
 def _is_plainly_data(row: Row, header: Header) -> bool:
     """The quick test that nearly every row of a long table passes."""
-    if any(row[:2] == line[:2] or (row[0] and row[0] == line[0]) for line in header.rows):
-        return False
-    return _filled(row) > 1 and any(cell[:1].isdigit() for cell in row)
+    for line in header.rows:
+        if row[0] == line[0] and (row[0] or row[:2] == line[:2]):
+            return False
+    for cell in row:
+        if cell[:1].isdigit():
+            return _filled(row) > 1
+    return False
 
 
 def _heads_people(row: Row) -> bool:
@@ -104,7 +108,7 @@ def _is_data(row: Row, header: Header | None, above: list[Row], given: Collectio
     cells = [cell for cell in row if cell]
     if len(cells) == 1 or (is_footnote(cells[0]) and sum(map(is_number, cells)) < 2):
         return is_data(row)
-    if _has_details_beside(row):
+    if _has_details_beside(row, is_first=header is None):
         return False
     if not _could_be_header(row):
         return True
@@ -142,8 +146,10 @@ def _header_among(
     return range(start, end)
 
 
-def _has_details_beside(row: Row) -> bool:
-    """Whether a blank cell parts headings, one of them about time, from something else."""
+def _has_details_beside(row: Row, is_first: bool) -> bool:
+    """Whether headings, one of them about time, stand beside something else, such as a number."""
+    if is_first and row[2:] and role_of(row[0]) in TIMES and meaning_of(row[1]):
+        return not any(map(is_dated, row))
     if "" not in row:
         return False
     runs = [list(run) for is_filled, run in groupby(row, bool) if is_filled]
