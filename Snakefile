@@ -1,6 +1,6 @@
 """From tables of dengue counts and rainfall to a fit report and a peak forecast for each site.
 
-    series.csv -> fits.json, forcing.csv -> analysis.json, forecast.csv -> report.html
+    series.csv -> fits.json -> analysis.json, forecast.csv -> report.html
 
 Each rule is one `denguecast` command. The rules work in a hidden folder, and only `publish` touches
 results/SITE, so one that fails loses nothing. docs/workflow.md has the rest.
@@ -20,17 +20,25 @@ def ingested(name):
 
     def path(wildcards):
         checkpoints.ingest.get()
-        return RUN.inputs_of(wildcards.site) / name
+        return RUN.results.inputs / RUN.site_in(wildcards.site).folder / name
 
     return path
+
+
+def modelled(wildcards):
+    """What a site's report says of its models. An outlook needs only the filtered fits."""
+    checkpoints.ingest.get()
+    if RUN.site_in(wildcards.site).detail == "outlook":
+        return {"fits": rules.fit.output.fits}
+    scenarios = {"scenarios": rules.scenarios.output.results} if RUN.plan.has_scenarios else {}
+    return {"fits": rules.profile.output.fits, "analysis": rules.analysis.output.analysis} | scenarios
 
 
 def reports(_):
     """A run waits for `ingest`. --summary and --delete-all-output take the last run's sites."""
     if workflow.execution_settings:
         checkpoints.ingest.get()
-    every = [RESULTS / site / name for site in RUN.plan.folders() for name in ("report.html", *TABLES)]
-    return every + [RESULTS / site / "forecast-weekly.csv" for site in RUN.plan.folders(weekly=True)]
+    return [file for site in RUN.sites for file in RUN.files_of(site)]
 
 
 wildcard_constraints:
@@ -42,6 +50,7 @@ localrules:
     ingest,
     publish,
     publish_weeks,
+    publish_analysis,
     replaceable,
     index,
     studies,
@@ -76,11 +85,10 @@ rule fit:
     """Fit each host-vector model, with its rainfall-driven Q(t) or its cosine, by lmfit."""
     input:
         series=ingested("series.csv"),
-        about=ingested("series.json"),
+        # Of the weeks, it reads only what a hash in this file stands for.
         settings=ingested("fit.yaml"),
     output:
-        fits=WORK / "fits.json",
-        forcing=WORK / "forcing.csv",
+        fits=WORK / "filtered" / "fits.json",
     log:
         WORK / "fit.log",
     params:
@@ -91,13 +99,34 @@ rule fit:
         runtime=10,
     shell:
         "{params.denguecast:q} --log {log:q} fit {input.series:q} --config {input.settings:q}"
-        " --out {params.out:q} --brief"
+        " --out {params.out:q} --brief --detail outlook"
+
+
+rule profile:
+    """Add what only a modeller reads: trajectory fits, profiles and refits."""
+    input:
+        fits=rules.fit.output.fits,
+        settings=ingested("profile.yaml"),
+    output:
+        fits=WORK / "fits.json",
+    log:
+        WORK / "profile.log",
+    params:
+        denguecast=DENGUECAST,
+        out=subpath(output.fits, parent=True),
+    priority: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    shell:
+        "{params.denguecast:q} --log {log:q} profile {input.fits:q} --config {input.settings:q}"
+        " --out {params.out:q}"
 
 
 rule analysis:
     """R0, equilibria, stability and control at the fitted values."""
     input:
-        fits=rules.fit.output.fits,
+        fits=rules.profile.output.fits,
         settings=ingested("analysis.yaml"),
     output:
         analysis=WORK / "analysis.json",
@@ -118,7 +147,7 @@ rule analysis:
 rule scenarios:
     """What the fit implies with and without each of config.yaml's scenarios."""
     input:
-        fits=rules.fit.output.fits,
+        fits=rules.profile.output.fits,
         settings=ingested("scenarios.yaml"),
     output:
         results=WORK / "scenarios.json",
@@ -141,6 +170,7 @@ rule forecast:
     """The months ahead and the seasonal peak, from those same fits; and the backtest."""
     input:
         series=ingested("series.csv"),
+        weeks=ingested("series.json"),
         fits=rules.fit.output.fits,
         settings=ingested("forecast.yaml"),
     output:
@@ -164,9 +194,8 @@ rule forecast:
 rule report:
     """Draw the page, score the forecasts published before, and add this one to their archive."""
     input:
-        fits=rules.fit.output.fits,
-        analysis=rules.analysis.output.analysis,
-        scenarios=rules.scenarios.output.results,
+        unpack(modelled),
+        series=ingested("series.csv"),
         forecast=rules.forecast.output.forecast,
         backtest=rules.forecast.output.backtest,
         summaries=rules.forecast.output.summaries,
@@ -177,7 +206,7 @@ rule report:
         WORK / "report.log",
     params:
         denguecast=DENGUECAST,
-        work=subpath(input.fits, parent=True),
+        work=subpath(input.forecast, parent=True),
         site=str(SITE),
     priority: 2
     resources:
@@ -185,7 +214,8 @@ rule report:
         runtime=5,
     shell:
         "{params.denguecast:q} --log {log:q} report {params.work:q} --out {output.draft:q}"
-        " --for {params.site:q} --config {input.settings:q}"
+        " --fits {input.fits:q} --series {input.series:q} --for {params.site:q}"
+        " --config {input.settings:q}"
 
 
 rule publish:
@@ -223,6 +253,24 @@ rule publish_weeks:
     priority: 3
     shell:
         "{params.denguecast:q} --log {log:q} publish {params.work:q} {params.site:q} --weeks"
+
+
+rule publish_analysis:
+    """Only a site that is done in full has this."""
+    input:
+        report=rules.publish.output.report,
+        analysis=rules.analysis.output.analysis,
+    output:
+        analysis=SITE / "analysis.json",
+    log:
+        WORK / "publish_analysis.log",
+    params:
+        denguecast=DENGUECAST,
+        work=subpath(input.analysis, parent=True),
+        site=subpath(output.analysis, parent=True),
+    priority: 3
+    shell:
+        "{params.denguecast:q} --log {log:q} publish {params.work:q} {params.site:q} --analysis"
 
 
 rule replaceable:

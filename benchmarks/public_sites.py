@@ -76,7 +76,7 @@ def standing_backtest(
 def peer_backtest(
     python: str, peer: str, data: Observations, origins: list[int]
 ) -> tuple[np.ndarray, float]:
-    """Quantiles in cases (origins, leads, levels), and the seconds taken, imports left out."""
+    """Quantiles in cases (origins, leads, levels), and the processor seconds, imports left out."""
     task = {"peer": peer, "log_cases": data.log_cases.tolist(), "origins": origins}
     done = subprocess.run(
         [python, str(Path(__file__).with_name("statsforecast_peers.py"))],

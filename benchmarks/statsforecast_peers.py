@@ -32,12 +32,12 @@ def quantiles(peer: str, history: np.ndarray, leads: int, levels: list[float]) -
 def main() -> None:
     warnings.simplefilter("ignore")
     task = json.load(sys.stdin)
-    series, began = np.array(task["log_cases"], float), time.perf_counter()
+    series, began = np.array(task["log_cases"], float), time.process_time()
     found = [
         quantiles(task["peer"], series[:origin], task["leads"], task["levels"]).tolist()
         for origin in task["origins"]
     ]
-    json.dump({"quantiles": found, "seconds": time.perf_counter() - began}, sys.stdout)
+    json.dump({"quantiles": found, "seconds": time.process_time() - began}, sys.stdout)
 
 
 if __name__ == "__main__":

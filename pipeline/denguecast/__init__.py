@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from denguecast.core import __version__ as __version__
 from denguecast.core.errors import InputError
-from denguecast.core.figures import HasFigures
 
 if TYPE_CHECKING:
     from denguecast.analysis.analyse import Analysis, analyse
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
         fit_site,
         forecast_site,
         load_fits,
+        profile_fits,
         run_scenarios,
         write_report,
     )
@@ -54,6 +54,7 @@ __all__ = [
     "forecast_site",
     "guess_recipe",
     "load_fits",
+    "profile_fits",
     "read_sites",
     "run_scenarios",
     "simulate",
@@ -92,12 +93,3 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
-
-
-def _draw(result: Any, name: str | None) -> Any:
-    from denguecast.report.figures.draw import figure_of
-
-    return figure_of([result], name)
-
-
-HasFigures.draw = _draw

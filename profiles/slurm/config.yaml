@@ -7,9 +7,10 @@ latency-wait: 60
 # For each submission. Without it, one of 20 sites asks for 40 cores, and may wait for ever.
 cores: 1
 
-# A step takes seconds, so the five steps of a site go in one submission.
+# A step takes seconds, so the steps of a site go in one submission.
 groups:
   - fit=site
+  - profile=site
   - analysis=site
   - scenarios=site
   - forecast=site

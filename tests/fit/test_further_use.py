@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from denguecast import InputError, analyse_fits, fit_site, load_fits, simulate
+from denguecast import InputError, analyse_fits, fit_site, load_fits, profile_fits, simulate
 
 QUICK = {"methods": ["filtered"], "starts": 2, "immunity_years": ()}
 
@@ -42,7 +42,7 @@ def test_draws_spread_as_the_intervals_do_and_each_can_be_run(fits):
 
 
 def test_a_chosen_fit_is_profiled_and_analysed_and_keeps_its_rivals(fits, tmp_path):
-    chosen = fits.analysing("sirvg/sine")
+    chosen = profile_fits(fits, "sirvg/sine")
     assert list(chosen.table()["candidate"]) == ["sirvg_rainfall", "sirvg_sine"]
     r0 = [each.findings.estimates["sirvg_sine"]["r0"] for each in (fits, chosen)]
     assert [each.interval_method for each in r0] == ["curvature", "profile"]

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import denguecast as dc
+from denguecast.api.forecasting import backtest_with, forecast_with, forecaster_of
 from denguecast.core.cache import cache_in
 from denguecast.data.observations import Observations
 from denguecast.data.periods import PeriodCounts, ReportingDelays, day_numbers
@@ -247,8 +248,9 @@ def test_an_update_replays_only_what_changed_and_equals_a_fresh_run(frame, tmp_p
         """The tables, and how many of the values behind them were made anew."""
         fits = fitted(site := replace(as_reported(frame, now), breaks=change))
         with cache_in(tmp_path / file, "this code") as cache:
-            fits.yearly.cache = cache if file != "none" else None
-            tables = dc.forecast_site(site, fits), dc.backtest_site(site, fits, backtest_years=3)
+            kept = cache if file != "none" else None
+            forecaster = forecaster_of("test", site, fits, None, {"backtest_years": 3}, kept)
+            tables = forecast_with(forecaster, site, fits), backtest_with(forecaster, site)
         return pd.concat([each.table() for each in tables]), len(cache.used.keys() - cache.stored)
 
     _, at_first = run("2015-08-16", "kept")
@@ -264,8 +266,8 @@ def test_a_case_moved_between_weeks_of_one_month_changes_what_is_kept_from_that_
     before, after = (Observations.of(dc.read_sites(table)[0]) for table in (frame, moved))
     march = (pd.Period("2010-03") - before.first).n
     assert before.same_as(after)
-    assert before.digest(march) == after.digest(march)
-    assert before.digest(march + 1) != after.digest(march + 1)
+    assert before.digest(len(before), march) == after.digest(len(after), march)
+    assert before.digest(len(before), march + 1) != after.digest(len(after), march + 1)
 
 
 def test_each_weeks_forecast_is_kept_scored_and_compared(frame, made, tmp_path):

@@ -110,3 +110,14 @@ def test_a_stale_key_is_told_so_in_the_users_language(folder):
     client.delete_cookie("denguecast-127.0.0.1", domain="127.0.0.1")
     reply = client.get("/?key=old", headers=headers)
     assert (reply.status_code, "ที่อยู่" in reply.text) == (403, True)
+
+
+def test_a_first_run_of_many_places_is_offered_as_an_outlook_with_a_button_for_the_rest(server):
+    names = [f"town {letter}" for letter in "abcdefghijkl"]
+    rows = pd.MultiIndex.from_product([names, MONTHS], names=["site", "month"])
+    cases = pd.DataFrame({"cases": np.random.default_rng(0).poisson(50, len(rows))}, rows)
+    check = server.drop("towns.csv", cases.to_csv())
+    assert '"outlook" selected' in server.get("/choices?" + check.url.partition("?")[2]).text
+    server.post("/run", {"full_site": "town b"})
+    server.post("/run", {"action": "stop"})
+    assert yaml.safe_load((server.home / "config.yaml").read_text())["full_sites"] == ["town b"]

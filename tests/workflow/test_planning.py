@@ -24,6 +24,7 @@ EVERYTHING = [
     "analysis.yaml",
     "fit.yaml",
     "forecast.yaml",
+    "profile.yaml",
     "report.yaml",
     "scenarios.yaml",
     "series.csv",

@@ -470,3 +470,22 @@ def test_a_workbook_that_the_user_saved_is_not_replaced(finished):
     finished.drop_table({"north": 49})
     assert "summary.xlsx is in the way" in errors(finished.run())[0]
     assert finished.published() == before
+
+
+def test_an_outlook_has_the_full_runs_forecast_and_grows_into_it_site_by_site(first_run, unrun):
+    unrun.drop_table({"north": 48, unrun.hostile_name: 48})
+    run, full = unrun.run("--detail", "outlook"), first_run[0].published("north")
+    assert run.returncode == 0, run.stderr
+    assert not [step for step in steps_done(run) if "profile" in step or "analysis" in step]
+    outlook = unrun.published("north")
+    for name in ("forecast.csv", "backtest.csv", "figures/forecast.png"):
+        assert outlook[name] == full[name]
+    assert not {"analysis.json", "figures/eigenvalues.png"} & outlook.keys()
+    assert "This is an outlook" in (unrun.results / "north/report.html").read_text("utf-8")
+    assert {"latest.csv", "summary.xlsx", "situation-report.docx"} <= unrun.published().keys()
+
+    run = unrun.run("--detail", "outlook", "--full-site", "North")
+    steps = ("analysis", "profile", "publish", "publish_analysis", "report")
+    assert steps_done(run) == [f"north: {step} done" for step in steps]
+    assert set(unrun.statuses().values()) == {"ok"}
+    assert unrun.published("north") == full

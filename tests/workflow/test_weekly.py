@@ -1,4 +1,6 @@
 import html
+import json
+import re
 
 import pandas as pd
 
@@ -13,6 +15,8 @@ def test_a_file_of_one_week_gives_the_whole_tables_forecast_and_a_round_on_recor
             new.to_csv(unrun.drop / f"town_{week}.csv", index=False)
         run = unrun.snakemake()
         assert run.returncode == 0, run.stderr
+    assert "town: forecast done" in run.stderr
+    assert not re.search("town: (fit|profile|analysis) done", run.stderr)
     assert set(pd.read_csv(site / "forecast-weekly.csv")["reference_date"]) == {"2014-06-22"}
     for folder in ("forecasts", "forecasts/weekly"):
         kept = sorted(path.name for path in (site / folder).glob("*.csv"))
@@ -27,8 +31,17 @@ def test_a_file_of_one_week_gives_the_whole_tables_forecast_and_a_round_on_recor
 
     weeks[weeks["week_start"] < "2014-06-22"].to_csv(unrun.home / "town.csv", index=False)
     assert unrun.run("town.csv", "--out", "whole").returncode == 0
-    for name in ("series.csv", "forecast.csv", "forecast-weekly.csv"):
-        assert (site / name).read_bytes() == (unrun.home / "whole" / "town" / name).read_bytes()
+    updated, fresh = unrun.published("town"), unrun.published("../whole/town")
+    # These tell of the files that were read, or of last week's forecast.
+    of_the_past = {"series.json", "fits.json", "track_record.csv", "card.json", "report.html"}
+    assert {name for name in fresh if fresh[name] != updated[name]} <= of_the_past
+    fitted = [
+        json.loads((home / "town/fits.json").read_bytes())
+        for home in (site.parent, unrun.home / "whole")
+    ]
+    for document in fitted:
+        del document["series"]["notes"]
+    assert fitted[0] == fitted[1]
 
     assert unrun.snakemake("--delete-all-output").returncode == 0
     assert not (site / "forecast-weekly.csv").exists()

@@ -11,7 +11,6 @@ from denguecast.analysis.settings import AnalysisSettings
 from denguecast.core.errors import InputError
 from denguecast.core.numerics import Array
 from denguecast.data.observations import Observations, monthly_means
-from denguecast.data.periods import month_of
 from denguecast.data.seasons import usual_low_month
 from denguecast.fit.adjustments import Adjustment
 from denguecast.fit.projection import Projection
@@ -149,7 +148,7 @@ def start_months(data: Observations) -> list[str]:
 
 def _months_begun(data: Observations) -> int:
     """1 if there are weeks or days of the month after the last count, so its start has passed."""
-    return int(data.days is not None and month_of(data.days.last_day) > data.last)
+    return int(data.next_month_has_begun)
 
 
 def cases_by_start(fit: Fit, settings: AnalysisSettings, months: int, values: Values) -> Array:

@@ -24,6 +24,7 @@ from denguecast.core.files import plain
 from denguecast.core.numerics import HISTORY_MONTHS, Z_90, Array, random_stream
 from denguecast.fit.adjustments import Adjustment, adjusted
 from denguecast.fit.fits import Fits
+from denguecast.fit.full import with_other_immunity
 from denguecast.fit.immunity import immunity_years
 from denguecast.fit.projection import Projection, usual_weather
 from denguecast.fit.result import Fit, parameter_draws
@@ -43,7 +44,7 @@ class _Draws:
 
     @classmethod
     def of(cls, fits: Fits, fit: Fit) -> "_Draws":
-        lengths = [fit, *fits.under_other_immunity(fit)]
+        lengths = [fit, *with_other_immunity(fits, fit)]
         closest = min(lengths, key=lambda each: each.deviance)
         lengths = [each for each in lengths if each is fit or each.is_as_good_as(closest)]
         rng, count = random_stream(fits.seed, "scenarios", fit.id), _RUNS // len(lengths) + 1

@@ -19,7 +19,7 @@ from denguecast.analysis.settings import AnalysisSettings
 from denguecast.core.notes import Language
 from denguecast.data.power import point_in
 from denguecast.fit.evidence import Evidence
-from denguecast.fit.settings import FitSettings
+from denguecast.fit.settings import Detail, FitSettings
 from denguecast.forecast.settings import ForecastSettings
 from denguecast.ingest.options import Files, InputOptions, ReadingOptions
 
@@ -145,6 +145,12 @@ class Settings(BaseModel):
         default={}, description="For a site that is not found, its outline's name or code."
     )
     language: Language = Field(default="en", description="The language of the pages.")
+    detail: Detail = Field(
+        default="full", description="`outlook` makes only what an officer reads, in half the time."
+    )
+    full_sites: tuple[str, ...] = Field(
+        default=(), description="Sites that are done in full, even in an outlook."
+    )
     study_sites: tuple[str, ...] = Field(
         default=(), description="Sites that the `reproduce` page plots against rain."
     )

@@ -22,7 +22,7 @@ from denguecast.cli.chap import chap
 from denguecast.cli.common import announce_compiling
 from denguecast.cli.fetch import fetch
 from denguecast.cli.figure import figure
-from denguecast.cli.fit import analyse_fits, fit
+from denguecast.cli.fit import analyse_fits, fit, profile
 from denguecast.cli.forecast import backtest, forecast
 from denguecast.cli.ingest import ingest
 from denguecast.cli.reproduce import reproduce
@@ -47,6 +47,7 @@ app.command(cls=RunCommand)(run)
 for command in (
     ingest,
     fit,
+    profile,
     analyse_fits,
     scenarios,
     forecast,
@@ -107,6 +108,7 @@ def _load_libraries() -> None:
     import denguecast.report.site
     import denguecast.report.situation_report
     import denguecast.workflow.staging  # noqa: F401
+    from denguecast.core.code_version import code_digest
     from denguecast.models.integrator import load_kernels
     from denguecast.report.chart import new_axes, render_chart
     from denguecast.report.pages import compile_templates
@@ -115,6 +117,7 @@ def _load_libraries() -> None:
     announce_compiling()
     load_kernels()
     compile_templates()
+    code_digest()
     with our_style():
         render_chart(new_axes(), "", "", "")  # loads the fonts
     gc.freeze()

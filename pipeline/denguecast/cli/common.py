@@ -43,6 +43,13 @@ Language = Annotated[
         help="English, or Thai or Lao as translated by a model and checked by no native speaker.",
     ),
 ]
+Detail = Annotated[
+    str | None,
+    typer.Option(
+        metavar="outlook|full",
+        help="`outlook` leaves out trajectory fits, profiles, refits and control.",
+    ),
+]
 SeasonStart = Annotated[
     str | None,
     typer.Option(
@@ -134,6 +141,12 @@ def request_in(text: str) -> "Request":
         )
     except ValidationError:
         raise InputError("--request: copy it whole from `snakemake --printshellcmds`") from None
+
+
+def checked_detail(detail: str) -> str:
+    if detail not in ("outlook", "full"):
+        raise InputError(f"--detail is {detail!r}: choose from outlook, full")
+    return detail
 
 
 def sites_in(

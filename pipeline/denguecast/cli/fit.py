@@ -1,4 +1,4 @@
-"""`denguecast fit` and `denguecast analyse-fits`: one site's fits, and what follows from them."""
+"""`denguecast fit`, `profile` and `analyse-fits`: one site's fits, and what follows from them."""
 
 import sys
 from pathlib import Path
@@ -27,11 +27,13 @@ def fit(
     seed: common.Seed = None,
     config: common.Config = None,
     brief: Annotated[
-        bool, typer.Option("--brief", help="Write only fits.json and forcing.csv.")
+        bool, typer.Option("--brief", help="Write only fits.json and, in full, forcing.csv.")
     ] = False,
+    detail: common.Detail = None,
 ) -> None:
     """Fit every model to one site, into DIR/fits.json with its tables and lmfit's reports."""
     settings = common.settings_in(config)
+    is_full = common.checked_detail(detail or settings.detail) == "full"
     names = ("fits", "parameters", "forcing", "states", "profiles", "fitted", "autocorrelation")
     common.check_out([out / f"{name}.csv" for name in names], *files, options=options)
     site = common.only_site(common.sites_in(files, options), files[0])
@@ -44,17 +46,38 @@ def fit(
         incomplete_months=given.get("incomplete_months"),
         incomplete_weeks=given.get("incomplete_weeks"),
         seed=settings.seed if seed is None else seed,
+        detail="outlook",
         **common.keywords(settings.fit),
-    ).analysing(settings.analysis.fit)
+    )
+    if is_full:
+        fits = denguecast.profile_fits(fits, settings.analysis.fit)
+    print_notes([site.knowing(vars(fits))])
     if brief:
-        write_atomically(out / "forcing.csv", csv_text(fits.forcing()))
+        if is_full:
+            write_atomically(out / "forcing.csv", csv_text(fits.forcing()))
         fits.save(out / "fits.json")
     else:
         fits.write(out)
-    print_notes([site.knowing(vars(fits))])
+    _say_findings(fits, out)
+
+
+def profile(
+    file: Annotated[Path, typer.Argument(metavar="FITS", help="An outlook's fits.json.")],
+    out: common.Out,
+    config: common.Config = None,
+    models: common.Models = None,
+) -> None:
+    """Add trajectory fits, profiles and refits to an outlook's fits, into DIR/fits.json."""
+    settings = common.settings_in(config, models)
+    fits = denguecast.profile_fits(denguecast.load_fits(file), settings.analysis.fit)
+    fits.save(out / "fits.json")
+    _say_findings(fits, out)
+
+
+def _say_findings(fits: "denguecast.Fits", out: Path) -> None:
     for note in fits.findings.diagnostics:
         say(f"warning: {note.text}", sys.stderr)
-    say(f"{site.label}: the best fit is {fits.best.id}.")
+    say(f"{fits.series.label}: the best fit is {fits.best.id}.")
     for finding in (fits.findings.rain_drive, fits.findings.rain_effect):
         if finding:
             say(f"{finding.candidate}: {finding.sentence()}")

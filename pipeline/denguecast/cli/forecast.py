@@ -1,8 +1,8 @@
 """`denguecast forecast` and `denguecast backtest`: one table for all the sites of a file."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -66,6 +66,8 @@ def forecast(
 
     Counts by week or day also give DIR/forecast-weekly.csv. DIR/hubverse has the same as a hub.
     """
+    from denguecast.api.forecasting import backtest_with, forecast_with, forecaster_of
+    from denguecast.core.code_version import code_digest
     from denguecast.report.answers import terminal_sentences
 
     settings, start = common.settings_in(config, models), common.month_number(season_start)
@@ -89,10 +91,12 @@ def forecast(
 
     def one_site(site: "SiteSeries") -> tuple["denguecast.Forecast", list[str]]:
         fitted = _fits(site, fits, settings, seed, given)
-        with _replaying(fitted, out) if for_report else nullcontext():
-            made = denguecast.forecast_site(site, fitted, seed=seed, **given)
+        # The yearly fits and the backtest's rows are kept, so an update redoes only what changed.
+        with cache_in(out / ".replays", code_digest()) if for_report else nullcontext() as cache:
+            forecaster = forecaster_of("forecast", site, fitted, seed, given, cache)
+            made = forecast_with(forecaster, site, fitted)
             if for_report:
-                denguecast.backtest_site(site, fitted, seed=seed, **given).write(out)
+                backtest_with(forecaster, site).write(out)
                 made.write(out)
         headline = terminal_sentences(made.summary, site.simulated)
         return made, [headline, *(note.text for note in made.summary.notes)]
@@ -159,16 +163,6 @@ def backtest(
     groups = common.keywords(settings.groups, by=group_by, total=total)
     sites = [site.knowing(given) for site in common.sites_in(files, options, groups)]
     _write(out / "backtest.csv", _each_site(sites, files[0], one_site))
-
-
-@contextmanager
-def _replaying(fits: "denguecast.Fits", folder: Path) -> Iterator[None]:
-    """Keep the yearly fits and the backtest's rows, so that an update redoes only what changed."""
-    from denguecast.workflow.inputs import code_digest
-
-    with cache_in(folder / ".replays", code_digest()) as cache:
-        fits.yearly.cache = cache
-        yield
 
 
 def _fits(

@@ -58,6 +58,11 @@ def run(
     group_by: common.GroupBy = None,
     total: common.Total = None,
     language: common.Language = None,
+    detail: common.Detail = None,
+    full_site: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SITE", help="In an outlook, do this site in full. Repeatable."),
+    ] = None,
     incomplete_months: common.Incomplete = None,
     incomplete_weeks: common.IncompleteWeeks = None,
     keep_doubtful: common.KeepDoubtful = False,
@@ -72,6 +77,8 @@ def run(
     flags = {
         "boundaries": boundaries and str(boundaries),
         "groups": {key: name for key, name in (("by", group_by), ("total", total)) if name},
+        "detail": detail and common.checked_detail(detail),
+        "full_sites": full_site,
         "boundary_property": boundary_property,
         "boundary_pairs": dict(split_setting("--pair", p, "SITE=OUTLINE") for p in pair or ()),
     }

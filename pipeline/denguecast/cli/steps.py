@@ -31,26 +31,37 @@ def report(
         Path | None, typer.Option(metavar="FILE", help="Take language from this config.yaml.")
     ] = None,
     models: common.Models = None,
+    stored: Annotated[
+        Path | None,
+        typer.Option("--fits", metavar="FILE", help="The fits; by default, DIR/fits.json."),
+    ] = None,
+    series: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The series.csv, if it has more weeks than the fits."),
+    ] = None,
 ) -> None:
     """Write report.html, with its figures and every table behind it."""
     from denguecast.analysis.scenario_results import SCENARIOS_FILE
     from denguecast.api.settings import Settings
     from denguecast.core.validation import validated
+    from denguecast.data.storage import load_series
+    from denguecast.fit.stored import read_fits
     from denguecast.forecast.archive import add_to_archive
-    from denguecast.workflow.layout import ARCHIVE, TABLES
+    from denguecast.workflow.layout import ANALYSIS, ARCHIVE, TABLES
     from denguecast.workflow.publish import finished_as, prepare
 
     settings = common.settings_in(config, models)
     if language is not None:
         settings = validated(Settings, {"language": language}, "--language")
-    out, fits = out or folder, denguecast.load_fits(folder / "fits.json")
+    out = out or folder
+    fits = read_fits(stored or folder / "fits.json", load_series(series) if series else None)
     site, archive = fits.series, (published_in or out) / ARCHIVE
-    analysis = denguecast.SiteAnalysis.read(folder)
+    analysis = denguecast.SiteAnalysis.read(folder) if fits.detail == "full" else None
     forecast = denguecast.Forecast.read(site, folder)
     backtest = denguecast.Backtest.read(site, folder)
-    has_scenarios = (folder / SCENARIOS_FILE).exists()
+    has_scenarios = analysis is not None and (folder / SCENARIOS_FILE).exists()
     scenarios = denguecast.ScenarioResults.read(folder) if has_scenarios else None
-    common.check_out([out / name for name in (*TABLES, "report.html")])
+    common.check_out([out / name for name in (*TABLES, ANALYSIS, "report.html")])
     # A draft takes its name only when it is whole, so that no kill can get half of one published.
     with finished_as(out) if published_in else nullcontext(out) as draft:
         denguecast.write_report(
@@ -64,6 +75,7 @@ def report(
             language=settings.language,
             overview="../index.html" if published_in else None,
             scenarios=scenarios,
+            cache=folder / ".figures" if published_in else None,
         )
         if published_in:
             prepare(draft, published_in, site.site)
@@ -87,11 +99,17 @@ def publish(
     weeks: Annotated[
         bool, typer.Option("--weeks", help="Only forecast-weekly.csv, from any folder with one.")
     ] = False,
+    analysis: Annotated[bool, typer.Option("--analysis", help="Likewise analysis.json.")] = False,
 ) -> None:
     """Put a finished report and its files in the place of the last one's."""
     from denguecast.workflow import publish
 
-    (publish.publish_weeks if weeks else publish.publish)(draft, folder)
+    if weeks:
+        publish.publish_weeks(draft, folder)
+    elif analysis:
+        publish.publish_analysis(draft, folder)
+    else:
+        publish.publish(draft, folder)
 
 
 def index(

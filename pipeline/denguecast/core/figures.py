@@ -1,16 +1,12 @@
-"""How a result gives its figures without importing the code that draws them."""
+"""The `figure` method that results share."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 class HasFigures:
-    draw: ClassVar[Callable[[Any, str | None], "Figure"]]
-    """Set from above, by the package's `__init__`."""
-
     def figure(self, name: str | None = None) -> "Figure":
         """One of the report's figures of this result.
 
@@ -18,4 +14,7 @@ class HasFigures:
             name: That of its file in figures/, such as "peak-month", "residuals" or
                 "eigenvalues". By default, the first of this result's section.
         """
-        return HasFigures.draw(self, name)
+        # The one import that runs up the layers, and pyproject.toml lists it.
+        from denguecast.report.figures.draw import figure_of
+
+        return figure_of([self], name)  # type: ignore[list-item]

@@ -133,6 +133,11 @@ class Observations:
             return None
         return self.days.known_on(None, incomplete_weeks)
 
+    @property
+    def next_month_has_begun(self) -> bool:
+        """Whether there are weeks or days after the last month."""
+        return self.days is not None and month_of(self.days.last_day) > self.last
+
     def unsettled_months(self, known: CountsAsOf | None) -> int:
         """How many of the last months have days that `known` lacks, or whose count may rise."""
         if known is None:
@@ -182,14 +187,14 @@ class Observations:
             np.array_equal(getattr(self, n), getattr(other, n), equal_nan=True) for n in names
         )
 
-    def digest(self, months: int) -> str:
-        """A hash of all that the record says of its first `months`, weeks and reports included."""
+    def digest(self, months: int, weeks_of: int | None = None) -> str:
+        """A hash of the first `months`, with the weeks and reports of the first `weeks_of`."""
         start = self.between(0, months)
         arrays = [start.cases, start.population, start.rainfall_mm, start.temperature_c]
         for shift in start.level_shifts:
             arrays += [np.array(shift.index), shift.log_factor, shift.sd]
-        if self.days is not None:
-            arrays += self.days.arrays_before(first_days(self.first + months, 0)[0])
+        if self.days is not None and weeks_of is not None:
+            arrays += self.days.arrays_before(first_days(self.first + weeks_of, 0)[0])
         return digest(str(self.first), repr(start.doubts), *arrays)
 
     @property

@@ -67,6 +67,13 @@ class Findings:
     rain_drive: RainDrive | None = None
 
     @classmethod
+    def in_brief(cls, fits: Sequence[Fit], incomplete_months: int) -> "Findings":
+        """Judge the `fits` with no profile or refit."""
+        found = {fit.id: {e.parameter: e for e in estimates(fit, {}, fits)} for fit in fits}
+        notes = (*_data_notes(fits, incomplete_months), *_fit_warnings(fits, found, 0))
+        return cls(rain_against_cosine(fits, found), notes, (), found, ())
+
+    @classmethod
     def of(
         cls,
         fits: Sequence[Fit],

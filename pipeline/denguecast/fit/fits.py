@@ -1,6 +1,6 @@
 """All the fits of one site."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -21,14 +21,12 @@ from denguecast.data.storage import series_entry
 from denguecast.fit import result_tables as tables
 from denguecast.fit.evidence import Evidence
 from denguecast.fit.findings import Findings
-from denguecast.fit.fitting import fit_candidate, fit_candidates
+from denguecast.fit.fitting import fit_candidates
 from denguecast.fit.forcing_table import forcing_table
-from denguecast.fit.immunity import under_other_immunity
 from denguecast.fit.lmfit_report import with_intervals
 from denguecast.fit.result import Fit
-from denguecast.fit.settings import FitSettings
+from denguecast.fit.settings import Detail, FitSettings
 from denguecast.fit.site_model import SiteModel
-from denguecast.fit.yearly import YearlyFits
 
 FORMAT = 2
 """Of fits.json."""
@@ -49,6 +47,7 @@ class Fits(HasFigures):
     incomplete_weeks: int = 0
     chosen: str | None = None
     """The id of the candidate to analyse, if not the best."""
+    detail: Detail = "outlook"
 
     @classmethod
     def of(
@@ -59,7 +58,7 @@ class Fits(HasFigures):
         incomplete_months: int,
         incomplete_weeks: int = 0,
     ) -> "Fits":
-        """A forecast can do with no fit at all, so this does not insist on one."""
+        """The fits of an outlook. A forecast can do with none, so this does not insist on one."""
         data = Observations.of(series).settled(incomplete_months, incomplete_weeks)
         ranked, skipped = fit_candidates(data, settings, seed, evidence_of(series))
         return cls(
@@ -84,45 +83,21 @@ class Fits(HasFigures):
         """That fit, and then the others by rank."""
         return tuple(sorted(self.ranked, key=lambda fit: fit is not self.analysed))
 
-    def analysing(self, name: str | None) -> "Fits":
-        """Return the same fits, with another one as `analysed`.
+    @cached_property
+    def data(self) -> Observations:
+        """The months that were fitted."""
+        return Observations.of(self.series).settled(self.incomplete_months, self.incomplete_weeks)
 
-        Args:
-            name: As the setting `analysis.fit`. None changes nothing.
-        """
-        if name is None or (chosen := self.settings.candidate_named(name).id) == self.analysed.id:
-            return self
-        return self if chosen == self.chosen else replace(self, chosen=chosen, stored_findings=None)
-
-    def under_other_immunity(self, fit: Fit) -> list[Fit]:
-        """Return a fit made again for each of the settings' other lengths of immunity.
-
-        Args:
-            fit: One of `ranked`.
-        """
-        if fit is not self.analysed or self.findings.other_immunity is None:
-            return under_other_immunity(fit, self.settings.immunity_years, self.seed)
-        held = tuple(dict.fromkeys((*fit.fixed, "waning")))
-        return [replace(fit, values=e.values, fixed=held) for e in self.findings.other_immunity]
+    @property
+    def months_left_out(self) -> int:
+        """How many of the last months are incomplete, and so were not fitted."""
+        unsettled = self.data.unsettled_months(self.data.newest(self.incomplete_weeks))
+        return max(self.incomplete_months, unsettled)
 
     @cached_property
     def findings(self) -> Findings:
-        if self.stored_findings:
-            return self.stored_findings
-        record = Observations.of(self.series)
-        unsettled = record.unsettled_months(record.newest(self.incomplete_weeks))
-        best, alone = self.analysed, None
-        if best.site.evidence:
-            alone = fit_candidate(best.candidate, best.data, self.settings, self.seed)
-        others = under_other_immunity(best, self.settings.immunity_years, self.seed)
-        incomplete = max(self.incomplete_months, unsettled)
-        return Findings.of(self.analysed_first, incomplete, alone, others, self.seed)
-
-    @cached_property
-    def yearly(self) -> YearlyFits:
-        """Kept here so that a forecast and its backtest share the work."""
-        data = Observations.of(self.series).settled(self.incomplete_months, self.incomplete_weeks)
-        return YearlyFits(data, self.settings, self.seed)
+        """Intervals, verdicts and notes. An outlook's come from each fit's curvature alone."""
+        return self.stored_findings or Findings.in_brief(self.analysed_first, self.months_left_out)
 
     def table(self) -> pd.DataFrame:
         """fits.csv: a row for each candidate, best first."""
@@ -163,6 +138,7 @@ class Fits(HasFigures):
             "fits": [fit_entry(fit) for fit in self.ranked],
             "skipped": self.skipped,
             "chosen": self.chosen,
+            "detail": self.detail,
             **TypeAdapter(Findings).dump_python(self.findings),
             "series": series_entry(self.series),
         }

@@ -1,5 +1,6 @@
 """Fit candidates from several starts."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -27,18 +28,41 @@ _USUAL_MORTALITY = 1 / (70 * 365)
 
 _TRIED_PER_START = 16
 
+RankedFits = tuple[tuple[Fit, ...], dict[str, str]]
+"""The fits, best first, and by id why each of the other candidates could not be fitted."""
+
 
 def fit_candidates(
     data: Observations, settings: FitSettings, seed: int, evidence: Evidence = NO_EVIDENCE
-) -> tuple[tuple[Fit, ...], dict[str, str]]:
-    """The fits, best first, and by id why each of the other candidates could not be fitted."""
-    search, fits, skipped = _Search(data, settings, seed, evidence), [], {}
-    for candidate in settings.all_candidates():
-        try:
-            fits.append(search.fit(candidate))
-        except InsufficientDataError as reason:
-            skipped[candidate.id] = str(reason)
-    return tuple(sorted(fits, key=lambda fit: fit.aicc)), skipped
+) -> RankedFits:
+    """Fit the candidates that a forecast can use: the filtered ones, if the settings have any."""
+    return _Search(data, settings, seed, evidence).fit_all(settings.forecast_candidates())
+
+
+def with_trajectory_fits(
+    fits: Sequence[Fit],
+    skipped: dict[str, str],
+    data: Observations,
+    settings: FitSettings,
+    seed: int,
+    evidence: Evidence = NO_EVIDENCE,
+) -> RankedFits:
+    """Add the candidates that `fit_candidates` left out to the `fits` and `skipped` that it gave.
+
+    A trajectory is a filtered fit with no gain. So if one beats its filtered twin, the search
+    missed an optimum, and the filtered fits are made again from the trajectories.
+    """
+    tried = {fit.id for fit in fits} | skipped.keys()
+    rest = [each for each in settings.all_candidates() if each.id not in tried]
+    added, also_skipped = _Search(data, settings, seed, evidence).fit_all(rest)
+    if any(
+        contains(outer.candidate, inner.candidate) and inner.deviance < outer.deviance
+        for outer in fits
+        for inner in added
+    ):
+        search = _Search(data, settings, seed, evidence, {fit.id: fit for fit in added})
+        return search.fit_all(settings.all_candidates())
+    return tuple(sorted([*fits, *added], key=lambda fit: fit.aicc)), skipped | also_skipped
 
 
 def fit_candidate(
@@ -96,6 +120,15 @@ class _Search:
     evidence: Evidence
     made: dict[str, Fit] = field(default_factory=dict)
 
+    def fit_all(self, candidates: Sequence[Candidate]) -> RankedFits:
+        fits, skipped = [], {}
+        for candidate in candidates:
+            try:
+                fits.append(self.fit(candidate))
+            except InsufficientDataError as reason:
+                skipped[candidate.id] = str(reason)
+        return tuple(sorted(fits, key=lambda fit: fit.aicc)), skipped
+
     def fit(self, candidate: Candidate) -> Fit:
         if candidate.id not in self.made:
             site = SiteModel.of(candidate, self.data, self.settings, self.evidence)
@@ -107,7 +140,8 @@ class _Search:
     def _contained(self, candidate: Candidate) -> list[Fit]:
         fits = []
         for inner in self.settings.all_candidates():
-            if contains(candidate, inner):
+            is_at_hand = inner.method == candidate.method or inner.id in self.made
+            if is_at_hand and contains(candidate, inner):
                 with suppress(InsufficientDataError):
                     fits.append(self.fit(inner))
         return fits

@@ -30,6 +30,10 @@ _STUDY_CANDIDATES = (
 )
 
 
+Detail = Literal["outlook", "full"]
+"""An outlook has what an officer reads. It leaves out trajectory fits, profiles and refits."""
+
+
 class FitSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -74,6 +78,11 @@ class FitSettings(BaseModel):
 
     def all_candidates(self) -> list[Candidate]:
         return [Candidate.named(name, how) for how in self.methods for name in self.candidates]
+
+    def forecast_candidates(self) -> list[Candidate]:
+        """The filtered ones, if any. A trajectory seldom fits better, and costs as much."""
+        every = self.all_candidates()
+        return [each for each in every if each.method == "filtered"] or every
 
     def candidate_named(self, name: str) -> Candidate:
         """The candidate with this id, or else with this `MODEL/FORCING`: filtered, if it is so."""

@@ -11,6 +11,7 @@ from denguecast.core.errors import InputError
 from denguecast.core.files import plain, stored_json
 from denguecast.core.validation import validated
 from denguecast.data.observations import Observations
+from denguecast.data.series import SiteSeries
 from denguecast.data.storage import load_series, series_entry, series_from_entry
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.evidence import NO_EVIDENCE, Evidence
@@ -26,11 +27,12 @@ _EARLIER_SETTINGS = {"waning": "free", "calendar_effects": False}
 _CALENDAR = TypeAdapter(ReportingCalendar)
 
 
-def read_fits(path: Path) -> Fits:
+def read_fits(path: Path, series: SiteSeries | None = None) -> Fits:
+    """`series` replaces the stored one. It may have more weeks, but must have the same months."""
     with stored_json(path, [1, FORMAT]) as document:
         if document["format"] == 1:
             document |= _kept_beside(path, document)
-        series = series_from_entry(document["series"])
+        series = series or series_from_entry(document["series"])
         data = Observations.of(series).settled(
             document["incomplete_months"], document.setdefault("incomplete_weeks", 0)
         )
@@ -52,6 +54,7 @@ def read_fits(path: Path) -> Fits:
             ),
             skipped=document["skipped"],
             chosen=document.get("chosen"),
+            detail="outlook" if document.get("detail") == "outlook" else "full",
             stored_findings=TypeAdapter(Findings).validate_python(document),
         )
 

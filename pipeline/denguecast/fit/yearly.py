@@ -17,13 +17,15 @@ from denguecast.fit.site_model import SiteModel
 class YearlyFits:
     """Each is made when first asked for."""
 
-    def __init__(self, data: Observations, settings: FitSettings, seed: int) -> None:
+    def __init__(
+        self, data: Observations, settings: FitSettings, seed: int, cache: Cache | None = None
+    ) -> None:
         self.data, self.settings, self.seed = data, settings, seed
         enough = np.flatnonzero(np.cumsum(np.isfinite(data.cases)) >= FEWEST_MONTHS)
         self.origins = np.union1d(enough[:1], enough[data.calendar[enough] == 11]) + 1
         """How many months each fit has seen."""
-        self.cache: Cache | None = None
-        """Set it before the first fit is asked for, to reuse an earlier run's fits and replays."""
+        self.cache = cache
+        """An earlier run's fits and replays."""
         self.method = settings.model_dump_json(), seed
         """All that a fit depends on besides its months."""
         self._made: dict[tuple[str, int], Fit | None] = {}
@@ -34,8 +36,7 @@ class YearlyFits:
         """Other fits to the same years, with these parameters fixed unless the user fixed them."""
         if (key := repr(values)) not in self._holding:
             settings = self.settings.model_copy(update={"fixed": values | self.settings.fixed})
-            self._holding[key] = YearlyFits(self.data, settings, self.seed)
-            self._holding[key].cache = self.cache
+            self._holding[key] = YearlyFits(self.data, settings, self.seed, self.cache)
         return self._holding[key]
 
     def latest(self, candidate: Candidate, origin: int) -> Fit | None:

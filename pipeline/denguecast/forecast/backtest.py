@@ -35,6 +35,8 @@ _TEXT = {"model_id", "target", "season", "observed_peak", "forecast_peak"}
 _FOR_BEDS = {"admitted_share", "days_in_hospital"}
 _FEWEST_TO_SCORE = 6
 _MID_MONTH_DAY, _MID_MONTH_LEADS = 17, 3
+_MONTHS_OF_WEEKS = (_MID_MONTH_DAY + 7 * WEEKLY_HORIZONS) // 28 + 2
+"""A replay reads no week later than this many months after its origin."""
 _USUAL_HISTORY = 75
 _FEWEST_ORIGINS = 8
 Row = dict[str, Any]
@@ -68,8 +70,8 @@ def backtest(site: str, forecaster: Forecaster) -> pd.DataFrame:
         if yearly.cache is None:
             replayed = _replay(forecaster, counts, origin)
         else:
-            reach = origin + LONGEST_FORECAST + 1
-            months = data.digest(reach), counts.digest(reach, data.first)
+            reach = origin + LONGEST_FORECAST + 1, origin + _MONTHS_OF_WEEKS
+            months = data.digest(*reach), counts.digest(*reach, data.first)
             inputs = origin, *months, yearly.method, settings.model_dump_json(exclude=_FOR_BEDS)
             replayed = yearly.cache.get(inputs, partial(_replay, forecaster, counts, origin))
         for name, values in replayed.items():

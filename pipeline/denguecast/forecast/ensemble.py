@@ -151,14 +151,13 @@ class Forecaster:
         )
 
     def _best_fit(self, origin: int, fits: Sequence[Fit] | None) -> MechanisticMember | None:
-        """The member for the first of `fits`, or for the best of December's."""
-        settings = self.yearly.settings
+        """The member for the first filtered one of `fits`, or for the best of December's."""
+        candidates = self.yearly.settings.forecast_candidates()
         if fits is None:
-            # A free trajectory seldom fits better than its filtered twin, and costs as much.
-            tried = self._filtered if "filtered" in settings.methods else settings.all_candidates()
-            latest = filter(None, (self.yearly.latest(c, origin) for c in tried))
+            latest = filter(None, (self.yearly.latest(c, origin) for c in candidates))
             fits = sorted(latest, key=lambda fit: fit.aicc)
-        return self._as_fitted(fits[0].candidate) if fits else None
+        ids = {candidate.id for candidate in candidates}
+        return next((self._as_fitted(fit.candidate) for fit in fits if fit.id in ids), None)
 
     def _prior_weights(self, best: Member | None) -> dict[Member, float]:
         shares = {m: 0.5 if m.candidate.needs else 1.0 for m in self._steady}

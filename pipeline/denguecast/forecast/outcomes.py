@@ -41,9 +41,9 @@ class Outcomes:
         """Return the cases of consecutive weeks, by their last days."""
         return self.periods.weeks_to(ends) if self.periods else np.full(len(ends), np.nan)
 
-    def digest(self, months: int, first: pd.Period) -> str:
-        """Return a hash of the outcomes in that many months from the `first`."""
-        end = first_days(first + months, 0)[0]
+    def digest(self, months: int, weeks_of: int, first: pd.Period) -> str:
+        """Return a hash of `months` from the `first`, and of the weeks of the first `weeks_of`."""
+        end = first_days(first + weeks_of, 0)[0]
         return digest(
             self.months[:months], *(self.periods.arrays_before(end) if self.periods else ())
         )

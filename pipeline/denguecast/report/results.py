@@ -70,7 +70,8 @@ class FitTables:
 class SiteResults:
     series: SiteSeries
     fits: FitTables
-    analysis: SiteAnalysis
+    analysis: SiteAnalysis | None
+    """None in an outlook."""
     forecast: Forecast
     backtest: Backtest
     record: TrackRecord
@@ -78,12 +79,22 @@ class SiteResults:
 
     def open_window(self, today: date | None = None) -> tuple[str, str] | None:
         """Return the part of the campaign's window that has not begun, if there is any."""
-        if self.analysis.advice is None:
+        if self.analysis is None or self.analysis.advice is None:
             return None
         first, last = self.analysis.advice.window
         if not self.series.simulated:
             first = max(first, str(pd.Period(today or date.today(), "M") + 1))
         return (first, last) if first <= last else None
+
+    def monthly_results(self) -> tuple[object, ...]:
+        """Return all that is drawn in the figures that are not of the forecast."""
+        fits, series = self.fits, self.series
+        tables = (self.backtest.rows, fits.parameters, fits.profiles, fits.fitted, fits.forcing)
+        return (
+            *(pd.util.hash_pandas_object(table).to_numpy() for table in (series.table, *tables)),
+            *(record and record.model_dump_json() for record in (self.analysis, self.scenarios)),
+            *(series.label, series.simulated, series.breaks, fits.ranked, self.backtest.summary),
+        )
 
     @property
     def cases(self) -> pd.Series:

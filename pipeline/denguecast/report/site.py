@@ -1,11 +1,14 @@
 """One site's report.html, figures/ and card.json."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import pandas as pd
 
 from denguecast.analysis.scenario_results import ScenarioResults
 from denguecast.analysis.site_analysis import SiteAnalysis
+from denguecast.core.cache import cache_in
+from denguecast.core.code_version import code_digest
 from denguecast.core.files import csv_text, write_atomically
 from denguecast.core.notes import Language
 from denguecast.data.series import SiteSeries
@@ -29,26 +32,27 @@ def write_site_report(
     folder: Path,
     series: SiteSeries,
     fits: Fits,
-    analysis: SiteAnalysis,
+    analysis: SiteAnalysis | None,
     forecast: Forecast,
     backtest: Backtest,
     archive: Path,
     language: Language = "en",
     overview: str | None = None,
     scenarios: ScenarioResults | None = None,
+    cache: Path | None = None,
 ) -> Path:
     """Write the page, its figures, card.json and every stage's files. Return the page's path."""
     record = track_record(forecast, archive)
     asked = scenarios if scenarios and scenarios.scenarios else None
     site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record, asked)
     with using_language(language):
-        charts = draw_all(site)
+        with cache_in(cache, code_digest()) if cache else nullcontext() as figures:
+            charts = draw_all(site, figures)
         page = site_page(site, charts, overview)
     save_series(series, folder)
-    for result in (fits, analysis, forecast, backtest):
-        result.write(folder)
-    if asked:
-        asked.write(folder)
+    for result in (fits, analysis, forecast, backtest, asked):
+        if result is not None:
+            result.write(folder)
     write_atomically(folder / "track_record.csv", csv_text(record.rows))
     for chart in charts.values():
         chart.save(folder / "figures")

@@ -261,6 +261,9 @@ def _choices_page(shown: Preview, form: MultiDict[str, str] | None = None, **con
     values = MultiDict(
         {field.name: field.value for field in fields} | {"language": page_language()}
     )
+    is_undecided = "detail" not in g.folder.settings().model_fields_set and not _has_reports()
+    if is_undecided and len(shown.reading.sites) >= choices.MANY_PLACES:
+        values["detail"] = "outlook"
     months = pd.PeriodIndex(shown.reading.monthly.index)
     return _page(
         "choices",
@@ -327,6 +330,9 @@ def _after_adding(file: Path, is_ready: bool) -> Reply:
 @pages.route("/run", methods=["GET", "POST"])
 def run() -> Reply:
     if request.method == "POST":
+        if site := request.form.get("full_site"):
+            with config.editing(g.folder) as document:
+                config.put(document, full_sites=sorted({*g.folder.settings().full_sites, site}))
         (g.runs.stop if request.form.get("action") == "stop" else g.runs.start)()
         return _go("run")
     tables, progress, results = g.folder.tables(), g.runs.progress(), g.folder.results

@@ -26,6 +26,8 @@ from denguecast.workflow.inputs import Table
 
 EXTRAS = ("rainfall", "people", "ages", "boundaries")
 WHAT_CAN_CHANGE = ("vector_recruitment", "vector_to_human", "rainfall")
+MANY_PLACES = 10
+"""From this many, a first run is offered as an outlook."""
 _FOR_BEDS = ("admitted_share", "days_in_hospital")
 
 
@@ -71,6 +73,7 @@ def fields_of(shown: Preview, folder: Folder) -> list[Field]:
         "admitted_share": f"{100 * share:g}" if share else "",
         "days_in_hospital": f"{days:g}" if days else "",
         "language": settings.language,
+        "detail": settings.detail,
         "scenarios": list(settings.scenarios),
     }
     fields = [Field(name, name, value) for name, value in values.items()]
@@ -174,14 +177,13 @@ def _forecast_keys(changes: Mapping[str, Any]) -> dict[str, Any]:
 def _put_the_runs_keys(
     document: config.Section, shown: Preview, changes: Mapping[str, Any], form: Mapping[str, str]
 ) -> None:
-    """Write the choices that are about the whole run: groups, the language and scenarios."""
+    """Write the choices that are about the whole run: groups, language, detail and scenarios."""
     if "group_by" in changes:
         columns = {str(n): column for n, column in enumerate(groupable(shown))}
         config.subsection(document, "groups", by=columns.get(changes["group_by"]))
     if "total" in changes:
         config.subsection(document, "groups", total=changes["total"].strip())
-    if "language" in changes:
-        config.put(document, language=changes["language"])
+    config.put(document, **{key: changes[key] for key in ("language", "detail") if key in changes})
     for name in list(document.get("scenarios") or ()) if "scenarios" in changes else ():
         if str(name) not in changes["scenarios"]:
             del document["scenarios"][name]

@@ -42,7 +42,7 @@ def editing(folder: Folder) -> Iterator[Section]:
 
 def check(document: Section, folder: Folder) -> None:
     """Raise InputError if one of the keys that the page sets is not valid."""
-    keys = ("sites", "groups", "language", "forecast", "scenarios")
+    keys = ("sites", "groups", "language", "detail", "forecast", "scenarios")
     ours = {key: document[key] for key in keys if key in document}
     load_settings(folder.home, [("config.yaml", json.loads(json.dumps(ours, default=str)))])
 

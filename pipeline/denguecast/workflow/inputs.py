@@ -3,11 +3,9 @@
 import datetime
 import hashlib
 import os
-import platform
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +13,9 @@ from pydantic import BaseModel
 
 from denguecast.api.config_file import load_settings
 from denguecast.api.settings import Settings, SiteSettings
-from denguecast.core import __version__, shipped
+from denguecast.core import shipped
 from denguecast.core.cache import digest
+from denguecast.core.code_version import code_digest
 from denguecast.core.errors import InputError
 from denguecast.core.validation import validated
 from denguecast.data import public_tables
@@ -24,7 +23,6 @@ from denguecast.ingest import limits
 from denguecast.ingest.options import paths_in
 from denguecast.ingest.recipe import beside
 
-_LIBRARIES = ("jinja2", "lmfit", "matplotlib", "numba", "numpy", "pandas", "scipy", "snakemake")
 # What editors and file managers leave in a folder, and its own README.
 _NOT_TABLES = (".*", "~$*", "*~", "*.md", "*.yaml", "*.yml", "thumbs.db", "desktop.ini")
 
@@ -176,19 +174,6 @@ def as_utf8(text: str) -> str:
     """A file's name may be in another encoding than UTF-8."""
     mended = os.fsencode(text).decode(errors="replace")
     return text if mended == text else mended  # a phrase stays one
-
-
-@cache
-def versions() -> dict[str, str]:
-    ours = {"denguecast": __version__, "python": platform.python_version()}
-    return ours | {name: version(name) for name in _LIBRARIES}
-
-
-@cache
-def code_digest() -> str:
-    """Changes with any of our code or templates, and with the libraries' versions."""
-    paths = (path for path in shipped.PACKAGE.rglob("[!.]*") if "__pycache__" not in path.parts)
-    return digest(versions(), *filter(None, map(checksum, [shipped.SNAKEFILE, *sorted(paths)])))
 
 
 def _dropped_files(folder: Path) -> Iterable[Path]:

@@ -14,11 +14,12 @@ ARCHIVE = "forecasts"
 STAMP_SUFFIX = ".ingested"
 TABLES = (
     *("series.csv", "series.json", "fits.json", "fits.csv", "parameters.csv", "forcing.csv"),
-    *("profiles.csv", "fitted.csv", "autocorrelation.csv", "states.csv"),
-    *("analysis.json", "forecast.csv"),
+    *("profiles.csv", "fitted.csv", "autocorrelation.csv", "states.csv", "forecast.csv"),
     *("forecast.json", "backtest.csv", "backtest.json", "track_record.csv", "card.json"),
 )
 """What every site has beside its page, figures/ and lmfit/."""
+ANALYSIS = "analysis.json"
+"""Only a site that is done in full has it."""
 
 
 def is_staged(path: Path) -> bool:

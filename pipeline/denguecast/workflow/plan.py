@@ -24,6 +24,7 @@ class PlannedSite(Record):
     """A site's value in the column of `groups.by`."""
     simulated: bool = False
     weekly: bool = False
+    detail: Literal["outlook", "full"] = "full"
     notes: tuple[Note, ...] = ()
     """Those for the terminal."""
     skipped: str = ""
@@ -50,6 +51,7 @@ class Plan(Record):
     format: Literal[1] = 1
     sites: tuple[PlannedSite, ...] = ()
     language: Language = "en"
+    has_scenarios: bool = False
     record: dict[str, Any] = Field(default_factory=dict)
     """What run.json says of the versions, settings and inputs."""
     notes: tuple[Note, ...] = ()
@@ -57,9 +59,13 @@ class Plan(Record):
     good_until: date | None = None
     """After this day the same files may be read differently, as when a month has ended."""
 
-    def folders(self, weekly: bool = False) -> list[str]:
-        """Of the sites that can be run, or of the `weekly` ones among them."""
-        return [s.folder for s in self.sites if s.runs and s.folder and (s.weekly or not weekly)]
+    @property
+    def running(self) -> dict[str, PlannedSite]:
+        """The sites that can be run, by folder."""
+        return {site.folder: site for site in self.sites if site.runs and site.folder}
+
+    def folders(self) -> list[str]:
+        return list(self.running)
 
     @classmethod
     def at(cls, path: Path) -> "Plan":

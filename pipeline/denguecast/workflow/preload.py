@@ -81,7 +81,7 @@ def serve_commands(descriptor: int, load: Callable[[], None], main: Callable[[],
     listener = socket.socket(fileno=descriptor)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     load()
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, _collect_jobs)
     while 0 not in select.select([listener.fileno(), 0], [], [])[0]:  # stdin closes with the run
         with listener.accept()[0] as connection:
             if os.fork() == 0:
@@ -100,6 +100,13 @@ def serve_commands(descriptor: int, load: Callable[[], None], main: Callable[[],
                         connection.send(bytes([status]))
                     os._exit(0)
     os._exit(0)
+
+
+def _collect_jobs(*_: object) -> None:
+    """Wait for the forks that have ended, so that their processor time counts as the run's."""
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
 
 
 def _take_over_command(connection: socket.socket) -> None:

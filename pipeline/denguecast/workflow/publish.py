@@ -24,6 +24,7 @@ from denguecast.core.files import (
 from denguecast.core.folders import draft_folder
 from denguecast.core.validation import Record, SiteKey
 from denguecast.workflow.layout import (
+    ANALYSIS,
     HUB,
     HUB_TASKS,
     OVERVIEW_FILES,
@@ -141,6 +142,10 @@ def publish_weeks(source: Path, folder: Path) -> None:
     if not (source / WEEKLY_FILE).is_file():
         raise InputError(f"there is no {WEEKLY_FILE}: the latest counts are not by week or day")
     write_atomically(folder / WEEKLY_FILE, (source / WEEKLY_FILE).read_bytes())
+
+
+def publish_analysis(source: Path, folder: Path) -> None:
+    write_atomically(folder / ANALYSIS, (source / ANALYSIS).read_bytes())
 
 
 def check_hub_is_ours(beside: Path) -> None:

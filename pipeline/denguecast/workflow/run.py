@@ -18,15 +18,15 @@ from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
 from denguecast.core.errors import InputError
-from denguecast.core.files import write_atomically
+from denguecast.core.files import WEEKLY_FILE, write_atomically
 from denguecast.core.notes import first_few
 from denguecast.core.terminal import say, write_logs_in_utf8
 from denguecast.models.catalogue import files_loaded
 from denguecast.report.map.areas import read_areas
 from denguecast.workflow.closing import conclude
 from denguecast.workflow.inputs import Request, find_boundaries, find_tables, fingerprint
-from denguecast.workflow.layout import OVERVIEW_FILES, STAMP_SUFFIX, ResultsFolder
-from denguecast.workflow.plan import Plan
+from denguecast.workflow.layout import ANALYSIS, OVERVIEW_FILES, STAMP_SUFFIX, TABLES, ResultsFolder
+from denguecast.workflow.plan import Plan, PlannedSite
 from denguecast.workflow.preload import FOLDER, MODEL_FILES, preloaded
 from denguecast.workflow.publish import check_replaceable, in_the_way
 from denguecast.workflow.status import ERROR_PREFIX
@@ -105,12 +105,25 @@ class Run:
         """The sites that the tables hold. A run must not ask before `ingest` has finished."""
         return Plan.at(self.results.plan)
 
-    def inputs_of(self, folder: str) -> Path:
-        """Where `ingest` wrote the series and settings of the site that has this `folder`."""
-        if folder not in (known := self.plan.folders()):
+    @cached_property
+    def sites(self) -> dict[str, PlannedSite]:
+        """Those that can be run, by folder."""
+        return self.plan.running
+
+    def files_of(self, folder: str) -> list[Path]:
+        """What a finished site has in its `folder`, beside figures/ and lmfit/."""
+        site, names = self.sites[folder], ["report.html", *TABLES]
+        names += [WEEKLY_FILE] * site.weekly + [ANALYSIS] * (site.detail == "full")
+        return [self.results.root / folder / name for name in names]
+
+    def site_in(self, folder: str) -> PlannedSite:
+        """The site that has this `folder`, or else an error that says why there is none."""
+        if folder not in self.sites:
             why = next((s.reason for s in self.plan.sites if folder in (s.folder, s.site)), "")
-            raise WorkflowError(why or f"no site {folder!r}; there are {first_few(known, 10)}")
-        return self.results.inputs / folder
+            raise WorkflowError(
+                why or f"no site {folder!r}; there are {first_few([*self.sites], 10)}"
+            )
+        return self.sites[folder]
 
     def start(self, brief: bool) -> None:
         """Take the folder, which the system frees however this process ends.

@@ -9,9 +9,12 @@ from typing import Any
 
 import yaml
 
+from denguecast.analysis.scenario_results import SCENARIOS_FILE
 from denguecast.api.settings import Settings
 from denguecast.core.cache import digest
+from denguecast.core.code_version import code_digest, versions
 from denguecast.core.files import write_atomically
+from denguecast.core.names import sites_named
 from denguecast.core.notes import message_of
 from denguecast.data.observations import Observations
 from denguecast.data.series import SiteSeries
@@ -29,17 +32,15 @@ from denguecast.workflow.inputs import (
     Request,
     Table,
     as_utf8,
-    code_digest,
     find_boundaries,
     find_tables,
-    versions,
 )
 from denguecast.workflow.layout import RECIPES, ResultsFolder
 from denguecast.workflow.naming import named, notes_on_lost_sites
 from denguecast.workflow.plan import Plan
 from denguecast.workflow.publish import MANIFEST, Manifest, folder_owners
 from denguecast.workflow.sites import FoundSite, checked_site, chosen, find_sites, joined_tables
-from denguecast.workflow.status import write_overview
+from denguecast.workflow.status import write_index_page
 
 
 def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
@@ -66,6 +67,7 @@ def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
     owners = folder_owners(results.root)
     running = [site.planned.site for site in found if site.series]
     folder_of = {site: name for name, site in owners.items()} | assign_folders(running, owners)
+    detail_of = _details(found, settings)
     # Other sites' files stay, so a table that is unreadable for now needs no refit once mended.
     for table, its_sites in groupby(found, key=lambda site: site.table):
         settings_files = _settings_files(table, settings)
@@ -73,15 +75,23 @@ def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
             if site.series:
                 folder = results.inputs / folder_of[site.planned.site]
                 files = series_files(site.series) | settings_files
+                files["fit.yaml"] += f"# counts {_what_fits_see(site.series, table)}\n"
+                # Not every report reads these, but the index calls it stale if one is newer.
+                unread = (files[name] for name in ("analysis.yaml", "scenarios.yaml"))
+                others = digest(detail_of[site.planned.site], *unread)
+                files["report.yaml"] += f"# settings {others}\n"
                 # A page says when its forecast is out of date, which a new month can bring about.
                 files["report.yaml"] += f"# in {_month_that_matters(site.series)}\n"
                 _write_changed(folder, files)
+                if not settings.scenarios:
+                    (results.work / folder.name / SCENARIOS_FILE).unlink(missing_ok=True)
 
     sites = (
         s.planned.model_copy(
             update={
                 "folder": folder_of.get(s.planned.site),
                 "weekly": _weekly(s),
+                "detail": detail_of[s.planned.site],
                 "message": message_of(s.planned.skipped or s.planned.error),
             }
         )
@@ -91,14 +101,38 @@ def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
         sites=tuple(sites),
         record=_record(settings, tables),
         language=settings.language,
+        has_scenarios=bool(settings.scenarios),
         notes=tuple(notes),
         good_until=_good_until(found),
     )
     plan.write(results.plan)
     shutil.rmtree(results.private / "sites", ignore_errors=True)  # the first release's work
     if (results.root / "index.html").exists():
-        write_overview(results)  # so that after a kill it says which reports are out of date
+        write_index_page(results)  # so that after a kill it says which reports are out of date
     return plan
+
+
+def _details(found: list[FoundSite], settings: Settings) -> dict[str, str]:
+    """Return each site's level of detail. A name in `full_sites` may be of a table not yet sent."""
+    labels = {site.planned.site: site.planned.label for site in found}
+    full = {site for name in settings.full_sites for site in sites_named(name, labels)}
+    return {site: "full" if site in full else settings.detail for site in labels}
+
+
+def _what_fits_see(series: SiteSeries, table: Table) -> str:
+    """Return a hash of what the fits and their analysis read beside series.csv.
+
+    A week that completes no month leaves it as it was, and so Snakemake redoes neither.
+    """
+    months, weeks = table.site.forecast.incomplete
+    record = Observations.of(series)
+    data = record.settled(months, weeks)
+    return digest(
+        data.digest(len(data)),
+        record.unsettled_months(record.newest(weeks)),
+        data.next_month_has_begun,
+        *(series.label, series.simulated, series.breaks, series.evidence, series.forecast),
+    )
 
 
 def _month_that_matters(series: SiteSeries) -> str | None:
@@ -167,6 +201,7 @@ def _settings_files(table: Table, settings: Settings) -> dict[str, str]:
     outlook = table.checksums.get(forecast["outlook"])
     return {
         "fit.yaml": f"# code {code_digest()}\n{yaml.safe_dump(fit)}",
+        "profile.yaml": yaml.safe_dump({"analysis": scenarios["analysis"]}),
         "analysis.yaml": yaml.safe_dump({"analysis": every["analysis"], **only("season_start")}),
         "scenarios.yaml": yaml.safe_dump(scenarios, sort_keys=False),
         "forecast.yaml": f"# outlook {outlook}\n{yaml.safe_dump({'forecast': forecast})}",

@@ -69,11 +69,10 @@ def index_entries(results: ResultsFolder) -> list["IndexEntry"]:
     ]
 
 
-def write_overview(results: ResultsFolder) -> list["IndexEntry"]:
+def write_index_page(results: ResultsFolder) -> list["IndexEntry"]:
     """Write index.html, its tables and run.json, and return the index's entries."""
     from denguecast.report.index import write_index
     from denguecast.report.map.outlines import MapOutlines
-    from denguecast.report.workbook import write_workbook
 
     check_replaceable(results)
     listed = [(outcome.planned, outcome) for outcome in site_outcomes(results)]
@@ -92,15 +91,17 @@ def write_overview(results: ResultsFolder) -> list["IndexEntry"]:
     record = {"format": 1, **plan.record, "sites": sites}
     write_atomically(results.root / "run.json", json_text(record))
     write_index(entries, results.root, MapOutlines.read(results.atlas), plan.language)
-    write_workbook(entries, results.root)
     return entries
 
 
 def write_overview_and_hub(results: ResultsFolder) -> None:
     from denguecast.integrations.hubverse.of_run import write_hub_of_run
     from denguecast.report.situation_report import write_situation_report
+    from denguecast.report.workbook import write_workbook
 
-    write_situation_report(write_overview(results), results.root, Plan.at(results.plan).language)
+    entries = write_index_page(results)
+    write_workbook(entries, results.root)
+    write_situation_report(entries, results.root, Plan.at(results.plan).language)
     folders = {o.planned.site: results.root / o.folder for o in site_outcomes(results) if o.folder}
     with replacing_hub(results.root) as draft:
         write_hub_of_run(draft, [(site, path, path / ARCHIVE) for site, path in folders.items()])

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from denguecast.api.stages import forecast_site
+from denguecast.api.forecasting import forecast_with, forecaster_of
 from denguecast.core.cache import Cache
 from denguecast.core.errors import InputError, InsufficientDataError
 from denguecast.core.files import write_atomically
@@ -101,8 +101,9 @@ def _samples(
     if max(periods).asfreq("M") > last + LONGEST_FORECAST:
         raise InsufficientDataError(f"Its last count is over {LONGEST_FORECAST} months earlier.")
     fits = Fits.of(series, FitSettings(), options.seed, *options.incomplete)
-    fits.yearly.cache = Cache(stored)
-    forecast = forecast_site(series, fits, paths=options.samples)
+    given = {"paths": options.samples}
+    forecaster = forecaster_of("predict", series, fits, None, given, Cache(stored))
+    forecast = forecast_with(forecaster, series, fits)
     if periods[0].freqstr == "M":
         return forecast.samples().loc[periods].to_numpy()
     weeks = forecast.weekly_samples().to_period(periods[0].freqstr)

@@ -1,5 +1,6 @@
 """Every figure of a site's report. To add one, list it here and place it in a template."""
 
+from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from io import BytesIO
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 
 from denguecast.analysis.scenario_results import ScenarioResults
 from denguecast.analysis.site_analysis import SiteAnalysis
+from denguecast.core.cache import Cache
 from denguecast.core.errors import InputError
 from denguecast.fit.ages import AgeEstimate
 from denguecast.fit.fits import Fits
@@ -60,16 +62,34 @@ _FIGURES: dict[type, tuple[Callable[[Any], Plot | list[Plot] | None], ...]] = {
 }
 
 
-def draw_all(site: SiteResults) -> dict[str, Chart]:
-    """Render every figure that the site has, by name. Only the forecast's are translated."""
+def draw_all(site: SiteResults, cache: Cache | None = None) -> dict[str, Chart]:
+    """Render every figure that the site has, by name. Only the forecast's are translated.
+
+    The others change only with the months, so a `cache` can spare a new week their drawing.
+    """
+    monthly: list[Result | None] = [site.backtest]
+    if site.analysis:
+        monthly += [site.fits, site.analysis, site.scenarios]
+
+    def rendered(results: Sequence[Result | None]) -> list[Chart]:
+        return [render_chart(*plot) for result in results if result for plot in plots_of(result)]
+
     with our_style():
         with using_language("en"):
-            results = (site.forecast, site.backtest, site.fits, site.analysis, site.scenarios)
-            charts = {plot.name: render_chart(*plot) for r in results if r for plot in plots_of(r)}
+            if cache is None:
+                drawn = rendered(monthly)
+            else:
+                stored = cache.get(site.monthly_results(), lambda: _as_json(rendered(monthly)))
+                drawn = [Chart(**each | {"png": b64decode(each["png"])}) for each in stored]
+            charts = {chart.name: chart for chart in (*rendered([site.forecast]), *drawn)}
         if language() != "en":
             for plot in plots_of(site.forecast):
                 charts[plot.name] = replace(render_chart(*plot), png=charts[plot.name].png)
     return charts
+
+
+def _as_json(charts: list[Chart]) -> list[dict[str, Any]]:
+    return [vars(chart) | {"png": b64encode(chart.png).decode()} for chart in charts]
 
 
 def figure_file(results: Sequence[Result | Fits], name: str, kind: str) -> bytes:

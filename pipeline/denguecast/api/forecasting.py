@@ -1,0 +1,150 @@
+"""The steps behind `forecast_site` and `backtest_site`, which can share one forecaster."""
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+
+from denguecast.core.cache import Cache
+from denguecast.core.errors import InputError
+from denguecast.core.names import sites_named
+from denguecast.core.notes import Note, as_date, phrase
+from denguecast.core.validation import checked_seed, validated
+from denguecast.data.observations import Observations
+from denguecast.data.seasons import current_season
+from denguecast.data.series import SiteSeries
+from denguecast.fit.climate import WEATHER, Climate
+from denguecast.fit.fits import Fits
+from denguecast.fit.settings import FitSettings
+from denguecast.fit.yearly import YearlyFits
+from denguecast.forecast.backtest import backtest
+from denguecast.forecast.describe import describe, notes_on_counts
+from denguecast.forecast.ensemble import Forecaster
+from denguecast.forecast.member import LONGEST_FORECAST
+from denguecast.forecast.names import ENSEMBLE
+from denguecast.forecast.output_tables import model_output, weekly_output
+from denguecast.forecast.results import Backtest, Forecast
+from denguecast.forecast.settings import ForecastSettings
+from denguecast.forecast.skill import summarise
+from denguecast.ingest.options import InputOptions
+from denguecast.ingest.sites import read_sites
+from denguecast.ingest.source import Source, TableLike, as_source, name_of
+from denguecast.models.catalogue import with_models_loaded
+
+_YEARLY_FITS: WeakKeyDictionary[Fits, YearlyFits] = WeakKeyDictionary()
+"""So that a forecast and a backtest from the same fits share their yearly refits."""
+
+
+def forecaster_of(
+    caller: str,
+    site: SiteSeries,
+    fits: Fits | None,
+    seed: int | None,
+    given: dict[str, Any],
+    cache: Cache | None = None,
+) -> Forecaster:
+    """Check the arguments of the function `caller`. `cache` has an earlier run's work."""
+    settings = forecast_settings(caller, site, fits, given)
+    data = Observations.of(site, settings.keep_doubtful)
+    complete = data.settled(*settings.incomplete)
+    seed = checked_seed((fits.seed if fits else 1) if seed is None else seed)
+    yearly = YearlyFits(complete, fits.settings if fits else FitSettings(), seed, cache)
+    if fits is None:
+        return Forecaster(data, yearly, settings)
+    if fits.data.same_as(complete):
+        if seed == fits.seed and cache is None:
+            yearly = _YEARLY_FITS.setdefault(fits, yearly)
+    elif not fits.data.same_as(
+        Observations.of(site, bool(fits.series.forecast.get("keep_doubtful"))).settled(
+            *settings.incomplete
+        )
+    ):
+        raise InputError(
+            f"{site.label}: the fits were made from other data, or with other incomplete_months "
+            "or incomplete_weeks: fit the site again"
+        )
+    return Forecaster(data, yearly, settings)
+
+
+def forecast_with(
+    forecaster: Forecaster, site: SiteSeries, fits: Fits | None, outlook: TableLike | None = None
+) -> Forecast:
+    data, chosen = forecaster.data, forecaster.settings
+    weather = site.table[list(WEATHER)]
+    notes = notes_on_counts(site, data, chosen.incomplete_weeks)
+    if (given := chosen.outlook if outlook is None else outlook) is not None:
+        expected, said = _read_outlook(as_source(given, "outlook"), site, data)
+        weather, notes = weather.combine_first(expected), [*said, *notes]
+    fits = fits or Fits.of(site, FitSettings(), forecaster.yearly.seed, *chosen.incomplete)
+    known = data.newest(chosen.incomplete_weeks)
+    made = forecaster.forecast(
+        len(data), LONGEST_FORECAST, fits.ranked, weather=weather, known=known
+    )
+    season = current_season(forecaster.yearly.data, chosen.season_start)
+    paths, rows = made.paths[ENSEMBLE], model_output(site.site, made.paths, season)
+    weekly = weekly_output(site.site, paths.weeks, season) if paths.weeks else None
+    return Forecast(site, describe(made, site, season, chosen, notes), rows, paths, weekly)
+
+
+def backtest_with(forecaster: Forecaster, site: SiteSeries) -> Backtest:
+    rows = backtest(site.site, forecaster)
+    return Backtest(site, summarise(rows), rows)
+
+
+def forecast_settings(
+    caller: str, site: SiteSeries, fits: Fits | None, given: dict[str, Any]
+) -> ForecastSettings:
+    """The site's own, then what the fits were made with, then the call's."""
+    expect(site, SiteSeries, caller, "one site of the list that read_sites gives")
+    inherited = {}
+    if fits is not None:
+        expect(fits, Fits, caller, "what fit_site or load_fits gives")
+        inherited = {
+            "incomplete_months": fits.incomplete_months,
+            "incomplete_weeks": fits.incomplete_weeks,
+        }
+    return validated(
+        ForecastSettings, site.forecast | inherited | with_models_loaded(given), caller
+    )
+
+
+def expect(given: object, kind: type, caller: str, wanted: str) -> None:
+    if not isinstance(given, kind):
+        raise InputError(f"{caller} needs {wanted}, not a {type(given).__name__}")
+
+
+def _read_outlook(
+    source: Source, series: SiteSeries, data: Observations
+) -> tuple[pd.DataFrame, list[Note]]:
+    """The outlook's weather by month, and a note of what use it was.
+
+    A few months are too few to infer a unit from, so rain must be in mm a month.
+    """
+    sites = read_sites(source, InputOptions(rainfall_unit="mm"))
+    name = name_of(source)
+    labels = {site.site: site.label for site in sites}
+    named = sites_named(series.site, labels) or sites_named(series.label, labels)
+    matching = [site for site in sites if len(sites) == 1 or site.site in named]
+    if not matching:
+        raise InputError(
+            f"{name}: no outlook for {series.label}: add its rows, or give one for all"
+        )
+    table = matching[0].table[list(WEATHER)].dropna(how="all")
+    ahead = table[table.index > data.last]
+    if ahead.empty:
+        text = phrase(
+            "{file} has no month after {month}, so it was not used.",
+            file=name,
+            month=as_date(data.last),
+        )
+        note = Note("warning", text)
+    elif "rainfall_mm" not in Climate.of(data).usual:
+        text = phrase("{file} was not used: the site has too little past rain data.", file=name)
+        note = Note("warning", text)
+    else:
+        text = (
+            f"The rain-driven models took the weather of {ahead.index[0]} to {ahead.index[-1]} "
+            f"from {name}, and of other months from past years."
+        )
+        note = Note("info", text)
+    return ahead, [note]
