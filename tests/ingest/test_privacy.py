@@ -53,9 +53,9 @@ def everything_shown(path):
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=80)
 @given(
     seed=st.integers(0, 10**6),
-    name=st.sampled_from(["name", "Case", "ผู้ป่วย", "wer", "village", "item", "status", "week"]),
+    name=st.sampled_from(["name", "Case", "ผู้ป่วย", "wer", "village", "variable", "week"]),
     number=st.sampled_from([None, "national id", "Ausweis", "number", "cases"]),
-    date=st.sampled_from(["onset date", "date", "Tag"]),
+    date=st.sampled_from(["onset date", "date", "Tag", "month"]),
     others=st.sets(st.sampled_from(["age", "province", "district", "disease"])),
     slips=st.integers(0, 3),
 )
@@ -63,6 +63,9 @@ def test_nothing_that_is_shown_is_about_one_person(write, seed, name, number, da
     columns, random = patients(seed), np.random.default_rng(seed)
     headings = {"name": name, "date": date} | {key: key for key in sorted(others)}
     headings |= {"number": number} if number else {}
+    if date == "month":
+        columns |= {"date": [day[5:7] for day in columns["date"]], "year": ["2023"] * 60}
+        headings["year"] = "year"
     keys = random.permutation(list(headings))
     rows = [list(row) for row in zip(*(columns[key] for key in keys), strict=True)]
     for slipped in random.integers(0, len(rows), slips):

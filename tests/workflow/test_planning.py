@@ -22,10 +22,10 @@ from denguecast.workflow.staging import stage_inputs
 
 EVERYTHING = [
     "analysis.yaml",
-    "scenarios.yaml",
     "fit.yaml",
     "forecast.yaml",
     "report.yaml",
+    "scenarios.yaml",
     "series.csv",
     "series.json",
 ]

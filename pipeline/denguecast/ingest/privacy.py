@@ -13,6 +13,7 @@ from denguecast.ingest.cells.vocabulary import has, is_just
 FEWEST_ROWS = 5
 
 _ROWS_SAMPLED = 300
+_DIGITS_OF_A_POPULATION = 10
 _IDENTITY_NUMBER = re.compile(r"'?\+?(?:\d[- ]?){8,}[\dXVxv]")
 
 
@@ -36,7 +37,8 @@ def may_be_people(columns: Sequence[tuple[str, np.ndarray]]) -> bool:
         return False
     # A table with a row for each province has as many names, but no dates down the page.
     return any(has(name, "cases") for name in names) or any(
-        has(name, "trait") or is_just(name, "age") or _holds_dates(cells) for name, cells in columns
+        has(name, "trait") or is_just(name, "age") or _holds_dates(name, cells)
+        for name, cells in columns
     )
 
 
@@ -53,7 +55,9 @@ def holds_identity_numbers(heading: str, cells: np.ndarray) -> bool:
     """Whether most of a column is numbers of nine digits or more, and few of those recur."""
     filled = _filled(cells)
     numbers = {text for text in set(filled) if _IDENTITY_NUMBER.fullmatch(text)}
-    if len(numbers) <= len(filled) / 2 or has(heading, "population"):
+    if has(heading, "population"):
+        numbers = {text for text in numbers if len(text) > _DIGITS_OF_A_POPULATION}
+    if len(numbers) <= len(filled) / 2:
         return False
     return not any(map(is_full_date, numbers))
 
@@ -62,5 +66,7 @@ def _filled(cells: np.ndarray) -> list[str]:
     return [cell for cell in cells[:_ROWS_SAMPLED] if cell[:1].isdigit() or not is_missing(cell)]
 
 
-def _holds_dates(cells: np.ndarray) -> bool:
-    return sum(map(is_full_date, set(cells[:_ROWS_SAMPLED]))) > 2
+def _holds_dates(heading: str, cells: np.ndarray) -> bool:
+    texts = set(cells[:_ROWS_SAMPLED])
+    is_a_part = is_just(heading, "month", "week", "day") and not holds_names(cells)
+    return len(texts) > 1 if is_a_part else sum(map(is_full_date, texts)) > 1

@@ -31,6 +31,7 @@ from denguecast.ingest.guess.meaning import (
     time_within,
 )
 from denguecast.ingest.messages import quoted, word
+from denguecast.ingest.privacy import holds_names
 from denguecast.ingest.read.rows import failed_checks
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.timing import numbers_by_year
@@ -54,6 +55,8 @@ def guess_roles(table: Table, draft: Draft) -> None:
         role = "" if named.get(column.key) in MEASURES else _evident_role(column, wide) or ""
         is_report = role in WHOLE_DATES[:3] and event_of(column.name) == "report"
         column.use.role = "reported" if is_report else role
+    for column in table.with_role("variable") if table.is_private else ():
+        column.use.role = "ignore" if holds_names(column.cells) else column.role
     for column in _details_beside(table):
         column.use.role = "" if column.key in named else "ignore"
     given.give_roles(table, draft)
