@@ -72,7 +72,9 @@ def unreported(cases: Array) -> np.ndarray:
     return np.asarray((cases == 0) & np.isnan(believed))
 
 
-def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt, ...]:
+def find_doubts(
+    cases: Array, exempt: np.ndarray, limits: Limits, recent: int | None = None
+) -> tuple[Doubt, ...]:
     """Return the doubtful counts of a series, in order.
 
     A count is doubted if it is far from both the one before and the median of the three before,
@@ -82,6 +84,7 @@ def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt
         cases: A count for each period; NaN where unknown.
         exempt: The periods that may leap, as where counting changed.
         limits: `MONTHS` or `WEEKS`.
+        recent: Before so many last periods, only typing errors are sure to be returned.
     """
     counted = np.flatnonzero(np.isfinite(cases))
     counts = cases[counted]
@@ -89,13 +92,16 @@ def find_doubts(cases: Array, exempt: np.ndarray, limits: Limits) -> tuple[Doubt
         return ()
     logs = np.log(counts + _FEW_CASES)
     # The first count has only those after it to be judged by.
-    recent = np.r_[np.full(3, logs[1]), logs]
-    before = np.array([recent[:-3], recent[1:-2], recent[2:-1]])
+    padded = np.r_[np.full(3, logs[1]), logs]
+    before = np.array([padded[:-3], padded[1:-2], padded[2:-1]])
     last, median = before[-1], np.median(before, axis=0)
     rise, fall = logs - np.maximum(last, median), np.minimum(last, median) - logs
     doubts: list[Doubt] = []
     follows_a_zero = np.r_[False, counts[:-1] == 0]
     is_far = (fall > np.log(limits.low)) | (rise > np.log(np.where(follows_a_zero, 2, limits.high)))
+    if recent is not None:  # Each leap of a run is judged by what became of the one before.
+        old = np.flatnonzero(~is_far[: max(len(is_far) - recent, 0)]).max(initial=0)
+        is_far[:old] &= rise[:old] > np.log(limits.typing_error)
     for at in np.flatnonzero(~exempt[counted] & is_far).tolist():
         index, jump = int(counted[at]), rise[at] if rise[at] > 0 else -fall[at]
         doubt = Doubt(index, "high" if jump > 0 else "low", counts[at], np.exp(logs[at] - jump))
