@@ -2,7 +2,7 @@
 
 python benchmarks/run_speed.py vientiane | country --peers-python PYTHON
 python benchmarks/run_speed.py forecast
-python benchmarks/run_speed.py districts [--sites 900] [--keep FOLDER]
+python benchmarks/run_speed.py districts [--sites 900] [--detail outlook] [--keep FOLDER]
 """
 
 import argparse
@@ -40,8 +40,9 @@ def measure(what: str, *arguments: object, cores: int = 1, folder: Path | None =
         if status:
             sys.exit(Path(log.name).read_text())
         reports = len(list(folder.glob("out/*/report.html")))
-    megabytes = usage.ru_maxrss / 1024
-    print(f"{what}: {seconds:.1f} s, {megabytes:.0f} MB, {reports} reports", flush=True)
+    megabytes, processor = usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime
+    times = f"{seconds:.1f} s ({processor:.1f} s of processor time)"
+    print(f"{what}: {times}, {megabytes:.0f} MB, {reports} reports", flush=True)
     return seconds
 
 
@@ -82,9 +83,10 @@ def write_districts(folder: Path, count: int, months: int = 120) -> None:
     (folder / "districts.geojson").write_text(json.dumps(collection))
 
 
-def districts(folder: Path, count: int) -> None:
+def districts(folder: Path, count: int, detail: str) -> None:
     write_districts(folder, count)
     run = "run", "districts.csv", "--boundaries", "districts.geojson", "--group-by", "province"
+    run += "--detail", detail
     measure(f"{count} districts and their provinces", *run, cores=2, folder=folder)
     on_disk = sum(path.stat().st_size for path in (folder / "out").rglob("*") if path.is_file())
     index = (folder / "out/index.html").stat().st_size
@@ -100,6 +102,7 @@ def main() -> None:
     parser.add_argument("what", choices=["vientiane", "country", "forecast", "districts"])
     parser.add_argument("--peers-python", help="a Python that has statsforecast")
     parser.add_argument("--sites", type=int, default=900, help="how many districts")
+    parser.add_argument("--detail", choices=["outlook", "full"], default="full")
     parser.add_argument("--keep", type=Path, help="an empty folder for the districts' results")
     add_data_option(parser)
     asked = parser.parse_args()
@@ -122,7 +125,7 @@ def main() -> None:
             measure("Bangkok, 360 months", "forecast", thai, "--site", "TH-10")
     else:
         with TemporaryDirectory() as folder:
-            districts(asked.keep or Path(folder), asked.sites)
+            districts(asked.keep or Path(folder), asked.sites, asked.detail)
 
 
 if __name__ == "__main__":
