@@ -47,7 +47,7 @@ class Fits(HasFigures):
     incomplete_weeks: int = 0
     chosen: str | None = None
     """The id of the candidate to analyse, if not the best."""
-    detail: Detail = "outlook"
+    detail: Detail = "full"
 
     @classmethod
     def of(
@@ -61,8 +61,9 @@ class Fits(HasFigures):
         """The fits of an outlook. A forecast can do with none, so this does not insist on one."""
         data = Observations.of(series).settled(incomplete_months, incomplete_weeks)
         ranked, skipped = fit_candidates(data, settings, seed, evidence_of(series))
+        weeks = incomplete_weeks
         return cls(
-            series, settings, seed, incomplete_months, ranked, skipped, None, incomplete_weeks
+            series, settings, seed, incomplete_months, ranked, skipped, None, weeks, None, "outlook"
         )
 
     def __repr__(self) -> str:

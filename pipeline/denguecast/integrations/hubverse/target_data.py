@@ -74,7 +74,8 @@ def _oracle(
 def observations(series: SiteSeries, week_end: str | None) -> list[tuple[str, str, str, float]]:
     """Of each month with a count, and each whole week that is in step with `week_end`."""
     months = series.table["cases"].dropna()
-    rows = [(CASES, last_day(pd.Period(str(m))), count) for m, count in months.items()]
+    days = (np.datetime64("1970-02") + pd.PeriodIndex(months.index).asi8).astype("M8[D]") - 1
+    rows = [(CASES, *row) for row in zip(days.astype(str).tolist(), months.tolist(), strict=True)]
     if week_end and series.periods is not None and (counts := PeriodCounts.of(series)):
         ends = counts.last + (day_numbers(week_end) - counts.last) % 7
         # A period that reaches into two weeks would give an estimate, not an observation.
