@@ -46,3 +46,13 @@ def test_a_rain_file_drives_recruitment(rain_file):
 def test_a_rain_file_with_two_sites_asks_for_one(rain_file):
     with pytest.raises(InputError, match="2 sites"):
         simulate("sirvg --forcing rainfall --rainfall", rain_file)
+
+
+def test_an_unexpected_end_of_file_is_a_crash_and_no_interruption(monkeypatch, tmp_path):
+    def cut_short(*_, **__):
+        raise EOFError("Ran out of input")
+
+    monkeypatch.setattr("denguecast.cli.common.settings_in", cut_short)
+    run = CliRunner().invoke(app, ["profile", "fits.json", "--out", str(tmp_path)])
+    assert "Aborted" not in run.output
+    assert "a file ended too soon" in str(run.exception)

@@ -79,6 +79,16 @@ def test_each_row_of_the_csv_files_belongs_to_exactly_one_task(out):
     assert (rows["location"].nunique(), set(matches)) == (2, {1})
 
 
+def test_no_task_id_that_some_task_leaves_empty_is_declared_derived(out):
+    """hubValidations checks a derived id against the values listed, and none is listed as empty."""
+    config = json.loads((out / "hubverse/hub-config/tasks.json").read_bytes())
+    rows = csv_rows(out)
+    sometimes_empty = {name for name in rows if (rows[name] == "").any()}
+    assert "target_end_date" in sometimes_empty
+    for level in (config, *config["rounds"]):
+        assert not sometimes_empty.intersection(level.get("derived_task_ids") or ())
+
+
 def test_the_csv_files_themselves_load_under_the_same_tasks(out, tmp_path):
     shutil.copytree(out / "hubverse/hub-config", tmp_path / "hub-config")
     (tmp_path / "hub-config/admin.json").write_text('{"file_format": ["csv"]}')

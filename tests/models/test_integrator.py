@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -20,6 +21,7 @@ from denguecast.models.integrator import (
     stack_rows,
     steps_per_month,
 )
+from denguecast.models.kernel import _mending
 from denguecast.models.model import MONTH_DAYS
 
 PEOPLE, REPORTED, IMPORTED = 1e7, 0.05, 1e-5
@@ -103,9 +105,24 @@ from denguecast.studies.example import SITES, simulate_site
 from denguecast.models.kernel import kernel_for
 from denguecast.models.catalogue import SIRVG
 simulate_site(SITES[0], 24, 1)
-print(len(kernel_for(SIRVG).stats.cache_hits), len(kernel_for(SIRVG).stats.cache_misses))
+stats = kernel_for(SIRVG).__wrapped__.stats
+print(len(stats.cache_hits), len(stats.cache_misses))
 """
     done = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     )
     assert done.stdout.split() == ["1", "0"]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_an_emptied_cache_file_is_rebuilt(suffix, tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def doubled(number):
+        return 2 * number
+
+    assert _mending(numba.njit(cache=True)(doubled))(1) == 2
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(b"")
+    assert _mending(numba.njit(cache=True)(doubled))(2) == 4
+    assert file.stat().st_size

@@ -12,9 +12,10 @@ import sys
 import traceback
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from denguecast.cli.ages import ages
 from denguecast.cli.analyse import analyse, simulate
@@ -36,7 +37,17 @@ from denguecast.core.folders import cache_folder
 from denguecast.core.terminal import redirect, say, write_logs_in_utf8
 from denguecast.workflow.preload import serve_commands
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except EOFError as error:  # Typer would take it for the user's wish to stop.
+            raise RuntimeError(f"a file ended too soon: {error}") from error
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Fit host-vector models to monthly dengue counts and forecast the seasonal peak.",
     no_args_is_help=True,
     add_completion=False,

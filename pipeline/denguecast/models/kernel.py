@@ -9,7 +9,8 @@ import hashlib
 import inspect
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
+from pickle import UnpicklingError
 from types import FunctionType
 from typing import Any
 
@@ -31,6 +32,20 @@ _inlined = register_jitable(forceinline=True, **_OPTIONS)
 _inlined(correction)
 
 
+def _mending(compiled: Any) -> Callable[..., Any]:
+    """Compile anew if Numba cannot read its cache, as after a power cut has emptied a file."""
+
+    @wraps(compiled, updated=())
+    def call(*arguments: Any) -> Any:
+        try:
+            return compiled(*arguments)
+        except (EOFError, UnpicklingError):
+            compiled.recompile()  # which also forgets what is on disk
+            return compiled(*arguments)
+
+    return call
+
+
 @cache
 def kernel_for(model: Model) -> Callable[..., None]:
     """The compiled loop for the model's equations, from the disk cache if it is there."""
@@ -40,7 +55,7 @@ def kernel_for(model: Model) -> Callable[..., None]:
     parts = model.checksum, inspect.getsource(inspect.getmodule(correction))  # type: ignore[arg-type]
     entry = FunctionType(_entry.__code__, {"__name__": __name__, "_run": _month_loop(model)})
     entry.__qualname__ = f"run_{hashlib.sha256(repr(parts).encode()).hexdigest()[:16]}"
-    return njit(cache=True, **_OPTIONS)(entry)
+    return _mending(njit(cache=True, **_OPTIONS)(entry))
 
 
 def _entry(*arguments: Any) -> None:
@@ -193,6 +208,7 @@ def _month_loop(model: Model) -> Any:
     return run
 
 
+@_mending
 @njit(cache=True)
 def delayed(weather: Array, delay_months: Array, steps_per_month: int) -> Array:
     """Monthly `weather` at each step, shifted by a delay that differs from run to run."""

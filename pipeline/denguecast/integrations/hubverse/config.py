@@ -42,11 +42,8 @@ def round_of(rows: pd.DataFrame) -> dict[str, Any]:
 def config_files(rounds: list[dict[str, Any]]) -> dict[str, Any]:
     """Each JSON file, by name."""
     files: dict[str, dict[str, Any]] = {
-        "tasks": {
-            "rounds": rounds,
-            "output_type_id_datatype": "character",
-            "derived_task_ids": ["target_end_date"],
-        },
+        # No task id is declared derived: hubValidations would refuse a season's empty end date.
+        "tasks": {"rounds": rounds, "output_type_id_datatype": "character"},
         "admin": {
             "name": "denguecast forecasts",
             "maintainer": "Whoever ran denguecast",
