@@ -136,8 +136,8 @@ def test_the_range_covers_the_effects_own_range_and_the_lengths_of_immunity(fits
     assert ranged.lower_90 == pytest.approx(first_year(0.6).change, abs=0.04)
     assert ranged.upper_90 == pytest.approx(first_year(0.95).change, abs=0.04)
 
-    one_length = fits.settings.model_copy(update={"immunity_years": ()})
-    alone, mixed = ask(replace(fits, settings=one_length), CUT).answer, ask(fits, CUT).answer
+    one_length = replace(fits, stored_findings=replace(fits.findings, other_immunity=()))
+    alone, mixed = ask(one_length, CUT).answer, ask(fits, CUT).answer
     assert len(alone.immunity_years) == 1 < len(mixed.immunity_years)
     narrow, wide = (each.totals[-1].upper_90 - each.totals[-1].lower_90 for each in (alone, mixed))
     assert 0 < 1.3 * narrow < wide

@@ -43,5 +43,7 @@ def test_a_filtered_fit_that_its_trajectory_beats_is_made_again(outlook):
         values=outlook.best.values
         | {"reporting_fraction": 1e-4, "gain": 0.0, "reporting_gain": 0.0},
     )
-    by_method = {f.candidate.method: f for f in in_full(replace(outlook, ranked=(astray,))).ranked}
+    full = in_full(replace(outlook, ranked=(astray,)))
+    assert full.outlook_fits == (astray,)
+    by_method = {fit.candidate.method: fit for fit in full.ranked}
     assert by_method["filtered"].deviance <= by_method["trajectory"].deviance < astray.deviance

@@ -61,7 +61,7 @@ def test_no_fit_is_worse_than_one_it_contains_when_its_own_starts_fail(simulated
     assert max(shortfalls(fits)) < 0.002
     waves = next(fit for fit in fits.ranked if fit.id == "sirvg_two_harmonics")
     origins = [start.taken_from for start in waves.starts]
-    assert origins == [None, "sirvg_sine", "sirvg_two_harmonics_trajectory"]
+    assert origins == [None, "sirvg_sine"]
 
 
 @pytest.mark.parametrize("waning", ["lifetime", "free"])

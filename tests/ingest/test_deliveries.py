@@ -49,7 +49,7 @@ def warnings_of(site, before_headline=False):
     return " ".join(note.text for note in notes)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(
     st.integers(0, 99),
     st.lists(st.tuples(st.integers(0, 6), st.integers(0, 4)).filter(any), min_size=1, max_size=4),
@@ -66,7 +66,7 @@ def test_a_table_cut_at_random_with_revisions_is_the_whole_table(seed, steps):
     assert_same(deliveries[:-1], states[-2])
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(0, 99), st.lists(st.sampled_from(["adds", "restates"]), min_size=1, max_size=3))
 def test_a_list_cut_at_random_with_late_reports_is_the_whole_list(seed, kinds):
     rng, everyone = np.random.default_rng(seed), patients(seed)

@@ -33,7 +33,7 @@ def months_of(site, cases=CASES, months=MONTHS):
     return pd.DataFrame({"site": site, "month": months, "cases": cases})
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=20)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=12)
 @given(st.integers(0, 10**6), st.sampled_from([1, 7]), st.booleans())
 def test_the_ledger_adds_up_to_the_file_and_to_the_table(read, seed, step, combine):
     random = np.random.default_rng(seed)

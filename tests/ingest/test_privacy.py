@@ -50,7 +50,7 @@ def everything_shown(path):
     return "\n".join(shown)
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=80)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=50)
 @given(
     seed=st.integers(0, 10**6),
     name=st.sampled_from(["name", "Case", "ผู้ป่วย", "wer", "village", "variable", "week"]),

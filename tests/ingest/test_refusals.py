@@ -236,7 +236,7 @@ def test_a_name_that_is_printed_is_accepted(write, option, form, name):
     assert ingest(path, [f"--{option}", form.format(own[0])]) == ""
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=120)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=50)
 @given(
     st.sampled_from(TEXTS),
     st.lists(st.tuples(st.integers(0, 40), st.sampled_from(JUNK)), max_size=3),

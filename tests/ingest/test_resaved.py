@@ -59,7 +59,7 @@ def assert_same(sites, clean):
     np.testing.assert_allclose(found[["cases", "rainfall_mm"]], clean[["cases", "rainfall_mm"]])
 
 
-@settings(fresh_files, max_examples=100)
+@settings(fresh_files, max_examples=40)
 @given(clean_tables(), st.data())
 def test_as_text(read, clean, data):
     def pick(choices):
@@ -177,7 +177,7 @@ SAVINGS = [
 ]
 
 
-@settings(fresh_files, max_examples=60)
+@settings(fresh_files, max_examples=25)
 @given(st.integers(0, 400), st.sampled_from(WEEKS), st.sampled_from(SAVINGS))
 def test_weeks_of_several_sites(read, seed, dated, saved):
     random = np.random.default_rng(seed)

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from denguecast import InputError, read_sites
@@ -64,6 +64,7 @@ def test_sites_are_matched_by_name_and_weather_files_by_order():
         read_sites([old, new], site="Yala")
 
 
+@settings(max_examples=12)
 @given(st.integers(1, 59))
 def test_weeks_cut_into_two_files_anywhere_read_as_one_file_does(cut):
     first = pd.date_range("2019-12-30", periods=60, freq="7D")

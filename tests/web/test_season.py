@@ -115,6 +115,8 @@ def test_an_answer_survives_a_hasty_continue_and_the_back_button(server, page, d
     new = pd.Series(COUNTS[0, :36])
     drop(totals=pd.DataFrame({"month": months, "cases": new.groupby(months.year).cumsum()}))
     file, stale = server.home / "data/surveillance/totals.csv", page.input_value("[name=shown]")
+    # The server takes the answer, and its reply never reaches the page.
+    page.route("**/table?*", lambda route: route.fetch(), times=1)
     page.locator("fieldset input:not(:checked)").first.check()
     page.wait_for_selector("#status:not(:empty)")
     page.click("#continue")

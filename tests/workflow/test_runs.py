@@ -46,7 +46,7 @@ def test_a_run_publishes_every_file_and_says_where(first_run):
     assert "results/north/report.html" in run.stdout
     assert "results/index.html" in run.stdout
     assert run.stdout.count("peak") >= 2
-    assert len(steps_done(run)) == 12
+    assert len(steps_done(run)) == 14
     assert all(line.startswith(("[", "note: ", "Compiling")) for line in run.stderr.splitlines())
 
 
@@ -183,7 +183,7 @@ def test_a_cluster_gives_a_lone_site_the_same_numbers_in_one_submission(first_ru
         *("--seconds-between-status-checks", "1", "--groups", *slurm["groups"]),
     )
     assert run.returncode == 0, run.stderr
-    assert (unrun.home / "submitted").read_text().splitlines() == ["1000 35"]
+    assert (unrun.home / "submitted").read_text().splitlines() == ["1000 40"]
     alone, together = unrun.published("north"), first_run[0].published("north")
     assert [alone[name] for name in NUMBERS] == [together[name] for name in NUMBERS]
 
@@ -230,7 +230,7 @@ def test_editing_a_scenario_refits_nothing_and_removing_it_takes_its_files_away(
     finished.configure()
     assert finished.run("--site", "north").returncode == 0
     assert not list(site.rglob("scenario*"))
-    assert len(before) == 6 and fitted_at() == before
+    assert len(before) == 8 and fitted_at() == before
 
 
 def test_a_change_of_language_redoes_only_the_pages_and_skipped_sites_fail_nothing(finished):
@@ -245,7 +245,7 @@ def test_a_change_of_language_redoes_only_the_pages_and_skipped_sites_fail_nothi
     finished.drop_table({"north": 48, "young": 10})
     run = finished.run("--language", "th")
     assert run.returncode == 0, run.stderr
-    assert len(before) == 6 and stages_files() == before
+    assert len(before) == 8 and stages_files() == before
     assert finished.statuses() == {"north": "ok", "young": "skipped", "quiet": "skipped"}
     assert "skipped: quiet" in run.stderr
     assert not (finished.results / "quiet").exists()
@@ -319,7 +319,7 @@ def test_a_site_can_leave_and_bare_snakemake_ends_with_the_answers(finished):
     assert run.returncode == 0, run.stderr
     assert finished.statuses() == {"north": "ok"}
     assert re.match("north: .*peak", run.stdout)
-    assert run.stderr.partition(" done\n")[2].count("\n") < 10
+    assert run.stderr.rpartition(" done\n")[2].count("\n") < 5
     assert (finished.results / "north" / "figures" / "mine.png").read_text() == "mine"
 
 
@@ -391,7 +391,8 @@ def test_boundaries_redo_only_the_index_whichever_command_ran_last(finished):
     assert finished.published("north", with_times=True) == site
 
     (finished.results / "north" / "forecast.csv").unlink()  # with nothing else changed
-    assert steps_done(finished.run()) == ["north: publish done", "north: report done"]
+    steps = ("publish", "publish_analysis", "report")
+    assert steps_done(finished.run()) == [f"north: {step} done" for step in steps]
     assert finished.published("north")["forecast.csv"][0] == site["forecast.csv"][0]
 
 

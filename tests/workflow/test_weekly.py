@@ -34,6 +34,7 @@ def test_a_file_of_one_week_gives_the_whole_tables_forecast_and_a_round_on_recor
     updated, fresh = unrun.published("town"), unrun.published("../whole/town")
     # These tell of the files that were read, or of last week's forecast.
     of_the_past = {"series.json", "fits.json", "track_record.csv", "card.json", "report.html"}
+    of_the_past.add("forecasts/sources/2014-06-22.json")
     assert {name for name in fresh if fresh[name] != updated[name]} <= of_the_past
     fitted = [
         json.loads((home / "town/fits.json").read_bytes())

@@ -78,7 +78,7 @@ def forecast_with(
     fits = fits or Fits.of(site, FitSettings(), forecaster.yearly.seed, *chosen.incomplete)
     known = data.newest(chosen.incomplete_weeks)
     made = forecaster.forecast(
-        len(data), LONGEST_FORECAST, fits.ranked, weather=weather, known=known
+        len(data), LONGEST_FORECAST, fits.outlook_fits or fits.ranked, weather=weather, known=known
     )
     season = current_season(forecaster.yearly.data, chosen.season_start)
     paths, rows = made.paths[ENSEMBLE], model_output(site.site, made.paths, season)

@@ -48,6 +48,8 @@ class Fits(HasFigures):
     chosen: str | None = None
     """The id of the candidate to analyse, if not the best."""
     detail: Detail = "full"
+    outlook_fits: tuple[Fit, ...] = ()
+    """The outlook's fits, if one was since made again. A forecast is the same at either detail."""
 
     @classmethod
     def of(
@@ -140,6 +142,7 @@ class Fits(HasFigures):
             "skipped": self.skipped,
             "chosen": self.chosen,
             "detail": self.detail,
+            "outlook_fits": [fit_entry(fit) for fit in self.outlook_fits],
             **TypeAdapter(Findings).dump_python(self.findings),
             "series": series_entry(self.series),
         }

@@ -24,6 +24,7 @@ from denguecast.models.model import MONTH_DAYS
 
 _QUICK, _ROUGH, _FINE = 1e-3, 1e-4, 1e-6
 _REFIT_STARTS = 4
+_SAME_DEVIANCE = 0.01
 _USUAL_MORTALITY = 1 / (70 * 365)
 
 _TRIED_PER_START = 16
@@ -41,28 +42,29 @@ def fit_candidates(
 
 def with_trajectory_fits(
     fits: Sequence[Fit],
-    skipped: dict[str, str],
     data: Observations,
     settings: FitSettings,
     seed: int,
     evidence: Evidence = NO_EVIDENCE,
 ) -> RankedFits:
-    """Add the candidates that `fit_candidates` left out to the `fits` and `skipped` that it gave.
+    """Add the candidates that `fit_candidates` left out to the `fits` that it gave.
 
     A trajectory is a filtered fit with no gain. So if one beats its filtered twin, the search
-    missed an optimum, and the filtered fits are made again from the trajectories.
+    missed an optimum, and that fit is made again with the trajectory among its starts.
     """
-    tried = {fit.id for fit in fits} | skipped.keys()
+    tried = {each.id for each in settings.forecast_candidates()}
     rest = [each for each in settings.all_candidates() if each.id not in tried]
-    added, also_skipped = _Search(data, settings, seed, evidence).fit_all(rest)
-    if any(
-        contains(outer.candidate, inner.candidate) and inner.deviance < outer.deviance
-        for outer in fits
-        for inner in added
-    ):
-        search = _Search(data, settings, seed, evidence, {fit.id: fit for fit in added})
-        return search.fit_all(settings.all_candidates())
-    return tuple(sorted([*fits, *added], key=lambda fit: fit.aicc)), skipped | also_skipped
+    added, _ = _Search(data, settings, seed, evidence).fit_all(rest)
+    sound: list[Fit] = []
+    for fit in fits:
+        inner = (each for each in added if contains(fit.candidate, each.candidate))
+        if all(fit.deviance < each.deviance + _SAME_DEVIANCE for each in inner):
+            sound.append(fit)
+    if len(sound) < len(fits):  # what contains a fit that is made again could fall behind it
+        beaten = [fit.candidate for fit in fits if fit not in sound]
+        sound = [f for f in sound if not any(contains(f.candidate, each) for each in beaten)]
+    search = _Search(data, settings, seed, evidence, {fit.id: fit for fit in (*added, *sound)})
+    return search.fit_all(settings.all_candidates())
 
 
 def fit_candidate(

@@ -21,9 +21,10 @@ def in_full(fits: Fits, analysed: str | None = None) -> Fits:
         return fits
     if fits.detail == "outlook":
         ranked, skipped = with_trajectory_fits(
-            fits.ranked, fits.skipped, fits.data, fits.settings, fits.seed, evidence_of(fits.series)
+            fits.ranked, fits.data, fits.settings, fits.seed, evidence_of(fits.series)
         )
-        fits = replace(fits, ranked=ranked, skipped=skipped)
+        first = () if set(fits.ranked) <= set(ranked) else fits.ranked
+        fits = replace(fits, ranked=ranked, skipped=skipped, outlook_fits=first)
     fits = replace(fits, detail="full", chosen=chosen)
     fit, counts_alone = fits.analysed, None
     if fit.site.evidence:

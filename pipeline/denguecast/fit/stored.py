@@ -43,15 +43,18 @@ def read_fits(path: Path, series: SiteSeries | None = None) -> Fits:
             )
         settings = validated(FitSettings, _EARLIER_SETTINGS | document["settings"], path.name)
         evidence = evidence_of(series)
+
+        def restored(entries: list[dict[str, Any]]) -> tuple[Fit, ...]:
+            return tuple(fit_from_entry(entry, data, settings, evidence) for entry in entries)
+
         return Fits(
             series=series,
             settings=settings,
             seed=document["seed"],
             incomplete_months=document["incomplete_months"],
             incomplete_weeks=document["incomplete_weeks"],
-            ranked=tuple(
-                fit_from_entry(entry, data, settings, evidence) for entry in document["fits"]
-            ),
+            ranked=restored(document["fits"]),
+            outlook_fits=restored(document.get("outlook_fits", [])),
             skipped=document["skipped"],
             chosen=document.get("chosen"),
             detail="outlook" if document.get("detail") == "outlook" else "full",
