@@ -1,6 +1,7 @@
 """The whole walk, in Chromium and in Thai."""
 
 import io
+import os
 import subprocess
 import sys
 from zipfile import ZipFile
@@ -8,6 +9,7 @@ from zipfile import ZipFile
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 
 PLACES = {"น่าน": "เขต 1", "ตาก": "เขต 1", "เลย": "เขต 8", "ใหม่": "เขต 8"}
 MONTHS = pd.period_range("2019-01", periods=40, freq="M")
@@ -29,6 +31,7 @@ def workbook(path, months, counts=COUNTS):
     return path
 
 
+@pytest.mark.skipif(os.name != "posix" or os.cpu_count() < 2, reason="holds one job on a pipe")
 def test_from_a_messy_workbook_to_next_weeks_report(server, page, tmp_path):
     page.goto(server.address)
     assert "key" not in page.url
@@ -51,6 +54,9 @@ def test_from_a_messy_workbook_to_next_weeks_report(server, page, tmp_path):
         "จังหวัด,ประชากร\n" + "".join(f"{p},500000\n" for p in PLACES)
     )
     page.set_input_files("#people", tmp_path / "people.csv")
+    # One site's forecast waits on this pipe, so no run ends before the test has stopped it.
+    (held := server.home / "results/.denguecast/work/ตาก/.replays").parent.mkdir(parents=True)
+    os.mkfifo(held)
     page.click("#make")
     page.wait_for_selector("td.working")
     page.click("[value=stop]")
@@ -62,6 +68,7 @@ def test_from_a_messy_workbook_to_next_weeks_report(server, page, tmp_path):
     first = next(server.home.glob("results/*/report.html"))
     made = first.stat().st_mtime_ns
     server.stop()
+    held.unlink()
     server.start()
     page.goto(server.address)
     page.click("nav li:last-child a")

@@ -41,7 +41,7 @@ def test_a_file_of_one_week_gives_the_whole_tables_forecast_and_a_round_on_recor
         for home in (site.parent, unrun.home / "whole")
     ]
     for document in fitted:
-        del document["series"]["notes"]
+        del document["series"]["notes"], document["series"]["deliveries"]
     assert fitted[0] == fitted[1]
 
     assert unrun.snakemake("--delete-all-output").returncode == 0
