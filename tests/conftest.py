@@ -1,6 +1,5 @@
 import os
 import shutil
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -106,16 +105,3 @@ def browser():
         pytest.skip("needs chromium on PATH")
     with api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture(scope="session")
-def preloading():
-    """One process loads the libraries for the jobs of many runs, each of which would start one."""
-    from denguecast.workflow.preload import preloaded
-
-    outside, stack = dict(os.environ), ExitStack()
-    stack.enter_context(preloaded())
-    inside = {key: os.environ.pop(key) for key in os.environ.keys() - outside.keys()}
-    yield inside
-    os.environ.update(inside)
-    stack.close()

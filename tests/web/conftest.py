@@ -18,15 +18,13 @@ forecast: {members: [sirvg/sine], backtest_years: 1, paths: 100}
 class Server:
     """`denguecast serve` on a free port, as a process of its own."""
 
-    def __init__(self, home, preloading=None):
-        self.preloading = preloading or {}
+    def __init__(self, home):
         self.home, self.log = home, home.parent / "server.log"
         self.start()
 
     def start(self):
         command = [sys.executable, "-m", "denguecast", "serve", self.home, "--no-browser"]
         env = {name: value for name, value in os.environ.items() if name != "DENGUECAST_DATA"}
-        env |= self.preloading
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
                 [*command, "--port", "0"], stdout=subprocess.PIPE, stderr=log, text=True, env=env
@@ -53,10 +51,10 @@ class Server:
 
 
 @pytest.fixture(scope="module")
-def started(tmp_path_factory, preloading):
+def started(tmp_path_factory):
     home = tmp_path_factory.mktemp("serve") / "งาน"
     home.mkdir()
-    yield (server := Server(home, preloading))
+    yield (server := Server(home))
     server.stop()
 
 

@@ -20,8 +20,7 @@ def files_around(server):
 
 
 def test_it_listens_on_loopback_alone_and_a_port_in_use_gets_one_line(server):
-    # Linux can skip a socket in its list while other processes open and close theirs.
-    listening = [c for _ in range(5) for c in psutil.Process(server.process.pid).net_connections()]
+    listening = psutil.Process(server.process.pid).net_connections()
     assert {each.laddr.ip for each in listening} == {"127.0.0.1"}
     command = [sys.executable, "-m", "denguecast", "serve", server.home, "--no-browser"]
     second = subprocess.run([*command, "--port", str(server.port)], capture_output=True, text=True)

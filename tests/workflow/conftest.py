@@ -3,6 +3,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import yaml
 
 from denguecast.core import shipped
+from denguecast.workflow.preload import preloaded
 
 DENGUECAST = "-c", "from denguecast.cli import main; main()"  # as the installed script does
 QUICK = {
@@ -105,6 +107,17 @@ class Project:
 def project(tmp_path, monkeypatch):
     monkeypatch.delenv("DENGUECAST_DATA", raising=False)
     return Project(tmp_path / "project")
+
+
+@pytest.fixture(scope="session")
+def preloading():
+    """One process loads the libraries for the jobs of many runs, each of which would start one."""
+    outside, stack = dict(os.environ), ExitStack()
+    stack.enter_context(preloaded())
+    inside = {key: os.environ.pop(key) for key in os.environ.keys() - outside.keys()}
+    yield inside
+    os.environ.update(inside)
+    stack.close()
 
 
 @pytest.fixture
