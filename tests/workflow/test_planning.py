@@ -88,7 +88,7 @@ def test_a_changed_setting_redoes_only_what_uses_it(two_sites, change, stages):
 
 def test_a_new_month_under_an_old_timestamp_redoes_that_site_alone(two_sites):
     os.utime(two_sites.drop_table({"north": 30, "south": 31}), (0, 0))
-    assert to_redo(two_sites) == {"south": ["fit.yaml", "series.csv", "series.json"]}
+    assert to_redo(two_sites) == {"south": ["series.csv", "series.json"]}
 
 
 def test_another_site_joining_or_leaving_redoes_nothing_for_the_rest(two_sites):

@@ -124,15 +124,13 @@ def _what_fits_see(series: SiteSeries, table: Table) -> str:
 
     A week that completes no month leaves it as it was, and so Snakemake redoes neither.
     """
+    about = series.label, series.simulated, series.breaks, series.evidence, series.forecast
+    if series.periods is None and series.reports is None:
+        return digest(*about)
     months, weeks = table.site.forecast.incomplete
     record = Observations.of(series)
-    data = record.settled(months, weeks)
-    return digest(
-        data.digest(len(data)),
-        record.unsettled_months(record.newest(weeks)),
-        data.next_month_has_begun,
-        *(series.label, series.simulated, series.breaks, series.evidence, series.forecast),
-    )
+    data, unsettled = record.settled(months, weeks), record.unsettled_months(record.newest(weeks))
+    return digest(*about, data.digest(len(data)), unsettled, data.next_month_has_begun)
 
 
 def _month_that_matters(series: SiteSeries) -> str | None:
