@@ -146,7 +146,7 @@ class Settings(BaseModel):
     )
     language: Language = Field(default="en", description="The language of the pages.")
     detail: Detail = Field(
-        default="full", description="`outlook` makes only what an officer reads, in half the time."
+        default="full", description="`outlook` makes only what an officer reads."
     )
     full_sites: tuple[str, ...] = Field(
         default=(), description="Sites that are done in full, even in an outlook."
