@@ -12,8 +12,9 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """The longest file first, or one worker is left to finish it alone."""
-    items.sort(key=lambda item: item.path.name != "test_runs.py")
+    """The longest files first, or one worker is left to finish one of them alone."""
+    longest = ("test_runs.py", "test_season.py", "test_walk.py", "test_weekly.py")
+    items.sort(key=lambda item: item.path.name not in longest)
 
 
 @pytest.fixture(scope="session")

@@ -41,6 +41,7 @@ def test_runs_that_disagree_say_so():
     assert summary([2] * 20, [0.3] * 9 + [1e-4] * 11) is None
 
 
+@pytest.mark.slow
 def test_sets_of_values_run_together_as_they_do_alone(made_fit):
     fit, r0 = made_fit("sirvg/rainfall"), np.array([1.4, 2.0])
     together = cases_by_start(fit, SETTINGS, 8, fit.values | {"r0": r0})

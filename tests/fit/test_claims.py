@@ -57,6 +57,7 @@ def test_the_effect_of_unusual_rain_is_found_whatever_its_delay(effect, lag, las
     assert found.excess_mm == pytest.approx(excess.std(ddof=0))
 
 
+@pytest.mark.slow
 def test_rain_of_no_effect_is_seldom_said_to_have_one():
     answers = [fitted(made_up(seed=seed)).findings.rain_effect.answer for seed in range(8)]
     assert answers.count("cannot tell") >= 6

@@ -100,6 +100,7 @@ def test_rain_that_only_shares_the_season_is_not_said_to_drive_it(site):
     assert RainDrive.of(best, seed=1).answer == "no"
 
 
+@pytest.mark.slow
 def test_a_handful_of_cases_gives_no_finding_on_rain(site):
     cases = np.zeros(12 * YEARS)
     cases[[7, 31, 32, 80, 140]] = 1

@@ -65,6 +65,7 @@ def test_no_fit_is_worse_than_one_it_contains_when_its_own_starts_fail(simulated
 
 
 @pytest.mark.parametrize("waning", ["lifetime", "free"])
+@pytest.mark.slow
 def test_bangkoks_free_running_fits_are_no_worse_than_those_they_contain(shared, waning):
     options = {"from_": "2003-01", "missing": "2012-01:2012-12", "rainfall_unit": "mm/day"}
     (site,) = read_sites(shared / "data" / "chap_THA_admin1_monthly.csv", site="TH-10", **options)

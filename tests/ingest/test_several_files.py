@@ -112,6 +112,7 @@ def test_honest_counts_however_sparse_are_no_repeats(seed, size):
     assert "--missing" not in said
 
 
+@pytest.mark.slow
 def test_among_the_real_series_only_thailands_2012_is_a_repeat(shared):
     paths = [*shared.glob("data/*.csv"), *shared.glob("data/benchmarks/[mw]*.csv")]
     names = ("chap_nicaragua_weekly", "noaa_san_juan_weekly", "opendengue_national_tha_lao")

@@ -77,6 +77,7 @@ def test_its_periodic_r0_is_the_threshold_of_scipys_solution():
     assert infected[35] / infected[23] == pytest.approx(1, abs=0.002)
 
 
+@pytest.mark.slow
 def test_its_own_parameters_are_recovered_and_its_weather_can_be_changed():
     weather, rng = weather_of(22), np.random.default_rng(2)
     infections = aquatic_by_scipy(weather, share=0.6, warmth=0.03, imported=1e-5)[:, -1]

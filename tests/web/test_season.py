@@ -95,6 +95,7 @@ def test_weeks_are_added_a_wrong_one_is_taken_back_and_nothing_else_changes(serv
         assert packed.namelist() == []
 
 
+@pytest.mark.slow
 def test_another_province_is_asked_about_and_rain_is_offered_as_rain(server, page, drop):
     pua, santisuk = (rows.drop(columns="district") for _, rows in TABLE.groupby("district"))
     days = pd.date_range("2021-01-01", "2023-05-31")

@@ -116,6 +116,7 @@ def test_a_killed_update_loses_nothing_and_resumes_with_that_site_alone(finished
     assert "2018-12-31" in (finished.results / "north" / "track_record.csv").read_text()
 
 
+@pytest.mark.slow
 def test_an_unreadable_table_gets_one_line_and_the_others_finish(finished):
     (finished.drop / "minutes.csv").write_text("Minutes of the meeting\nNobody came.\n")
     (finished.results / "north" / "forecast.csv").unlink()
@@ -154,6 +155,7 @@ def test_a_failing_site_goes_stale_while_another_finishes(finished):
     assert "Counted by the district office." in page.read_text()
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_for_lack_of_room_damages_nothing(finished):
     before = finished.published("north")
     room = (finished.results / "north" / "report.html").stat().st_size // 2
@@ -167,6 +169,7 @@ def test_a_write_that_fails_for_lack_of_room_damages_nothing(finished):
 
 
 @pytest.mark.skipif(" " in sys.executable, reason="Snakemake's job scripts do not quote its path")
+@pytest.mark.slow
 def test_a_cluster_gives_a_lone_site_the_same_numbers_in_one_submission(first_run, unrun):
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     unrun.drop_table({"north": 48})
@@ -188,6 +191,7 @@ def test_a_cluster_gives_a_lone_site_the_same_numbers_in_one_submission(first_ru
     assert [alone[name] for name in NUMBERS] == [together[name] for name in NUMBERS]
 
 
+@pytest.mark.slow
 def test_snakemakes_lint_wants_only_conda_and_its_report_holds_the_sites(first_run, tmp_path):
     project, _ = first_run
     lint = project.snakemake("--lint")
@@ -286,6 +290,7 @@ def test_a_dry_run_changes_nothing_and_the_summary_lists_the_science(finished):
         assert f"results/north/{name}" in listed
 
 
+@pytest.mark.slow
 def test_one_sites_page_is_made_alone_by_commands_that_work_by_hand(unrun):
     unrun.drop_table({"north": 30, "south": 30})
     run = unrun.snakemake("results/south/report.html", "--printshellcmds")
@@ -380,6 +385,7 @@ def test_a_users_model_is_run_from_their_settings_and_never_from_the_results(unr
     assert not list(unrun.home.rglob("ran"))
 
 
+@pytest.mark.slow
 def test_boundaries_redo_only_the_index_whichever_command_ran_last(finished):
     outlines = shipped.EXAMPLE_OUTLINES.read_text().replace("simulated-city", "North")
     (finished.home / "map.geojson").write_text(outlines)
@@ -435,6 +441,7 @@ def as_on_windows(monkeypatch, *open_in_excel, after="/"):
     monkeypatch.setenv("OPENED_AFTER", str(after))
 
 
+@pytest.mark.slow
 def test_an_open_file_is_named_and_nothing_is_left_half_new(finished, monkeypatch):
     results, before = finished.results, finished.published()
     finished.drop_table({"north": 49, finished.hostile_name: 48, "น่าน": 3})

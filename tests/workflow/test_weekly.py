@@ -3,6 +3,7 @@ import json
 import re
 
 import pandas as pd
+import pytest
 
 
 def test_a_file_of_one_week_gives_the_whole_tables_forecast_and_a_round_on_record(unrun, weekly):
@@ -49,6 +50,7 @@ def test_a_file_of_one_week_gives_the_whole_tables_forecast_and_a_round_on_recor
     assert (site / "forecasts" / "weekly" / "2014-06-22.csv").is_file()
 
 
+@pytest.mark.slow
 def test_incomplete_weeks_reach_the_fit_and_the_forecast_of_a_run(unrun, weekly):
     weeks = weekly.periods.rename(columns={"first_day": "week_start"})[["week_start", "cases"]]
     table = weeks[weeks["week_start"] < "2014-06-08"]
