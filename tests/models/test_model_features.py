@@ -190,6 +190,7 @@ def test_what_numba_cannot_compile_gets_one_line(tmp_path):
         first_month(load_model(path))
 
 
+@pytest.mark.slow
 def test_numbers_from_another_file_never_run_as_they_were(tmp_path):
     path = edited(tmp_path, "return OTHER_SEROTYPES *", "return SHARES[0] *")
     reading = "import numpy\nSHARES = numpy.loadtxt(__file__ + '.txt')\n"

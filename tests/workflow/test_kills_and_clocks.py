@@ -19,6 +19,7 @@ def stage(project):
     return stage_inputs(Request(home=project.home), ResultsFolder(project.results))
 
 
+@pytest.mark.slow
 def test_a_folder_from_another_time_zone_takes_new_counts(finished):
     for path in finished.home.rglob("*"):
         os.utime(path, ns=(0, path.stat().st_mtime_ns + 7 * 3600 * 10**9))

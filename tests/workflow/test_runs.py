@@ -210,6 +210,7 @@ def test_a_lone_site_with_too_few_months_is_refused_in_one_line(unrun):
     assert ["20 months" in line for line in errors(run)] == [True]
 
 
+@pytest.mark.slow
 def test_editing_a_scenario_refits_nothing_and_removing_it_takes_its_files_away(finished):
     def fitted_at():
         names = ("fits.json", "analysis.json", "forecast.json")
@@ -277,6 +278,7 @@ def test_the_library_gives_the_workflows_numbers(first_run):
     assert denguecast.analyse_fits(fits).to_dict() == analysis
 
 
+@pytest.mark.slow
 def test_a_dry_run_changes_nothing_and_the_summary_lists_the_science(finished):
     def everything():
         return {path: path.stat().st_mtime_ns for path in finished.results.rglob("*")}
@@ -317,6 +319,7 @@ def test_deleting_all_output_keeps_the_archive_even_after_a_change(finished):
     assert left == archive != set()
 
 
+@pytest.mark.slow
 def test_a_site_can_leave_and_bare_snakemake_ends_with_the_answers(finished):
     (finished.results / "north" / "figures" / "mine.png").write_text("mine")
     finished.drop_table({"north": 49})
@@ -364,6 +367,7 @@ def test_a_folder_of_an_earlier_release_is_upgraded_with_its_archive(unrun, rele
     assert len(record) == 4
 
 
+@pytest.mark.slow
 def test_a_users_model_is_run_from_their_settings_and_never_from_the_results(unrun):
     model = shutil.copy(Path(__file__).parents[2] / "docs/examples/two_infections.py", unrun.home)
     own = ["two_infections.py/cosine"]
@@ -402,6 +406,7 @@ def test_boundaries_redo_only_the_index_whichever_command_ran_last(finished):
     assert finished.published("north")["forecast.csv"][0] == site["forecast.csv"][0]
 
 
+@pytest.mark.slow
 def test_a_crash_is_named_with_its_log_and_gives_status_1(finished):
     before = finished.published("north")
     (finished.results / ".denguecast" / "work" / "north" / "forecast.csv").write_text("a\n1\n")
