@@ -1,9 +1,11 @@
 """The steps behind `forecast_site` and `backtest_site`, which can share one forecaster."""
 
+from dataclasses import asdict
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import pandas as pd
+from pydantic import TypeAdapter
 
 from denguecast.core.cache import Cache
 from denguecast.core.errors import InputError
@@ -26,6 +28,7 @@ from denguecast.forecast.output_tables import model_output, weekly_output
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.forecast.settings import ForecastSettings
 from denguecast.forecast.skill import summarise
+from denguecast.forecast.summary import BacktestSummary
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.sites import read_sites
 from denguecast.ingest.source import Source, TableLike, as_source, name_of
@@ -88,7 +91,11 @@ def forecast_with(
 
 def backtest_with(forecaster: Forecaster, site: SiteSeries) -> Backtest:
     rows = backtest(site.site, forecaster)
-    return Backtest(site, summarise(rows), rows)
+    if (cache := forecaster.yearly.cache) is None:
+        return Backtest(site, summarise(rows), rows)
+    inputs = "summary", pd.util.hash_pandas_object(rows).to_numpy()
+    stored = cache.get(inputs, lambda: asdict(summarise(rows)))
+    return Backtest(site, TypeAdapter(BacktestSummary).validate_python(stored), rows)
 
 
 def forecast_settings(

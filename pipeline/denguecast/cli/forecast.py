@@ -107,7 +107,9 @@ def forecast(
     drawn = [each.sample_table(samples) for each in made] if samples else []
     check_closed(written)
     for path, tables in zip(written, (monthly, weekly, drawn), strict=True):
-        if tables:
+        if tables and for_report and path.name != "samples.csv":
+            say(f"wrote {path}")  # by `one_site`, beside the summary
+        elif tables:
             _write(path, tables)
     if not for_report:
         from denguecast.integrations.hubverse.folder import submissions_of, write_hub

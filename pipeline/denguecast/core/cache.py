@@ -19,7 +19,9 @@ def digest(*parts: object) -> str:
     """Return a hash of plain values, and of the whole of any NumPy array among `parts`."""
     hashed = hashlib.sha256()
     for part in parts:
-        encoded = part.tobytes() if hasattr(part, "tobytes") else ascii(part).encode()
+        encoded = part.tobytes() if hasattr(part, "tobytes") else part
+        if not isinstance(encoded, bytes):
+            encoded = ascii(part).encode()
         hashed.update(b"%d " % len(encoded) + encoded)
     return hashed.hexdigest()
 

@@ -105,7 +105,14 @@ def _cells(column: "pd.Series") -> list[Any]:
 
 
 def json_text(value: Any) -> str:
-    return json.dumps(plain(value), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    """Return strict JSON: NumPy values become plain ones, and NaN or infinity becomes null."""
+    from pydantic_core import to_json
+
+    return to_json(value, indent=1, inf_nan_mode="null", fallback=_numpy_to_plain).decode() + "\n"
+
+
+def _numpy_to_plain(value: Any) -> Any:
+    return value.tolist()
 
 
 def plain(value: Any) -> Any:

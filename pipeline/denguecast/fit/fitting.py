@@ -55,16 +55,21 @@ def with_trajectory_fits(
     tried = {each.id for each in settings.forecast_candidates()}
     rest = [each for each in settings.all_candidates() if each.id not in tried]
     added, _ = _Search(data, settings, seed, evidence).fit_all(rest)
-    sound: list[Fit] = []
-    for fit in fits:
-        inner = (each for each in added if contains(fit.candidate, each.candidate))
-        if all(fit.deviance < each.deviance + _SAME_DEVIANCE for each in inner):
-            sound.append(fit)
-    if len(sound) < len(fits):  # what contains a fit that is made again could fall behind it
-        beaten = [fit.candidate for fit in fits if fit not in sound]
-        sound = [f for f in sound if not any(contains(f.candidate, each) for each in beaten)]
+    beaten = [fit.candidate for fit in fits if any(_is_beaten(fit, other) for other in added)]
+    # A fit that contains a beaten one is made again too, or it could fall behind it.
+    sound = [
+        fit
+        for fit in fits
+        if not any(fit.candidate == each or contains(fit.candidate, each) for each in beaten)
+    ]
     search = _Search(data, settings, seed, evidence, {fit.id: fit for fit in (*added, *sound)})
     return search.fit_all(settings.all_candidates())
+
+
+def _is_beaten(fit: Fit, other: Fit) -> bool:
+    """Return whether `other` is a special case of `fit`, and yet fits better."""
+    is_better = other.deviance + _SAME_DEVIANCE <= fit.deviance
+    return contains(fit.candidate, other.candidate) and is_better
 
 
 def fit_candidate(

@@ -23,7 +23,9 @@ def ranking_table(
 ) -> pd.DataFrame:
     """A row for each of `fits`, which come best first, beside the simple rules' R²."""
     data = fits[0].data
-    usual = monthly_means(data.log_cases, data.calendar)[data.calendar]
+    same_as_last_month = data.r2(np.r_[np.nan, data.log_cases[:-1]])
+    usual = data.r2(monthly_means(data.log_cases, data.calendar)[data.calendar])
+    regression = data.r2(seasonal_regression(data))
     rows = [
         {
             "rank": rank,
@@ -32,8 +34,8 @@ def ranking_table(
             "months": data.months_counted,
             "parameters": len(fit.problem.free),
             "r2": fit.r2,
-            "r2_same_as_last_month": data.r2(np.r_[np.nan, data.log_cases[:-1]]),
-            "r2_monthly_means": data.r2(usual),
+            "r2_same_as_last_month": same_as_last_month,
+            "r2_monthly_means": usual,
             "rmse": fit.rmse,
             "aicc": fit.aicc,
             "delta_aicc": fit.aicc - fits[0].aicc,
@@ -45,7 +47,7 @@ def ranking_table(
                 name for name, e in findings.estimates[fit.id].items() if e.verdict == AT_BOUND
             ),
             "evidence_misfit": fit.evidence_misfit if fit.site.evidence else np.nan,
-            "r2_seasonal_regression": data.r2(seasonal_regression(data)),
+            "r2_seasonal_regression": regression,
             "r2_free_running": fit.r2_free_running,
             "calendar_parameters": fit.site.calendar.parameters,
         }

@@ -3,12 +3,14 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from denguecast.core.cache import Cache
 from denguecast.core.notes import Note, as_date, first_few, phrase
 from denguecast.data.observations import Observations
 from denguecast.data.periods import day_numbers
@@ -20,6 +22,7 @@ from denguecast.forecast.results import TASK, Forecast, quantile_table, read_row
 from denguecast.forecast.scores import LEVELS, score_columns
 from denguecast.forecast.summary import ForecastSummary, SeasonOutlook, load_summary
 
+_KEYS = [*TASK, "target", "counts_to"]
 _REVISED_MONTHS = 3
 _ANOTHER_DEFINITION = np.log(1.2)
 _MUCH_LOWER, _FEWEST_CASES = 0.75, 10
@@ -46,13 +49,16 @@ class TrackRecord:
     notes: tuple[Note, ...]
 
 
-def track_record(forecast: Forecast, archive: Path) -> TrackRecord:
-    """Score the forecasts of an archive against the counts that today's `forecast` is made from."""
-    series, today = forecast.series, forecast.summary
+def track_record(forecast: Forecast, archive: Path, cache: Cache | None = None) -> TrackRecord:
+    """Score the forecasts of an archive against the counts that today's `forecast` is made from.
+
+    A `cache` saves parsing every past forecast again each week.
+    """
+    series, today, cache = forecast.series, forecast.summary, cache or Cache()
     data = Observations.of(series, today.keep_doubtful)
     outcomes = Outcomes.of(data, today.incomplete_months, today.incomplete_weeks)
     left_out: Counter[Reason] = Counter("withdrawn" for _ in stored.withdrawn_and_replaced(archive))
-    tables, damaged, latest, counts_then = [], [], None, None
+    tasks, damaged, latest, counts_then = list[list[Any]](), [], None, None
     for path in stored.published(archive):
         if stored.is_withdrawn(series, path.stem, archive):
             left_out["withdrawn"] += 1
@@ -72,16 +78,15 @@ def track_record(forecast: Forecast, archive: Path) -> TrackRecord:
             left_out["recounted"] += is_earlier
             continue
         for target, file in ((CASES, path), (WEEKLY_CASES, archive / stored.WEEKLY / path.name)):
+            if not file.exists():
+                continue
             try:
-                tables += [_scored(file, target, series, data, outcomes)] if file.exists() else []
+                read = partial(_read_quantiles, file, target, series)
+                tasks += cache.get((target, file.name, file.read_bytes()), read)
             except stored.DAMAGE:
                 damaged.append(file)
         left_out["damaged"] += path in damaged
-    nothing = pd.DataFrame(columns=TASK).assign(
-        **score_columns(np.empty((0, len(LEVELS))), np.empty(0)), target=None, counts_to=None
-    )
-    rows = pd.concat(tables, ignore_index=True) if tables else nothing
-    rows = rows[rows["observed"].notna()].drop(columns="count_score")
+    rows = _scored(tasks, series, data, outcomes)
     change = _change_since(latest, today, damaged) if latest else None
     notes = [*_if_replay(forecast, archive), *_if_lowered(series, counts_then)]
     if damaged:
@@ -91,20 +96,32 @@ def track_record(forecast: Forecast, archive: Path) -> TrackRecord:
     return TrackRecord(rows, dict(+left_out), change, tuple(notes))
 
 
-def _scored(
-    file: Path, target: str, series: SiteSeries, data: Observations, outcomes: Outcomes
-) -> pd.DataFrame:
+def _read_quantiles(file: Path, target: str, series: SiteSeries) -> list[list[Any]]:
+    """Return a row for each month or week of a stored forecast: its _KEYS, then its quantiles."""
     table = quantile_table(read_rows(file, series), target)
     if table.shape[1] != len(LEVELS) or table.isna().any(axis=None):
         raise ValueError("cut short")
-    keys = table.index.to_frame(index=False)
-    ends = keys["target_end_date"].tolist()
-    observed = pd.Series(outcomes.months, data.months).reindex(months_of(ends)).to_numpy(float)
-    if target == WEEKLY_CASES:
-        observed = outcomes.weeks_to(day_numbers(ends))
-    observed = np.where(_no_break_between(series, keys), observed, np.nan)
-    scores = score_columns(table.to_numpy(float), observed.astype(float))
-    return keys.assign(**scores, target=target, counts_to=file.stem)
+    rows = table.reset_index().assign(target=target, counts_to=file.stem)
+    day_numbers(rows["target_end_date"].tolist())  # raises ValueError for a damaged date
+    return list(rows[[*_KEYS, *table.columns]].to_numpy(object).tolist())
+
+
+def _scored(
+    tasks: list[list[Any]], series: SiteSeries, data: Observations, outcomes: Outcomes
+) -> pd.DataFrame:
+    """Score the rows from `_read_quantiles` whose month or week now has a count."""
+    keys = pd.DataFrame([task[: len(_KEYS)] for task in tasks], columns=_KEYS)
+    quantiles = np.reshape([task[len(_KEYS) :] for task in tasks], (-1, len(LEVELS)))
+    observed = np.full(len(tasks), np.nan)
+    if tasks:
+        ends = keys["target_end_date"]
+        observed[:] = pd.Series(outcomes.months, data.months).reindex(months_of(ends))
+        for _, weeks in ends[keys["target"] == WEEKLY_CASES].groupby(keys["counts_to"]):
+            observed[weeks.index] = outcomes.weeks_to(day_numbers(weeks.tolist()))
+        observed[~_no_break_between(series, keys)] = np.nan
+    scores = score_columns(quantiles, observed)
+    rows = keys[TASK].assign(**scores, target=keys["target"], counts_to=keys["counts_to"])
+    return rows[rows["observed"].notna()].drop(columns="count_score")
 
 
 def _no_break_between(series: SiteSeries, keys: pd.DataFrame) -> np.ndarray:

@@ -1,7 +1,7 @@
 """forecast.json and backtest.json: the summaries that reports show. Months are YYYY-MM."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import Path
@@ -391,7 +391,7 @@ class BacktestSummary:
 
 
 def save_summary(summary: Any, path: Path) -> None:
-    write_atomically(path, json_text({"format": FORMAT, **asdict(summary)}))
+    write_atomically(path, json_text({"format": FORMAT, **vars(summary)}))
 
 
 def load_summary(path: Path, kind: type[_Summary]) -> _Summary:

@@ -42,13 +42,13 @@ def write_site_report(
     cache: Path | None = None,
 ) -> Path:
     """Write the page, its figures, card.json and every stage's files. Return the page's path."""
-    record = track_record(forecast, archive)
     asked = scenarios if scenarios and scenarios.scenarios else None
-    site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record, asked)
-    with using_language(language):
-        with cache_in(cache, code_digest()) if cache else nullcontext() as figures:
-            charts = draw_all(site, figures)
-        page = site_page(site, charts, overview)
+    with cache_in(cache, code_digest()) if cache else nullcontext() as earlier_work:
+        record = track_record(forecast, archive, earlier_work)
+        site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record, asked)
+        with using_language(language):
+            charts = draw_all(site, earlier_work)
+            page = site_page(site, charts, overview)
     save_series(series, folder)
     for result in (fits, analysis, forecast, backtest, asked):
         if result is not None:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from denguecast.core.notes import Language, Message, Note, with_message
 from denguecast.core.validation import Record, SiteKey
+from denguecast.fit.settings import Detail
 
 
 class PlannedSite(Record):
@@ -24,7 +25,7 @@ class PlannedSite(Record):
     """A site's value in the column of `groups.by`."""
     simulated: bool = False
     weekly: bool = False
-    detail: Literal["outlook", "full"] = "full"
+    detail: Detail = "full"
     notes: tuple[Note, ...] = ()
     """Those for the terminal."""
     skipped: str = ""
@@ -63,9 +64,6 @@ class Plan(Record):
     def running(self) -> dict[str, PlannedSite]:
         """The sites that can be run, by folder."""
         return {site.folder: site for site in self.sites if site.runs and site.folder}
-
-    def folders(self) -> list[str]:
-        return list(self.running)
 
     @classmethod
     def at(cls, path: Path) -> "Plan":

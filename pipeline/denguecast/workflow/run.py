@@ -62,7 +62,7 @@ class Run:
         for name, other in (names, names[::-1]):
             if (path := self.results.inputs / name).exists():
                 # A run with nothing to do ends with status 0, which a standing error must prevent.
-                went_well = plan.folders() and not any(site.error for site in plan.sites)
+                went_well = plan.running and not any(site.error for site in plan.sites)
                 is_current = date.today() <= (plan.good_until or date.max)
                 is_from_the_future = path.stat().st_mtime > time.time()
                 return name if went_well and is_current and not is_from_the_future else other
