@@ -8,7 +8,7 @@ results/SITE, so one that fails loses nothing. docs/workflow.md has the rest.
 
 from denguecast.workflow.layout import HUB, HUB_TASKS, TABLES
 from denguecast.workflow.preload import DENGUECAST
-from denguecast.workflow.run import Run
+from denguecast.workflow.run import Run, keep_going_in_cluster_job
 
 RUN = Run.of(config, is_main_process=workflow.is_main_process)
 RESULTS, PRIVATE = RUN.results.root, RUN.results.private
@@ -20,6 +20,7 @@ def ingested(name):
 
     def path(wildcards):
         checkpoints.ingest.get()
+        keep_going_in_cluster_job(workflow)
         return RUN.results.inputs / RUN.site_in(wildcards.site).folder / name
 
     return path
@@ -35,10 +36,12 @@ def modelled(wildcards):
 
 
 def reports(_):
-    """A run waits for `ingest`. --summary and --delete-all-output take the last run's sites."""
+    """The files of the sites that are due. Forcing a rule, --summary and the like take all."""
+    is_forced = workflow.dag_settings.forceall or workflow.dag_settings.forcerun
     if workflow.execution_settings:
         checkpoints.ingest.get()
-    return [file for site in RUN.sites for file in RUN.files_of(site)]
+    sites = RUN.due if workflow.execution_settings and not is_forced else RUN.sites
+    return [file for site in sites for file in RUN.files_of(site)]
 
 
 wildcard_constraints:

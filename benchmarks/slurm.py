@@ -3,9 +3,9 @@
     apt-get install slurm-wlm munge; pip install snakemake-executor-plugin-slurm
     python benchmarks/slurm.py
 
-Four sites go to a submission, and one submission is cancelled. In a second run a faulty site fails
-its submission. A third, of one site to each, must finish the rest with the numbers of a run without
-Slurm. Nothing outside a scratch folder is used.
+Four sites go to a submission. One site is faulty, and one submission is cancelled. The faulty
+site's three companions must be published by that run. A second run must finish the rest, with the
+numbers of a run without Slurm. Nothing outside a scratch folder is used.
 """
 
 import getpass
@@ -132,10 +132,10 @@ def main(folder: Path) -> None:
 
     with slurm(folder):
         first = on_slurm(home, "--group-components", "site=4", cancel=True)
-        assert (len(jobs("cancelled")), (first == "ok").any()) == (1, True)
-        second = on_slurm(home, "--group-components", "site=4")
-        assert (second[FAILING], (second == "ok").sum() >= SITES - 4) == ("failed", True)
-        last = on_slurm(home)
+        assert len(jobs("cancelled")) == 1
+        # Only the faulty site and the cancelled submission may be lost.
+        assert (first[FAILING], (first == "ok").sum() >= SITES - 5) == ("failed", True)
+        last = on_slurm(home, "--group-components", "site=4")
         assert last[last != "ok"].to_dict() == {FAILING: "failed"}
 
     local = [sys.executable, "-m", "denguecast", "run", "--out", "local"]

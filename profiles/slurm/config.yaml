@@ -27,4 +27,7 @@ logger: denguecast
 rerun-triggers: mtime
 max-checksum-file-size: 0B
 nolock: true
-rerun-incomplete: true
+
+# When one site of a submission fails, keep the work of the others. No file is ever half written.
+keep-incomplete: true
+ignore-incomplete: true

@@ -9,11 +9,12 @@ from typer.testing import CliRunner
 
 from denguecast.cli import app
 from denguecast.core import shipped
+from denguecast.core.cache import Cache
 from denguecast.core.errors import InputError
 from denguecast.data.series import SiteSeries
 from denguecast.data.storage import save_series
 from denguecast.forecast.output_tables import COLUMNS
-from denguecast.integrations.hubverse.folder import submissions_of, write_hub
+from denguecast.integrations.hubverse.folder import LastHub, Submission, submissions_of, write_hub
 from denguecast.integrations.hubverse.of_run import write_hub_of_run
 from denguecast.integrations.hubverse.target_data import observations
 from denguecast.workflow.publish import our_files, replacing_hub
@@ -222,3 +223,24 @@ def test_a_hub_of_the_users_own_is_not_replaced(tmp_path):
     with pytest.raises(InputError, match="in the way"):
         write_empty_hub(tmp_path)
     assert tasks.read_text() == "mine"
+
+
+def test_an_unchanged_round_is_copied_and_a_changed_or_damaged_one_is_written_again(tmp_path):
+    cache, loads, hubs = Cache(), [], iter(tmp_path / str(n) for n in range(4))
+
+    def written(last, value):
+        def load():
+            loads.append(value)
+            return made_round("2020-01-31", value, TASK)
+
+        rounds, hub = [Submission("2020-01-31", load, version=value)], next(hubs)
+        write_hub(hub, [site_with([1, 2, 7])], rounds, last=LastHub(last, cache))
+        return hub, {p.relative_to(hub): p.read_bytes() for p in hub.rglob("*") if p.is_file()}
+
+    first, files = written(tmp_path / "none", 1)
+    second, copied = written(first, 1)
+    assert (loads, copied) == ([1], files)
+    next(second.glob("model-output/*/*.parquet")).write_bytes(b"damaged")
+    third, mended = written(second, 1)
+    assert (loads, mended) == ([1, 1], files)
+    assert written(third, 2)[1] != files

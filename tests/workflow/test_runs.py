@@ -192,6 +192,31 @@ def test_a_cluster_gives_a_lone_site_the_same_numbers_in_one_submission(first_ru
 
 
 @pytest.mark.slow
+def test_a_failing_site_does_not_cost_the_others_of_its_submission_their_reports(unrun):
+    pytest.importorskip("snakemake_executor_plugin_cluster_generic")
+    table = unrun.drop_table({"east": 48, "north": 48, "south": 48})
+    (unrun.home / "outlook.csv").write_text("no forecast of rain\n")
+    sites = {name: {"file": str(table), "site": name} for name in ("east", "north", "south")}
+    sites["east"]["forecast"] = {"outlook": "outlook.csv"}
+    (unrun.home / "sites.yaml").write_text(yaml.safe_dump({"sites": sites}))
+    submit = unrun.home / "submit"
+    submit.write_text(f'#!/bin/sh\necho >> "{unrun.home}/submitted"\nsh "$1" >&2\necho $$\n')
+    submit.chmod(0o755)
+    slurm = yaml.safe_load((shipped.SNAKEFILE.parent / "profiles/slurm/config.yaml").read_text())
+    flags = [f"--{name}" for name in ("keep-incomplete", "ignore-incomplete") if slurm[name]]
+    run = unrun.run(
+        *("--", "--executor", "cluster-generic", "--jobs", "1", "--cores", "1", *flags),
+        *("--cluster-generic-submit-cmd", submit, "--seconds-between-status-checks", "1"),
+        *("--configfile", "sites.yaml", "--latency-wait", "1"),
+        *("--group-components", "site=3", "--groups", *slurm["groups"]),
+    )
+    assert len((unrun.home / "submitted").read_text()) == 1
+    assert ["outlook.csv" in line for line in errors(run)] == [True], run.stderr
+    statuses = pd.read_csv(unrun.results / "summary.csv").set_index("site")["status"]
+    assert statuses.to_dict() == {"east": "failed", "north": "ok", "south": "ok"}
+
+
+@pytest.mark.slow
 def test_snakemakes_lint_wants_only_conda_and_its_report_holds_the_sites(first_run, tmp_path):
     project, _ = first_run
     lint = project.snakemake("--lint")

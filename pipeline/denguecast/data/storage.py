@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, get_type_hints
 
+import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
 
@@ -12,6 +13,7 @@ from denguecast.data.series import VALUE_COLUMNS, SiteSeries
 
 FORMAT = 1
 
+_MOST_MONTHS = 12_000
 _DATED = ("periods", "reports")
 
 
@@ -54,12 +56,15 @@ def series_from_entry(entry: dict[str, Any]) -> SiteSeries:
 
 
 def _read_table(path: Path) -> pd.DataFrame:
-    rows = pd.read_csv(
-        path, usecols=["month", *VALUE_COLUMNS], dtype=str
-    )  # pandas can parse a last bit wrongly
-    months = pd.PeriodIndex(rows.pop("month"), freq="M")
-    every = pd.period_range(months.min(), months.max(), name="month")
-    return rows.map(float).set_axis(months).reindex(every)
+    # As text, because pandas' own parser can get a number's last bit wrong.
+    rows = pd.read_csv(path, usecols=["month", *VALUE_COLUMNS], dtype=object)
+    months = np.array(rows.pop("month"), "datetime64[M]").astype(int)
+    if len(set(months)) < len(months) or np.ptp(months.astype(float)) > _MOST_MONTHS:
+        raise ValueError(f"{path.name} has a month that is blank, far off or repeated")
+    values = np.full((np.ptp(months) + 1, len(rows.columns)), np.nan)
+    values[months - months.min()] = rows.to_numpy().astype(float)
+    every = pd.PeriodIndex.from_ordinals(months.min() + np.arange(len(values)), freq="M")
+    return pd.DataFrame(values, every.rename("month"), rows.columns)
 
 
 @cache

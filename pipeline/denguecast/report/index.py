@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from denguecast.core.cache import Cache
 from denguecast.core.files import csv_text, write_atomically
 from denguecast.core.notes import Language
 from denguecast.report.headlines import Headlines, disagreements
@@ -33,6 +34,7 @@ def write_index(
     results: Path,
     outlines: MapOutlines | None = None,
     language: Language = "en",
+    cache: Cache | None = None,
 ) -> None:
     """Write index.html and its tables in `results`, from the sites' folders."""
     rows = rows_by_priority(entries, results)
@@ -52,7 +54,7 @@ def write_index(
         "simulated": any(row.simulated for row in rows),
         "has_reproduction": (results / "reproduce" / "index.html").is_file(),
         "sparkline": sparkline,
-        "weather": write_weather_effects(ready, results),
+        "weather": write_weather_effects(ready, results, cache),
     }
     with using_language(language):
         page = render("index.html", context)

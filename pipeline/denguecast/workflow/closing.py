@@ -17,6 +17,7 @@ from denguecast.workflow.status import (
     ERROR_PREFIX,
     Outcome,
     logged_failure,
+    publish_finished_drafts,
     refresh_overview,
     site_outcomes,
 )
@@ -42,6 +43,8 @@ def conclude(results: ResultsFolder, succeeded: bool, shown_as: Path, since: flo
         return status
     if succeeded and (results.root / REPRODUCTION / "index.html").exists():
         say(f"The studies reproduced: {shown_as / REPRODUCTION / 'index.html'}", sys.stdout)
+    if not succeeded:
+        publish_finished_drafts(results)
     outcomes = site_outcomes(results)
     if succeeded:  # then a site that is unfinished was not asked for
         outcomes = [outcome for outcome in outcomes if outcome.explained]

@@ -29,7 +29,7 @@ from denguecast.workflow.layout import ANALYSIS, OVERVIEW_FILES, STAMP_SUFFIX, T
 from denguecast.workflow.plan import Plan, PlannedSite
 from denguecast.workflow.preload import FOLDER, MODEL_FILES, preloaded
 from denguecast.workflow.publish import check_replaceable, in_the_way
-from denguecast.workflow.status import ERROR_PREFIX
+from denguecast.workflow.status import ERROR_PREFIX, is_up_to_date
 
 LAUNCHED = "begun_by_denguecast_run"
 """The key in Snakemake's config by which `denguecast run` says that it has made the results folder
@@ -116,6 +116,19 @@ class Run:
         names += [WEEKLY_FILE] * site.weekly + [ANALYSIS] * (site.detail == "full")
         return [self.results.root / folder / name for name in names]
 
+    @cached_property
+    def due(self) -> list[str]:
+        """The folders of the sites with something to redo.
+
+        Snakemake would find the same, but takes half a minute to look through a thousand sites.
+        """
+        return [folder for folder in self.sites if not self._is_finished(folder)]
+
+    def _is_finished(self, folder: str) -> bool:
+        subfolders = (self.results.root / folder / name for name in ("figures", "lmfit"))
+        is_current = is_up_to_date(self.results, folder, self.files_of(folder))
+        return is_current and all(map(Path.is_dir, subfolders))
+
     def site_in(self, folder: str) -> PlannedSite:
         """The site that has this `folder`, or else an error that says why there is none."""
         if folder not in self.sites:
@@ -164,6 +177,16 @@ class Run:
     def summarise(self, succeeded: bool, shown_as: Path) -> int:
         """Print each site's outcome, with paths that start `shown_as`; return the exit status."""
         return conclude(self._results_from_anywhere, succeeded, shown_as, self.began)
+
+
+def keep_going_in_cluster_job(workflow: Any) -> None:
+    """Let a cluster's job finish its other sites when one fails.
+
+    Snakemake does not pass --keep-going on to its jobs. It has these settings only after it has
+    read the Snakefile, so an input function must call this.
+    """
+    if workflow.execution_settings and not workflow.is_main_process:
+        workflow.execution_settings.keep_going = True
 
 
 @contextmanager

@@ -1,16 +1,22 @@
 """How each site stands, judged from what is on disk; and the files that say so."""
 
 import json
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from denguecast.core.cache import cache_in
+from denguecast.core.code_version import code_digest
+from denguecast.core.errors import InputError
 from denguecast.core.files import json_text, write_atomically
 from denguecast.core.notes import phrase
-from denguecast.workflow.layout import ARCHIVE, ResultsFolder
+from denguecast.workflow.layout import ARCHIVE, HUB, ResultsFolder
 from denguecast.workflow.plan import Plan, PlannedSite
-from denguecast.workflow.publish import check_replaceable, replacing_hub
+from denguecast.workflow.publish import check_replaceable, publish, replacing_hub
 
 if TYPE_CHECKING:
     from denguecast.report.site_summary import IndexEntry
@@ -60,9 +66,13 @@ def logged_failure(log: Path, results: ResultsFolder) -> tuple[str, bool] | None
 
 
 def index_entries(results: ResultsFolder) -> list["IndexEntry"]:
+    return _entries(site_outcomes(results))
+
+
+def _entries(outcomes: list[Outcome]) -> list["IndexEntry"]:
     from denguecast.report.site_summary import IndexEntry
 
-    listed = ((outcome.planned, outcome) for outcome in site_outcomes(results))
+    listed = ((outcome.planned, outcome) for outcome in outcomes)
     return [
         IndexEntry(p.site, p.label, o.folder, o.status, o.reason, p.simulated, p.level, p.members)
         for p, o in listed
@@ -75,26 +85,28 @@ def write_index_page(results: ResultsFolder) -> list["IndexEntry"]:
     from denguecast.report.map.outlines import MapOutlines
 
     check_replaceable(results)
-    listed = [(outcome.planned, outcome) for outcome in site_outcomes(results)]
-    entries = index_entries(results)
+    plan = Plan.at(results.plan)
+    outcomes = [_outcome(results, site) for site in plan.sites]
     sites = [
         {
-            "site": p.site,
-            "input": p.table,
-            "folder": o.folder,
-            "status": o.status,
-            "reason": o.reason,
+            "site": outcome.planned.site,
+            "input": outcome.planned.table,
+            "folder": outcome.folder,
+            "status": outcome.status,
+            "reason": outcome.reason,
         }
-        for p, o in listed
+        for outcome in outcomes
     ]
-    plan = Plan.at(results.plan)
     record = {"format": 1, **plan.record, "sites": sites}
     write_atomically(results.root / "run.json", json_text(record))
-    write_index(entries, results.root, MapOutlines.read(results.atlas), plan.language)
+    entries, outlines = _entries(outcomes), MapOutlines.read(results.atlas)
+    with cache_in(results.private / "index.cache", code_digest()) as cache:
+        write_index(entries, results.root, outlines, plan.language, cache)
     return entries
 
 
 def write_overview_and_hub(results: ResultsFolder) -> None:
+    from denguecast.integrations.hubverse.folder import LastHub
     from denguecast.integrations.hubverse.of_run import write_hub_of_run
     from denguecast.report.situation_report import write_situation_report
     from denguecast.report.workbook import write_workbook
@@ -102,9 +114,13 @@ def write_overview_and_hub(results: ResultsFolder) -> None:
     entries = write_index_page(results)
     write_workbook(entries, results.root)
     write_situation_report(entries, results.root, Plan.at(results.plan).language)
-    folders = {o.planned.site: results.root / o.folder for o in site_outcomes(results) if o.folder}
-    with replacing_hub(results.root) as draft:
-        write_hub_of_run(draft, [(site, path, path / ARCHIVE) for site, path in folders.items()])
+    folders = {entry.site: results.root / entry.folder for entry in entries if entry.folder}
+    sites = [(site, folder, folder / ARCHIVE) for site, folder in folders.items()]
+    with (
+        cache_in(results.private / "hub.cache", code_digest()) as cache,
+        replacing_hub(results.root) as draft,
+    ):
+        write_hub_of_run(draft, sites, LastHub(results.root / HUB, cache))
 
 
 def refresh_overview(results: ResultsFolder) -> None:
@@ -122,7 +138,7 @@ def _outcome(results: ResultsFolder, site: PlannedSite) -> Outcome:
     if site.error:
         return Outcome(site, status, site.reason)
     published = _modified(page)
-    changed = max(map(_modified, (results.inputs / site.folder).glob("[!.]*")), default=0)
+    changed = _inputs_changed(results, site.folder)
     for log in sorted((results.work / site.folder).glob("*.log")):
         if _modified(log) >= max(changed, published) and (failure := logged_failure(log, results)):
             return Outcome(site, status, *failure)
@@ -131,5 +147,30 @@ def _outcome(results: ResultsFolder, site: PlannedSite) -> Outcome:
     return Outcome(site, status, _UNFINISHED, explained=False)
 
 
+def is_up_to_date(results: ResultsFolder, folder: str, files: Iterable[Path]) -> bool:
+    """Return whether all these `files` exist, and were made from the site's present inputs."""
+    return 0 < _inputs_changed(results, folder) <= min(map(_modified, files))
+
+
+def publish_finished_drafts(results: ResultsFolder) -> None:
+    """Publish the reports that a failed run finished but did not get to publish.
+
+    On a cluster, Snakemake gives up all the sites of a submission when one of them fails.
+    """
+    for folder in Plan.at(results.plan).running:
+        draft = results.work / folder / "report"
+        if is_up_to_date(results, folder, [draft / "report.html"]):
+            with suppress(InputError, OSError):  # the site then stays unfinished
+                publish(draft, results.root / folder)
+                shutil.rmtree(draft)
+
+
+def _inputs_changed(results: ResultsFolder, folder: str) -> int:
+    return max(map(_modified, (results.inputs / folder).glob("[!.]*")), default=0)
+
+
 def _modified(path: Path) -> int:
-    return path.stat().st_mtime_ns if path.exists() else 0
+    try:
+        return path.stat().st_mtime_ns
+    except (FileNotFoundError, NotADirectoryError):
+        return 0

@@ -5,19 +5,35 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 import yaml
 from pyarrow import parquet
 
+from denguecast.core.cache import Cache, digest
 from denguecast.core.files import json_text, without_formulas, write_atomically
 from denguecast.data.series import SiteSeries
 from denguecast.forecast.output_tables import COLUMNS
 from denguecast.integrations.hubverse import config, target_data
 
-Submission = tuple[str, Callable[[], pd.DataFrame]]
-"""A reference date, and how to load rows of that round. Years of them would not fit in memory."""
+
+class Submission(NamedTuple):
+    """Some rows of one round. They are loaded when needed: years of them would fill the memory."""
+
+    reference_date: str
+    load: Callable[[], pd.DataFrame]
+    version: object = None
+    """Changes whenever the rows do. Only a hub with a `LastHub` needs it."""
+
+
+class LastHub(NamedTuple):
+    """The hub that is being replaced. A round whose submissions are unchanged is copied from it."""
+
+    folder: Path
+    cache: Cache
+
 
 _NOT_TEXT = {
     "reference_date": pa.date32(),
@@ -34,6 +50,7 @@ def write_hub(
     sites: Sequence[SiteSeries],
     submissions: Iterable[Submission],
     earlier: Sequence[Path] = (),
+    last: LastHub | None = None,
 ) -> None:
     """Write a hub into the empty `folder`.
 
@@ -43,17 +60,16 @@ def write_hub(
         submissions: A site's later one to a round replaces its earlier one for the same targets.
         earlier: The files of a hub written before. Its rounds stay, and so do the target data of
             sites that are absent this time.
+        last: Where to copy unchanged rounds from.
     """
-    loaders = defaultdict(list)
-    for day, load in (*_submissions_in(earlier), *submissions):
-        loaders[day].append(load)
+    by_round = defaultdict(list)
+    for submission in (*_submissions_in(earlier), *submissions):
+        by_round[submission.reference_date].append(submission)
     rounds, tasks = [], []
-    for day in sorted(loaders):
-        rows = _latest(loaders[day])
-        if len(rows):
-            rounds.append(config.round_of(rows))
-            tasks.append(target_data.tasks_in(rows))
-            _write_models(_with_distinct_sample_ids(rows), day, folder)
+    for day in sorted(by_round):
+        if written := _copy_or_write_round(by_round[day], folder, last):
+            rounds.append(written["config"])
+            tasks += written["tasks"]
     for file, content in config.config_files(rounds).items():
         write_atomically(folder / "hub-config" / file, json_text(content))
     for name, table in target_data.tables(sites, tasks).items():
@@ -65,11 +81,42 @@ def write_hub(
         _write_table(table, folder / "target-data" / f"{name}.parquet")
 
 
+def _copy_or_write_round(
+    submissions: list[Submission], hub: Path, last: LastHub | None
+) -> dict[str, Any] | None:
+    write = partial(_write_round, submissions, hub)
+    if last is None:
+        return write()
+    versions = ((each.reference_date, each.version) for each in submissions)
+    written: dict[str, Any] | None = last.cache.get(("round", *versions), write)
+    for name, checksum in (written["files"] if written else {}).items():
+        if (hub / name).exists():
+            continue
+        old = last.folder / name
+        if not (old.is_file() and digest(content := old.read_bytes()) == checksum):
+            return write()
+        write_atomically(hub / name, content)
+    return written
+
+
+def _write_round(submissions: list[Submission], hub: Path) -> dict[str, Any] | None:
+    """Write a round's model output. Return its configuration, tasks and files' checksums."""
+    rows = _latest([each.load for each in submissions])
+    if rows.empty:
+        return None
+    files = _write_models(_with_distinct_sample_ids(rows), submissions[0].reference_date, hub)
+    return {
+        "config": config.round_of(rows),
+        "tasks": target_data.tasks_in(rows),
+        "files": {name: digest((hub / name).read_bytes()) for name in files},
+    }
+
+
 def submissions_of(tables: Iterable[pd.DataFrame]) -> Iterator[Submission]:
     """Split the tables of forecast.csv, forecast-weekly.csv and samples.csv by round."""
     for table in tables:
         for day, rows in table.groupby("reference_date"):
-            yield str(day), rows.copy
+            yield Submission(str(day), rows.copy)
 
 
 def _submissions_in(written: Iterable[Path]) -> Iterator[Submission]:
@@ -79,7 +126,7 @@ def _submissions_in(written: Iterable[Path]) -> Iterator[Submission]:
         if path.match("model-output/*/*.parquet"):
             files[path.name[:10]].append(path)
     for day, paths in files.items():
-        yield day, partial(_read_models, paths)
+        yield Submission(day, partial(_read_models, paths))
 
 
 def _read_models(paths: list[Path]) -> pd.DataFrame:
@@ -115,13 +162,17 @@ def _with_distinct_sample_ids(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(output_type_id=ids.astype("string").combine_first(rows["output_type_id"]))
 
 
-def _write_models(rows: pd.DataFrame, day: str, hub: Path) -> None:
-    for model, own in rows.groupby("model_id"):
-        name = str(model)
-        path = hub / "model-output" / name / f"{day}-{name}.parquet"
-        _write_table(own.drop(columns="model_id"), path)
-        about = dict(zip(("team_abbr", "model_abbr"), name.split("-", 1), strict=True))
-        write_atomically(hub / "model-metadata" / f"{name}.yml", yaml.safe_dump(about))
+def _write_models(rows: pd.DataFrame, day: str, hub: Path) -> list[str]:
+    """Write each model's rows and metadata, and return the files' paths within the hub."""
+    files = []
+    for model, model_rows in rows.groupby("model_id"):
+        output = f"model-output/{model}/{day}-{model}.parquet"
+        metadata = f"model-metadata/{model}.yml"
+        _write_table(model_rows.drop(columns="model_id"), hub / output)
+        team, name = str(model).split("-", 1)
+        write_atomically(hub / metadata, yaml.safe_dump({"team_abbr": team, "model_abbr": name}))
+        files += [output, metadata]
+    return files
 
 
 def _write_table(rows: pd.DataFrame, path: Path) -> None:

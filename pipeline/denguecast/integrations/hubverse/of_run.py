@@ -1,5 +1,6 @@
 """The hub of a results folder, from every forecast that its sites have published."""
 
+import csv
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -11,17 +12,27 @@ import pandas as pd
 
 from denguecast.data.storage import load_series
 from denguecast.forecast.archive import DAMAGE, WEEKLY, standing
-from denguecast.integrations.hubverse.folder import Submission, write_hub
+from denguecast.integrations.hubverse.folder import LastHub, Submission, write_hub
 
 
-def write_hub_of_run(hub: Path, folders: Iterable[tuple[str, Path, Path]]) -> None:
-    """`folders` has each site, its folder and its archive. Damaged results are passed over."""
+def write_hub_of_run(
+    hub: Path,
+    folders: Iterable[tuple[str, Path, Path]],
+    last: LastHub | None = None,
+) -> None:
+    """Write a hub of every standing forecast of a run. Damaged results are skipped.
+
+    Args:
+        hub: An empty folder.
+        folders: Each site's key, its folder and its archive.
+        last: Where to copy unchanged rounds from.
+    """
     sites, submissions = [], list[Submission]()
     for site, folder, archive in folders:
         with suppress(*DAMAGE):
             sites.append(replace(load_series(folder / "series.csv"), site=site))
             submissions += _submissions(site, archive)
-    write_hub(hub, sites, submissions)
+    write_hub(hub, sites, submissions, last=last)
 
 
 def _submissions(site: str, archive: Path) -> Iterator[Submission]:
@@ -29,10 +40,12 @@ def _submissions(site: str, archive: Path) -> Iterator[Submission]:
     for files in (standing(archive), standing(archive, WEEKLY)):
         newest = {}
         for path in files:
-            with suppress(*DAMAGE):
-                day = pd.read_csv(path, nrows=1, dtype=str)["reference_date"][0]
-                newest[date.fromisoformat(str(day)).isoformat()] = path
-        yield from ((day, partial(_read, path, site)) for day, path in newest.items())
+            with suppress(*DAMAGE, csv.Error), path.open(encoding="utf-8-sig", newline="") as file:
+                first_row = next(csv.DictReader(file), {})
+                newest[date.fromisoformat(first_row["reference_date"]).isoformat()] = path
+        for day, path in newest.items():
+            version = site, path.name, path.stat().st_size, path.stat().st_mtime_ns
+            yield Submission(day, partial(_read, path, site), version)
 
 
 def _read(path: Path, site: str) -> pd.DataFrame:

@@ -1,8 +1,10 @@
 """target-data/: the reported counts, and what a forecast that knew them would have said."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,45 +24,56 @@ _SEASON_TARGETS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def tasks_in(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return what these model-output rows forecast. Only a pmf keeps its `output_type_id`."""
+class _Task(NamedTuple):
+    """Something that a round forecast. Only a pmf has an `output_type_id`."""
+
+    reference_date: str
+    location: str
+    target: str
+    target_end_date: str | None
+    season: str | None
+    output_type: str
+    output_type_id: str | None
+
+
+def tasks_in(rows: pd.DataFrame) -> list[list[str | None]]:
+    """Return what these model-output rows forecast, as the fields of each `_Task`."""
     categories = rows["output_type_id"].where(rows["output_type"] == "pmf")
-    return rows.assign(output_type_id=categories)[["reference_date", *_TASK]].drop_duplicates()
+    tasks = rows.assign(output_type_id=categories)[list(_Task._fields)].drop_duplicates()
+    return list(tasks.astype(object).where(tasks.notna(), None).to_numpy().tolist())
 
 
-def tables(sites: Sequence[SiteSeries], tasks: list[pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Return the time series and the oracle output, for each round's `tasks_in`, oldest first."""
-    asked = dict(list(pd.concat(tasks).groupby("location"))) if tasks else {}
-    seen, oracle = [], list[tuple[Any, ...]]()
-    for series in (each for each in sites if each.site in asked):
-        own = asked[series.site]
-        days = own.loc[own["target"] == WEEKLY_CASES, "reference_date"]
+def tables(sites: Sequence[SiteSeries], tasks: list[list[Any]]) -> dict[str, pd.DataFrame]:
+    """Return the time series and the oracle output for all rounds' `tasks_in`, oldest first."""
+    by_site = defaultdict(list)
+    for task in map(_Task._make, tasks):
+        by_site[task.location].append(task)
+    observed, oracle = [], list[tuple[Any, ...]]()
+    for series in (each for each in sites if each.site in by_site):
+        days = [t.reference_date for t in by_site[series.site] if t.target == WEEKLY_CASES]
         # Where counts come by day, each round's weeks end on its own day of the week.
-        week_ends = {day_numbers(day) % 7: day for day in days}.values()
-        known = {
-            row[:3]: row[3] for end in week_ends or [None] for row in observations(series, end)
-        }
-        seen += observations(series, days.iloc[-1] if len(days) else None)
-        oracle += _oracle(series.site, own, known)
+        week_ends = {day_numbers(day) % 7: day for day in dict.fromkeys(days)}.values()
+        by_week_end = {end: observations(series, end) for end in week_ends or [None]}
+        known = {row[:3]: row[3] for rows in by_week_end.values() for row in rows}
+        observed += by_week_end[days[-1] if days else None]
+        oracle += _oracle(series.site, by_site[series.site], known)
     return {
-        "time-series": pd.DataFrame(seen, columns=[*OBSERVED_BY, "observation"]),
+        "time-series": pd.DataFrame(observed, columns=[*OBSERVED_BY, "observation"]),
         "oracle-output": pd.DataFrame(oracle, columns=[*_TASK, "oracle_value"], dtype=object),
     }
 
 
 def _oracle(
-    site: str, tasks: pd.DataFrame, known: dict[tuple[str, str, str], float]
+    site: str, tasks: list[_Task], known: dict[tuple[str, str, str], float]
 ) -> Iterator[tuple[Any, ...]]:
     """Yield a row for each task whose outcome is known. A tied peak has no date."""
-    dated = tasks[["target", "target_end_date", "output_type"]].dropna().drop_duplicates()
-    for target, day, kind in dated.to_numpy():
+    dated = ((t.target, t.target_end_date, t.output_type) for t in tasks if t.target_end_date)
+    for target, day, kind in dict.fromkeys(dated):
         if (count := known.get((site, target, day))) is not None:
             yield site, target, day, None, kind, None, count
     for target, (counted, sizes) in _SEASON_TARGETS.items():
-        for season, rows in tasks[tasks["target"] == target].groupby("season"):
-            newest = rows[rows["reference_date"] == rows["reference_date"].max()]
-            periods = newest["output_type_id"].tolist()
-            ends = [last_day(pd.Period(p)) if counted == CASES else p for p in periods]
+        for season, periods in _periods_by_season(tasks, target).items():
+            ends = [_month_end(period) if counted == CASES else period for period in periods]
             counts = np.array([known.get((site, counted, end), np.nan) for end in ends])
             if np.isnan(counts).any():
                 continue
@@ -69,6 +82,20 @@ def _oracle(
             if (highest := counts == counts.max()).sum() == 1:
                 for period, peak in zip(periods, highest, strict=True):
                     yield site, target, None, season, "pmf", period, float(peak)
+
+
+def _periods_by_season(tasks: list[_Task], target: str) -> dict[str, list[str]]:
+    """Return the months or weeks among which each season's newest forecast placed its peak."""
+    by_round = defaultdict(list)
+    for task in tasks:
+        if task.target == target and task.season and task.output_type_id:
+            by_round[task.season, task.reference_date].append(task.output_type_id)
+    return {season: periods for (season, _), periods in sorted(by_round.items())}
+
+
+@cache
+def _month_end(month: str) -> str:
+    return last_day(pd.Period(month))
 
 
 def observations(series: SiteSeries, week_end: str | None) -> list[tuple[str, str, str, float]]:
