@@ -114,7 +114,7 @@ def test_a_mistake_is_one_line_with_its_remedy(site, fits, call, words):
         call(site, fits)
 
 
-@pytest.mark.parametrize("name", [name for name in dc.__all__ if name.islower()])
+@pytest.mark.parametrize("name", [name for name in dc.__all__ if name[0].islower()])
 def test_every_public_function_documents_its_arguments(name):
     function = getattr(dc, name)
     for argument in inspect.signature(function).parameters:

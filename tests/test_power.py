@@ -56,7 +56,7 @@ def server(monkeypatch):
         monkeypatch.setenv("DENGUECAST_POWER_URL", f"http://127.0.0.1:{server.server_port}/point")
         monkeypatch.setattr(power, "FIRST_DAY", TODAY - datetime.timedelta(1200))
         monkeypatch.setattr(download.time, "sleep", server.waits.append)
-        monkeypatch.setattr(download, "_down", {})
+        monkeypatch.setattr(download, "_last_failure", {})
         server.rain = 2.0
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
@@ -103,7 +103,7 @@ def test_rain_of_fill_values_is_warned_of_and_replaces_none(server, tmp_path):
 def test_a_dropped_connection_is_tried_again(server, tmp_path):
     server.troubles += [("dropped", None), ("cut short", None)]
     assert power.update(tmp_path / "a.csv", PLACE) is None
-    assert server.waits == [2, 10]
+    assert server.waits == [2, 6]
 
 
 def test_a_service_that_is_down_is_waited_for_once(server, tmp_path):
@@ -111,14 +111,14 @@ def test_a_service_that_is_down_is_waited_for_once(server, tmp_path):
     for name in "abc":
         with pytest.raises(InputError, match="status 503"):
             power.update(tmp_path / name, PLACE)
-    assert server.waits == [7, 10, 30]
+    assert server.waits == [7, 7, 18]
     assert power.update(tmp_path / "d", PLACE) is None
 
 
 def test_a_busy_service_is_waited_for_and_a_refusal_is_not_repeated(server, tmp_path):
     server.troubles += [(429, "{}"), (503, "{}")]
     assert power.update(tmp_path / "a.csv", PLACE) is None
-    assert server.waits == [7, 10]
+    assert server.waits == [7, 7]
     server.troubles += [(422, '{"messages": ["No such parameter."]}')]
     with pytest.raises(InputError, match="422, No such parameter"):
         power.update(tmp_path / "b.csv", PLACE)

@@ -11,7 +11,7 @@ import numpy as np
 from denguecast.api.settings import AgeOptions, CasesByAge
 from denguecast.core.errors import InputError
 from denguecast.core.files import plain
-from denguecast.core.names import sites_named
+from denguecast.core.names import sites_matching
 from denguecast.core.notes import Note, about, phrase
 from denguecast.core.numerics import Z_90
 from denguecast.core.validation import validated
@@ -67,7 +67,7 @@ def with_ages(sites: list[SiteSeries], given: CasesByAge, until: str | None) -> 
     labels = {key: each.label for key, each in tables.items()}
     found = []
     for site in sites:
-        keys = sites_named(site.site, labels) or sites_named(site.label, labels)
+        keys = sites_matching(site.site, site.label, labels)
         keys = list(tables) if len(sites) == len(tables) == 1 else keys
         own = [estimate_from_ages(tables[key], recipe, given.reporting_ratio) for key in keys[:2]]
         found.append(_with_estimate(site, own[0] if len(own) == 1 else None, given.file.name))

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from denguecast.core.cache import Cache
 from denguecast.core.errors import InputError
-from denguecast.core.names import sites_named
+from denguecast.core.names import sites_matching
 from denguecast.core.notes import Note, as_date, phrase
 from denguecast.core.validation import checked_seed, validated
 from denguecast.data.observations import Observations
@@ -130,7 +130,7 @@ def _read_outlook(
     sites = read_sites(source, InputOptions(rainfall_unit="mm"))
     name = name_of(source)
     labels = {site.site: site.label for site in sites}
-    named = sites_named(series.site, labels) or sites_named(series.label, labels)
+    named = sites_matching(series.site, series.label, labels)
     matching = [site for site in sites if len(sites) == 1 or site.site in named]
     if not matching:
         raise InputError(

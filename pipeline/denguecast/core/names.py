@@ -84,6 +84,14 @@ def sites_named(name: str, labels: Mapping[str, str]) -> list[str]:
     return [site for site, own in labels.items() if same_name(name, own) or same_name(name, site)]
 
 
+def sites_matching(site: str, label: str, labels: Mapping[str, str]) -> list[str]:
+    """Return the keys of another table's `labels` that may be this site.
+
+    The same key is best. Then its key is tried as a name, and last its label.
+    """
+    return [site] if site in labels else sites_named(site, labels) or sites_named(label, labels)
+
+
 def same_name(given: str, own: str) -> bool:
     """Whether two names differ only in case, accents, spaces and underscores.
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core import shipped
-from denguecast.core.names import sites_named
+from denguecast.core.names import sites_matching
 from denguecast.core.notes import first_few, phrase
 from denguecast.core.numerics import Array
 from denguecast.data.ages import OLDEST, SiteAges, people_by_single_age
@@ -160,7 +160,7 @@ def _homes(
     if is_one_table:
         return {site: site if site in living else None for site in labels}
     names = {site: census.labels.get(site) or site for site in living}
-    found = {s: sites_named(s, names) or sites_named(label, names) for s, label in labels.items()}
+    found = {s: sites_matching(s, label, names) for s, label in labels.items()}
     if len(living) == 1 and (list(census.labels) == [""] or not any(found.values())):
         found = {site: list(living) for site in labels}
     if not any(found.values()):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from denguecast.core.names import sites_named
+from denguecast.core.names import sites_matching, sites_named
 from denguecast.core.notes import phrase
 from denguecast.data.series import SiteSeries
 from denguecast.ingest.messages import Notes, listed, quoted
@@ -26,8 +26,7 @@ def match_stations(
         return {series.site: station for series in sites for station in stations}
     matches = {}
     for series in sites:
-        found = [series.site] if series.site in stations else []
-        found = found or sites_named(series.site, stations) or sites_named(series.label, stations)
+        found = sites_matching(series.site, series.label, stations)
         if len(found) == 1:
             matches[series.site] = found[0]
     if not matches:

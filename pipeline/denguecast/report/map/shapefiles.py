@@ -15,6 +15,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 import shapefile
 
 from denguecast.core.errors import InputError
+from denguecast.ingest.opening.decode import decode
 
 Merit = Callable[[Sequence[Mapping[str, Any]]], int]
 """How well a layer with these records suits the sites."""
@@ -63,7 +64,7 @@ def _layers(archive: ZipFile, name: str) -> Iterator[tuple[ZipInfo, list[dict[st
             (kind,) = struct.unpack("<32xi", file.read(36))
         if dbf and kind in _POLYGONS:
             table = archive.read(dbf)
-            encoding = _encoding(table, archive.read(cpg) if cpg else b"")
+            encoding = _encoding(table, archive.read(cpg) if cpg else b"", name)
             rows = shapefile.Reader(
                 dbf=io.BytesIO(table), encoding=encoding, encodingErrors="replace"
             )
@@ -71,14 +72,10 @@ def _layers(archive: ZipFile, name: str) -> Iterator[tuple[ZipInfo, list[dict[st
             yield parts[shp], [record.as_dict() if record else {} for record in records]
 
 
-def _encoding(table: bytes, declared: bytes) -> str:
-    """Return the encoding that the .cpg file names, or else UTF-8, Thai or Western Windows."""
+def _encoding(table: bytes, declared: bytes, name: str) -> str:
+    """Return the encoding that the .cpg file names, or else the one that the text seems to have."""
     with suppress(LookupError, ValueError):
-        name = re.sub(r"(?i)^(ansi|windows)[ -]?", "", declared.decode().strip())
-        return codecs.lookup(f"cp{name}" if name.isdigit() else name).name
-    text = table[int.from_bytes(table[8:10], "little") :]  # after the header
-    beyond_ascii = b"".join(re.findall(rb"[\x80-\xff]+", text))
-    # A few letters may be broken, since a long name is cut off at a byte.
-    if len(beyond_ascii.decode(errors="ignore").encode()) >= 0.9 * len(beyond_ascii):
-        return "utf-8"
-    return "cp874" if re.search(rb"[\xa1-\xfb]{4}", text) else "cp1252"
+        page = re.sub(r"(?i)^(ansi|windows)[ -]?", "", declared.decode().strip())
+        return codecs.lookup(f"cp{page}" if page.isdigit() else page).name
+    records = table[int.from_bytes(table[8:10], "little") :]  # after the header
+    return decode(re.sub(rb"[\0 ]+", b" ", records), name, None)[1] or "utf-8"
