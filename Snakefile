@@ -2,8 +2,8 @@
 
     series.csv -> fits.json -> analysis.json, forecast.csv -> report.html
 
-Each rule is one `denguecast` command. The rules work in a hidden folder, and only `publish` touches
-results/SITE, so one that fails loses nothing. docs/workflow.md has the rest.
+Each rule runs the `denguecast` command that its name starts with. The rules work in a hidden folder,
+and only `publish` touches results/SITE, so one that fails loses nothing. See docs/workflow.md.
 """
 
 from denguecast.workflow.layout import HUB, HUB_TASKS, TABLES
@@ -54,10 +54,11 @@ localrules:
     publish,
     publish_weeks,
     publish_analysis,
-    replaceable,
+    index_check,
     index,
-    studies,
     reproduce,
+    reproduce_draft,
+    publish_reproduction,
 
 
 rule all:
@@ -81,14 +82,14 @@ checkpoint ingest:
         mem_mb=2000,
         runtime=30,
     shell:
-        "{params.denguecast:q} --log {log:q} stage {params.results:q} {params.request:q}"
+        "{params.denguecast:q} --log {log:q} ingest --into {params.results:q} {params.request:q}"
 
 
 rule fit:
     """Fit each host-vector model, with its rainfall-driven Q(t) or its cosine, by lmfit."""
     input:
         series=ingested("series.csv"),
-        # Of the weeks, it reads only what a hash in this file stands for.
+        # It has a hash of what a fit needs from the weeks, so most new weeks refit nothing.
         settings=ingested("fit.yaml"),
     output:
         fits=WORK / "filtered" / "fits.json",
@@ -143,7 +144,7 @@ rule analysis:
         mem_mb=1000,
         runtime=5,
     shell:
-        "{params.denguecast:q} --log {log:q} analyse-fits {input.fits:q} --config {input.settings:q}"
+        "{params.denguecast:q} --log {log:q} analysis {input.fits:q} --config {input.settings:q}"
         " --out {params.out:q}"
 
 
@@ -222,7 +223,7 @@ rule report:
 
 
 rule publish:
-    """Bring a site's finished files into view. forecasts/ is no output, so nothing deletes it."""
+    """Move a site's finished files into results/SITE. forecasts/ is no output, so nothing deletes it."""
     input:
         draft=rules.report.output.draft,
     output:
@@ -276,15 +277,15 @@ rule publish_analysis:
         "{params.denguecast:q} --log {log:q} publish {params.work:q} {params.site:q} --analysis"
 
 
-rule replaceable:
+rule index_check:
     """Stop here if a summary is open in Excel, before Snakemake deletes the files beside it."""
     input:
         ingested=rules.ingest.output.stamp,
         reports=reports,
     output:
-        checked=temp(touch(PRIVATE / "replaceable")),
+        checked=temp(touch(PRIVATE / "index_checked")),
     log:
-        PRIVATE / "replaceable.log",
+        PRIVATE / "index_check.log",
     params:
         denguecast=DENGUECAST,
         results=subpath(output.checked, ancestor=2),
@@ -297,7 +298,7 @@ rule index:
     input:
         ingested=rules.ingest.output.stamp,
         reports=reports,
-        checked=rules.replaceable.output.checked,
+        checked=rules.index_check.output.checked,
     output:
         page=RESULTS / "index.html",
         summary=RESULTS / "summary.csv",
@@ -315,14 +316,20 @@ rule index:
         "{params.denguecast:q} --log {log:q} index {params.results:q}"
 
 
-rule studies:
-    """The published experiments beside our own numbers."""
+rule reproduce:
+    """The three source studies, redone. It runs only when asked for by name."""
+    input:
+        RESULTS / "reproduce" / "index.html",
+
+
+rule reproduce_draft:
+    """Write the page of the published experiments beside our own numbers."""
     input:
         ingested=rules.ingest.output.stamp,
     output:
-        draft=temp(directory(PRIVATE / "studies")),
+        draft=temp(directory(PRIVATE / "reproduce")),
     log:
-        PRIVATE / "studies.log",
+        PRIVATE / "reproduce_draft.log",
     params:
         denguecast=DENGUECAST,
         page=str(RESULTS / "reproduce"),
@@ -332,15 +339,15 @@ rule studies:
         " --for {params.page:q} {params.request:q}"
 
 
-rule reproduce:
-    """Bring that page into view. Run only when asked for by name."""
+rule publish_reproduction:
+    """Move that page into the results folder."""
     input:
-        draft=rules.studies.output.draft,
+        draft=rules.reproduce_draft.output.draft,
     output:
         page=RESULTS / "reproduce" / "index.html",
         figures=directory(RESULTS / "reproduce" / "figures"),
     log:
-        PRIVATE / "reproduce.log",
+        PRIVATE / "publish_reproduction.log",
     params:
         denguecast=DENGUECAST,
         folder=subpath(output.page, parent=True),

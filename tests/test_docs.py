@@ -88,3 +88,14 @@ def test_a_stale_table_is_replaced_and_the_text_around_it_kept(generator):
 def test_every_forcing_has_its_formula_in_the_manual():
     page = (ROOT / "docs" / "models.md").read_text("utf-8")
     assert [name for name in FORCINGS if f"\n| `{name}` | " not in page] == []
+
+
+def test_each_rule_is_named_after_its_command_and_its_log_after_it():
+    rules = re.split(r"^(?:rule|checkpoint) ", (ROOT / "Snakefile").read_text("utf-8"), flags=re.M)
+    commands = {
+        rule.partition(":")[0]: (command[1], re.search(r'"(\w+)\.log"', rule)[1])
+        for rule in rules[1:]
+        if (command := re.search(r"--log \{log:q\} ([\w-]+)", rule))
+    }
+    assert len(commands) > 10
+    assert commands == {name: (name.partition("_")[0], name) for name in commands}

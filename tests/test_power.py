@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 from denguecast import InputError, read_sites
 from denguecast.cli import app
 from denguecast.data import download, power
+from denguecast.workflow.ingest import ingest_tables
 from denguecast.workflow.inputs import Request
 from denguecast.workflow.layout import ResultsFolder
-from denguecast.workflow.staging import stage_inputs
 
 PLACE = (13.7, 100.5)
 TODAY = datetime.date.today()
@@ -158,6 +158,6 @@ def test_the_workflow_downloads_only_for_a_site_with_coordinates(server, tmp_pat
     results = ResultsFolder(tmp_path / "results")
     for key, requests in (("", 0), (", weather: '13.7,100.5'", 1)):
         (tmp_path / "config.yaml").write_text(f"sites: {{here: {{file: cases.csv{key}}}}}")
-        stage_inputs(Request(home=tmp_path), results)
+        ingest_tables(Request(home=tmp_path), results)
         table = read_sites(results.inputs / "here" / "series.csv")[0].table
         assert len(server.asked) == table["rainfall_mm"][months].notna().all() == requests

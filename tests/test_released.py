@@ -18,7 +18,7 @@ RELEASED = yaml.safe_load(Path(__file__).with_name("released.yaml").read_text("u
 def flags_of(command, name="denguecast"):
     yield name, sorted(flag for each in command.params for flag in each.opts if flag[0] == "-")
     for word, inner in getattr(command, "commands", {}).items():
-        if not inner.hidden:
+        if word != "preload":
             yield from flags_of(inner, f"{name} {word}")
 
 

@@ -5,15 +5,15 @@ import pytest
 from denguecast.core import shipped
 from denguecast.core.errors import InputError
 from denguecast.report.map.outlines import MapOutlines
+from denguecast.workflow.ingest import ingest_tables
 from denguecast.workflow.inputs import Request
 from denguecast.workflow.run import Run
-from denguecast.workflow.staging import stage_inputs
 
 
-def staged(project):
+def ingested(project):
     request = Request(home=project.home)
     results = Run(project.results, request).results
-    return stage_inputs(request, results), MapOutlines.read(results.atlas)
+    return ingest_tables(request, results), MapOutlines.read(results.atlas)
 
 
 def write_outlines(path, name):
@@ -21,18 +21,18 @@ def write_outlines(path, name):
 
 
 def test_the_example_has_made_up_outlines_and_real_sites_do_not(project):
-    plan, atlas = staged(project)
+    plan, atlas = ingested(project)
     assert atlas.made_up
     assert {shape.site for shape in atlas.shapes} == {None, *(site.site for site in plan.sites)}
     project.drop_table({"north": 30})
-    assert staged(project)[1] is None
+    assert ingested(project)[1] is None
 
 
 def test_outlines_in_the_drop_folder_are_no_table(project):
     project.drop_table({"north": 30})
     write_outlines(project.drop / "map.json", "North")
     project.configure(boundaries="map.json")
-    plan, atlas = staged(project)
+    plan, atlas = ingested(project)
     assert [site.site for site in plan.sites] == ["north"]
     assert not atlas.made_up
 
@@ -42,13 +42,13 @@ def test_an_entry_is_matched_by_the_code_that_it_chose(project):
     write_outlines(project.home / "map.json", "X-2")
     sites = {"capital": {"file": [{"file": "t.csv", "site": "X-2"}]}}
     project.configure(boundaries="map.json", sites=sites)
-    assert [(s.name, s.site) for s in staged(project)[1].shapes if s.site] == [("X-2", "capital")]
+    assert [(s.name, s.site) for s in ingested(project)[1].shapes if s.site] == [("X-2", "capital")]
 
 
 def test_a_missing_file_is_refused_before_anything_is_written(project):
     project.configure(boundaries="absent.geojson")
     with pytest.raises(InputError, match=r"absent\.geojson: No such file"):
-        staged(project)
+        ingested(project)
     assert not project.results.exists()
 
 

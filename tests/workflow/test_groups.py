@@ -8,9 +8,9 @@ import pytest
 
 import denguecast
 from denguecast.core.errors import InputError
+from denguecast.workflow.ingest import ingest_tables
 from denguecast.workflow.inputs import Request
 from denguecast.workflow.layout import ResultsFolder
-from denguecast.workflow.staging import stage_inputs
 
 ZONES = {"Nan": "North", "Tak": "North", "Yala": "South", "Trang": "South"}
 GROUPS = {"by": "zone", "total": "All"}
@@ -86,30 +86,30 @@ def test_a_mistake_is_refused(rows, groups, cause):
         read(rows, groups)
 
 
-def staged(project, rows):
+def ingested(project, rows):
     """The plan's sites by key, and the content of every file that a rule depends on."""
     project.configure(groups=GROUPS)
     (project.drop / "cases.csv").write_text(
         rows if isinstance(rows, str) else rows.to_csv(index=False)
     )
     results = ResultsFolder(project.results)
-    plan = stage_inputs(Request(home=project.home), results)
+    plan = ingest_tables(Request(home=project.home), results)
     files = {path: path.read_bytes() for path in results.inputs.glob("*/*")}
     return {site.site: site for site in plan.sites}, files
 
 
 def test_a_new_month_for_one_province_redoes_it_and_its_groups_alone(project, rows):
-    _, before = staged(project, rows[rows["month"] < "2018"])
-    sites, after = staged(project, rows[(rows["month"] < "2018") | (rows["site"] == "Nan")])
+    _, before = ingested(project, rows[rows["month"] < "2018"])
+    sites, after = ingested(project, rows[(rows["month"] < "2018") | (rows["site"] == "Nan")])
     assert {p.parent.name for p in after if after[p] != before[p]} == {"Nan", "North", "All"}
     assert (sites["All"].level, sites["North"].members) == ("total", ("Nan", "Tak"))
 
 
 def test_a_site_too_quiet_to_fit_still_counts_and_an_unreadable_one_stops_the_sum(project, rows):
     rows.loc[rows["site"] == "Tak", "cases"] = 0
-    sites, _ = staged(project, rows)
+    sites, _ = ingested(project, rows)
     assert sites["Tak"].skipped
     assert (sites["North"].runs, sites["North"].members) == (True, ("Nan", "Tak"))
-    sites, _ = staged(project, "nothing")
+    sites, _ = ingested(project, "nothing")
     assert "Yala, Trang could not be read" in sites["South"].error
     assert sites["All"].error

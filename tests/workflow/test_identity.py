@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from denguecast import read_sites
+from denguecast.workflow.ingest import ingest_tables
 from denguecast.workflow.inputs import Request
 from denguecast.workflow.layout import ResultsFolder
-from denguecast.workflow.staging import stage_inputs
 
 
 @pytest.fixture
@@ -23,15 +23,15 @@ def drop(project):
     return drop
 
 
-def stage(project):
-    return stage_inputs(Request(home=project.home), ResultsFolder(project.results))
+def ingest(project):
+    return ingest_tables(Request(home=project.home), ResultsFolder(project.results))
 
 
 def counts(project):
     inputs = ResultsFolder(project.results).inputs
     return {
         site.folder: list(read_sites(inputs / site.folder / "series.csv")[0].table["cases"])
-        for site in stage(project).sites
+        for site in ingest(project).sites
         if site.runs
     }
 
@@ -45,7 +45,7 @@ def test_a_name_in_capitals_continues_the_site(project, drop):
     before = counts(project)
     drop("cases.csv", {"Tak": 31, "Nan": 31}, {"Tak": "TAK"})
     assert_continued(before, counts(project), 1)
-    assert {site.site for site in stage(project).sites} == {"Tak", "Nan"}
+    assert {site.site for site in ingest(project).sites} == {"Tak", "Nan"}
 
 
 @pytest.mark.parametrize("keep_the_old", [True, False])
@@ -90,12 +90,12 @@ def test_two_districts_called_mueang_never_swap_folders(project, drop, others):
 def test_an_unclear_site_stops_with_a_remedy_that_works(project, drop):
     old = drop("north.csv", {"Tak": 30})
     drop("other.csv", {"Nan": 30})
-    stage(project)
+    ingest(project)
     old.unlink()
     drop("south.csv", {"elsewhere": 31}, {"elsewhere": "Tak"})
     table = pd.read_csv(project.drop / "south.csv")
     table.assign(cases=3 * table["cases"]).to_csv(project.drop / "south.csv", index=False)
-    plan = stage(project)
+    plan = ingest(project)
     (stopped,) = [site for site in plan.sites if site.error]
     assert [site.site for site in plan.sites if site.runs] == ["Nan"]
     assert 'rename_sites: {"Tak (south.csv)": "Tak"}' in stopped.error
@@ -108,7 +108,7 @@ def test_a_site_that_vanishes_as_another_appears_can_be_reconnected(project, dro
     drop("cases.csv", {"Korat": 30, "Nan": 30})
     before = counts(project)
     drop("cases.csv", {"Korat": 31, "Nan": 31}, {"Korat": "Nakhon Ratchasima"})
-    (note,) = stage(project).notes
+    (note,) = ingest(project).notes
     assert 'rename_sites: {"Nakhon Ratchasima": "Korat"}' in note.text
     project.configure(rename_sites={"Nakhon Ratchasima": "Korat"})
     assert_continued(before, counts(project), 1)

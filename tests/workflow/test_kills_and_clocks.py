@@ -9,14 +9,14 @@ import pytest
 
 from denguecast.cli import main
 from denguecast.workflow import run as running
+from denguecast.workflow.ingest import ingest_tables
 from denguecast.workflow.inputs import Request
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.publish import finished_as
-from denguecast.workflow.staging import stage_inputs
 
 
-def stage(project):
-    return stage_inputs(Request(home=project.home), ResultsFolder(project.results))
+def ingest(project):
+    return ingest_tables(Request(home=project.home), ResultsFolder(project.results))
 
 
 @pytest.mark.slow
@@ -40,7 +40,7 @@ def test_a_new_day_rereads_a_table_with_a_date_that_was_still_to_come(project, m
     def is_read_again():
         run = running.Run(project.results, Request(home=project.home))
         is_due = not (run.results.inputs / run.stamp).exists()
-        stage(project)
+        ingest(project)
         (run.results.inputs / run.stamp).touch()
         return is_due
 
@@ -60,7 +60,7 @@ def test_a_huge_stray_file_is_refused_by_its_size_and_stops_no_other_site(projec
     project.drop_table({"north": 30})
     with (project.drop / "backup.csv").open("wb") as file:
         file.truncate(4 * 2**30)
-    stray, north = stage(project).sites
+    stray, north = ingest(project).sites
     assert north.runs
     assert "backup.csv" in stray.error
     assert "MB" in stray.error

@@ -15,10 +15,10 @@ from denguecast.core.errors import InputError
 from denguecast.core.notes import Note
 from denguecast.workflow import inputs as tables
 from denguecast.workflow import sites as reading
+from denguecast.workflow.ingest import ingest_tables
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.publish import MANIFEST, Manifest
 from denguecast.workflow.run import Run
-from denguecast.workflow.staging import stage_inputs
 
 EVERYTHING = [
     "analysis.yaml",
@@ -35,7 +35,7 @@ EVERYTHING = [
 def plan(project, file=None, **options):
     request = tables.Request(home=project.home, files=[file] if file else [], options=options)
     results = Run(project.results, request).results
-    return {site.site: site for site in stage_inputs(request, results).sites}
+    return {site.site: site for site in ingest_tables(request, results).sites}
 
 
 def to_redo(project):

@@ -408,8 +408,8 @@ def test_a_users_model_is_run_from_their_settings_and_never_from_the_results(unr
 
     trap = unrun.home / "trap.py"
     trap.write_text("open('ran', 'w')")
-    staged = unrun.results / ".denguecast/inputs/north/fit.yaml"
-    staged.write_text(yaml.safe_dump({"fit": {"candidates": [f"{trap}/cosine"]}}))
+    ingested = unrun.results / ".denguecast/inputs/north/fit.yaml"
+    ingested.write_text(yaml.safe_dump({"fit": {"candidates": [f"{trap}/cosine"]}}))
     assert "no file is run" in errors(unrun.run())[0]
     assert not list(unrun.home.rglob("ran"))
 

@@ -23,14 +23,14 @@ from denguecast.cli.chap import chap
 from denguecast.cli.common import announce_compiling
 from denguecast.cli.fetch import fetch
 from denguecast.cli.figure import figure
-from denguecast.cli.fit import analyse_fits, fit, profile
+from denguecast.cli.fit import analysis, fit, profile
 from denguecast.cli.forecast import backtest, forecast
-from denguecast.cli.ingest import ingest
+from denguecast.cli.ingest import ingest, ingest_into
 from denguecast.cli.reproduce import reproduce
 from denguecast.cli.run import RunCommand, run
 from denguecast.cli.scenarios import scenarios
 from denguecast.cli.serve import serve
-from denguecast.cli.steps import index, publish, report, stage
+from denguecast.cli.steps import index, publish, report
 from denguecast.core import __version__
 from denguecast.core.errors import InputError
 from denguecast.core.folders import cache_folder
@@ -59,7 +59,7 @@ for command in (
     ingest,
     fit,
     profile,
-    analyse_fits,
+    analysis,
     scenarios,
     forecast,
     backtest,
@@ -72,9 +72,12 @@ for command in (
     fetch,
 ):
     app.command()(command)
-for step in (stage, publish, index):
+for step in (publish, index):
     app.command(rich_help_panel="For a results folder, as the workflow calls them")(step)
 app.add_typer(chap, name="chap")
+# The names of release 0.3.
+app.command("analyse-fits", hidden=True)(analysis)
+app.command("stage", hidden=True)(ingest_into)
 
 
 def _show_version(asked: bool) -> None:
@@ -118,7 +121,7 @@ def _load_libraries() -> None:
     import denguecast.api.stages
     import denguecast.report.site
     import denguecast.report.situation_report
-    import denguecast.workflow.staging  # noqa: F401
+    import denguecast.workflow.ingest  # noqa: F401
     from denguecast.core.code_version import code_digest
     from denguecast.models.integrator import load_kernels
     from denguecast.report.chart import new_axes, render_chart

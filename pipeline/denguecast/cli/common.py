@@ -13,7 +13,7 @@ import typer
 from denguecast.core.errors import InputError
 from denguecast.core.files import check_closed
 from denguecast.core.terminal import say
-from denguecast.workflow.layout import is_staged
+from denguecast.workflow.layout import is_ingested
 from denguecast.workflow.preload import MODEL_FILES
 
 if TYPE_CHECKING:
@@ -114,8 +114,8 @@ def settings_in(config: Path | None, models: list[Path] | None = None) -> "Setti
     if config is None:
         return Settings()
     given = read_yaml(config)
-    # What a run staged is part of a results folder, which may not name code to run.
-    if not is_staged(config):
+    # What a run ingested is part of a results folder, which may not name code to run.
+    if not is_ingested(config):
         given = with_models_loaded(given, config.parent)
     return validated(Settings, given, config.name)
 

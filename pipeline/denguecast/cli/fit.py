@@ -1,4 +1,4 @@
-"""`denguecast fit`, `profile` and `analyse-fits`: one site's fits, and what follows from them."""
+"""`denguecast fit`, `profile` and `analysis`: one site's fits, and what follows from them."""
 
 import sys
 from pathlib import Path
@@ -85,7 +85,7 @@ def _say_findings(fits: "denguecast.Fits", out: Path) -> None:
     say(f"wrote {out / 'fits.json'}")
 
 
-def analyse_fits(
+def analysis(
     file: Annotated[Path, typer.Argument(metavar="FITS", help="A fits.json.")],
     out: common.Out,
     season_start: common.SeasonStart = None,

@@ -1,4 +1,4 @@
-"""`denguecast ingest`: show how a file is read."""
+"""`denguecast ingest`: show how a file is read, or read a run's tables into its results folder."""
 
 import sys
 from collections.abc import Iterator
@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from denguecast.cli.common import Files
+from denguecast.cli.common import RequestText, request_in
 from denguecast.cli.inputs import print_notes, with_input_options
 from denguecast.core.errors import InputError
 from denguecast.core.terminal import say
+from denguecast.workflow.layout import ResultsFolder
 
 if TYPE_CHECKING:
     from denguecast.ingest.options import InputOptions
@@ -23,8 +24,47 @@ SaveRecipe = Annotated[
 
 
 @with_input_options
-def ingest(files: Files, options: "InputOptions", save_recipe: SaveRecipe = None) -> None:
+def ingest(
+    options: "InputOptions",
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="FILE...", help="Tables of cases, CSV or Excel. List the newest first."
+        ),
+    ] = None,
+    save_recipe: SaveRecipe = None,
+    into: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="RESULTS",
+            help="In place of FILE: read the tables of config.yaml and the drop folder, into a "
+            "series.csv for each site.",
+        ),
+    ] = None,
+    request: RequestText = "{}",
+) -> None:
     """Print a file as a clean monthly table, and say how it was read."""
+    if into and (files or save_recipe or options.model_fields_set):
+        raise InputError("--into reads the tables of config.yaml: give no file and no input option")
+    if into:
+        ingest_into(into, request)
+    elif files:
+        _print_table(files, options, save_recipe)
+    else:
+        raise InputError("give a file, as in: denguecast ingest cases.csv")
+
+
+def ingest_into(results: Path, request: RequestText = "{}") -> None:
+    """Do the same as `denguecast ingest --into RESULTS`."""
+    from denguecast.workflow.ingest import ingest_tables
+
+    folder = ResultsFolder(results)
+    for site in ingest_tables(request_in(request), folder).sites:
+        where = folder.inputs / str(site.folder) / "series.csv"
+        say(f"site {site.label}: {site.skipped or site.error or where}")
+
+
+def _print_table(files: list[Path], options: "InputOptions", save_recipe: Path | None) -> None:
     import pandas as pd
 
     from denguecast.api.reading import sites_and_recipes

@@ -10,7 +10,7 @@ import denguecast
 from denguecast.cli import common
 from denguecast.core.errors import InputError
 from denguecast.core.terminal import say
-from denguecast.workflow.layout import is_staged
+from denguecast.workflow.layout import is_ingested
 
 
 def scenarios(
@@ -23,7 +23,7 @@ def scenarios(
 ) -> None:
     """Run a site's fit with and without each scenario, into DIR/scenarios.csv and .json."""
     settings = common.settings_in(config, models)
-    if not (settings.scenarios or is_staged(config)):
+    if not (settings.scenarios or is_ingested(config)):
         raise InputError(f"{config.name} has no `scenarios`: see docs/scenarios.md")
     common.check_out([out / "scenarios.csv", out / "scenarios.json"], file, config)
     fits = denguecast.load_fits(file)

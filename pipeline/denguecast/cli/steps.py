@@ -1,4 +1,4 @@
-"""The commands that write a results folder: `report`, `stage`, `publish` and `index`."""
+"""The commands that write a results folder: `report`, `publish` and `index`."""
 
 from contextlib import nullcontext
 from pathlib import Path
@@ -19,7 +19,7 @@ def report(
     folder: Annotated[
         Path,
         typer.Argument(
-            metavar="DIR", help="Where fit, analyse-fits and forecast --for-report have written."
+            metavar="DIR", help="Where fit, analysis and forecast --for-report have written."
         ),
     ],
     out: Annotated[
@@ -83,16 +83,6 @@ def report(
     say(f"wrote {out / 'report.html'}")
 
 
-def stage(results: Results, request: common.RequestText = "{}") -> None:
-    """Ingest every table of config.yaml and the drop folder, into a series.csv for each site."""
-    from denguecast.workflow.staging import stage_inputs
-
-    folder = ResultsFolder(results)
-    for site in stage_inputs(common.request_in(request), folder).sites:
-        where = folder.inputs / str(site.folder) / "series.csv"
-        say(f"site {site.label}: {site.skipped or site.error or where}")
-
-
 def publish(
     draft: Annotated[Path, typer.Argument(metavar="DRAFT", help="The --out of `report --for`.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Its --for.")],
@@ -118,7 +108,7 @@ def index(
         bool, typer.Option("--check", help="Write nothing; fail if one of the files is open.")
     ] = False,
 ) -> None:
-    """Write index.html, the summaries, run.json and hubverse/ over the sites last staged."""
+    """Write index.html, the summaries, run.json and hubverse/ over the sites last ingested."""
     from denguecast.core.documents import keep_if_edited
     from denguecast.core.files import SITUATION_REPORT
     from denguecast.workflow.publish import check_replaceable

@@ -40,7 +40,7 @@ _MONTHS_OF_WEEKS = (_MID_MONTH_DAY + 7 * WEEKLY_HORIZONS) // 28 + 2
 _USUAL_HISTORY = 75
 _FEWEST_ORIGINS = 8
 Row = dict[str, Any]
-Table = dict[str, Any]
+ScoreTable = dict[str, Any]
 """A table has an array, or one value for all rows, under each column's name."""
 Columns = dict[str, list[Any]]
 _IN_FULL = names.OURS, names.model_id(names.MECHANISTIC), names.SEASONAL_AR
@@ -106,7 +106,7 @@ def _replay(forecaster: Forecaster, counts: Outcomes, origin: int) -> Columns:
     return columns
 
 
-def _table(rows: Iterable[Row]) -> Table:
+def _table(rows: Iterable[Row]) -> ScoreTable:
     listed = list(rows)
     kinds = dict.fromkeys(COLUMNS, "f8") | dict.fromkeys(_TEXT, "O")
     return {c: np.array([row.get(c, np.nan) for row in listed], kind) for c, kind in kinds.items()}
@@ -129,7 +129,7 @@ def _outcomes(data: Observations, counts: Outcomes, forecast: Simulation) -> Obs
 
 def _month_end_rows(
     forecaster: Forecaster, forecast: Simulation, outcomes: Observations
-) -> list[Table]:
+) -> list[ScoreTable]:
     seen, origin, regression = forecast.seen, len(forecast.seen), forecaster.seasonal_ar
     paths = {names.model_id(name): each for name, each in forecast.paths.items()}
     level = forecaster.data.level[origin - 1]
@@ -153,7 +153,7 @@ def _mid_month_rows(
     forecast: Simulation,
     outcomes: Observations,
     known: CountsAsOf,
-) -> list[Table]:
+) -> list[ScoreTable]:
     """The months and the weeks, from the last week that ended by the middle of the next month."""
     paths, origin = forecast.paths[names.ENSEMBLE], len(forecast.seen)
     assert paths.weeks is not None
@@ -176,14 +176,14 @@ def _mid_month_rows(
 
 def _monthly_rows(
     target: str, by_model: dict[str, Array], seen: Observations, outcomes: Observations
-) -> Table:
+) -> ScoreTable:
     leads = len(by_model[names.OURS])
     observed = np.r_[outcomes.cases[len(seen) :], np.full(leads, np.nan)][:leads]
     ends = [names.last_day(seen.last + lead) for lead in range(1, leads + 1)]
     return _rows(target, by_model, observed, ends)
 
 
-def _rows(target: str, by_model: dict[str, Array], observed: Array, ends: list[str]) -> Table:
+def _rows(target: str, by_model: dict[str, Array], observed: Array, ends: list[str]) -> ScoreTable:
     lengths = list(map(len, by_model.values()))
     lead = np.concatenate([np.arange(length) for length in lengths])
     return {

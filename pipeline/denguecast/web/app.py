@@ -27,7 +27,7 @@ from denguecast.web import choices, config, corrections, deliveries, downloads, 
 from denguecast.web.folder import LARGEST_UPLOAD, SUFFIXES, Folder, safe_name
 from denguecast.web.preview import Preview, preview
 from denguecast.web.runs import Runs
-from denguecast.workflow.inputs import Table
+from denguecast.workflow.inputs import InputTable
 from denguecast.workflow.plan import Plan
 from denguecast.workflow.status import index_entries
 
@@ -104,8 +104,8 @@ def _problem(error: Exception) -> Reply:
         return _page("problem", "en", problem=cause), status
 
 
-def _table() -> Table:
-    table: Table = g.folder.tables().get(request.args.get("name")) or abort(404)
+def _table() -> InputTable:
+    table: InputTable = g.folder.tables().get(request.args.get("name")) or abort(404)
     return table
 
 
@@ -167,7 +167,7 @@ def drop() -> Reply:
     return _go("update", id=files[0].parent.name)
 
 
-def _users_tables() -> list[Table]:
+def _users_tables() -> list[InputTable]:
     return [table for table in g.folder.tables().values() if not table.simulated]
 
 
@@ -303,7 +303,7 @@ def update() -> Reply:
     return _after_adding(file, is_ready=had_reports and found.is_read_as_before)
 
 
-def _extra_file(file: Path, kind: str, tables: list[Table]) -> Reply:
+def _extra_file(file: Path, kind: str, tables: list[InputTable]) -> Reply:
     """Offer a file of rain, people, ages or outlines for each table, and use it as chosen."""
     context: dict[str, Any] = {"file": file, "kind": kind, "tables": tables}
     for table in (table for table in tables if table.name == request.form.get("table")):

@@ -22,7 +22,7 @@ from denguecast.web import config, forms
 from denguecast.web.folder import EXTRA, Folder
 from denguecast.web.forms import Field
 from denguecast.web.preview import Preview, joining_of, options_of
-from denguecast.workflow.inputs import Table
+from denguecast.workflow.inputs import InputTable
 
 EXTRAS = ("rainfall", "people", "ages", "boundaries")
 WHAT_CAN_CHANGE = ("vector_recruitment", "vector_to_human", "rainfall")
@@ -44,7 +44,7 @@ def places_of(shown: Preview) -> list[Place]:
     return [*readable.values(), *(place for key, place in places.items() if key not in readable)]
 
 
-def extras_of(table: Table, folder: Folder) -> dict[str, Path | None]:
+def extras_of(table: InputTable, folder: Folder) -> dict[str, Path | None]:
     ages = table.site.evidence and table.site.evidence.cases_by_age
     return {
         "rainfall": next(iter(paths_in(table.site.rainfall)), None),
@@ -203,7 +203,7 @@ def _put_the_runs_keys(
 
 
 def _tried(
-    table: Table, files: dict[str, Path | None], uploads: dict[str, Path]
+    table: InputTable, files: dict[str, Path | None], uploads: dict[str, Path]
 ) -> tuple[list[Note], bool]:
     """The warnings about the uploads, and whether the table of ages lacks its own people."""
     notes: list[Note] = []

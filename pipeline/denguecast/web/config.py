@@ -16,7 +16,7 @@ from denguecast.core.files import write_atomically
 from denguecast.forecast.settings import ForecastSettings
 from denguecast.web.folder import Folder
 from denguecast.web.preview import Preview
-from denguecast.workflow.inputs import Table
+from denguecast.workflow.inputs import InputTable
 
 Section = dict[str, Any]
 
@@ -77,7 +77,7 @@ def key_of(document: Section, name: str) -> Any:
     return next((key for key in sites_of(document) if str(key) == name), quoted(name))
 
 
-def existing_entry(document: Section, table: Table) -> Section | None:
+def existing_entry(document: Section, table: InputTable) -> Section | None:
     return sites_of(document).get(key_of(document, table.name)) if table.configured else None
 
 

@@ -13,7 +13,7 @@ from denguecast.web import config
 from denguecast.web.folder import EARLIER, Folder
 from denguecast.web.preview import Preview, preview
 from denguecast.workflow.erasing import erase_results_of
-from denguecast.workflow.inputs import Table
+from denguecast.workflow.inputs import InputTable
 
 _NOTE_SUFFIX = ".taken-back.json"
 
@@ -85,7 +85,7 @@ def add_table(file: Path, folder: Folder) -> Path:
         return folder.move(file, folder.drop_folder)
 
 
-def take_back(file: Path, table: Table, folder: Folder) -> Path:
+def take_back(file: Path, table: InputTable, folder: Folder) -> Path:
     """Move a delivery to data/earlier, with a note of its place, and return its path there."""
     note = TakenBack(path=folder.relative(file))
     with config.editing(folder) as document:

@@ -19,7 +19,7 @@ from denguecast.core.notes import about, phrase
 from denguecast.ingest import limits
 from denguecast.ingest.recipe import beside
 from denguecast.workflow.history import History
-from denguecast.workflow.inputs import Request, Table, checksum, find_tables, fingerprint
+from denguecast.workflow.inputs import InputTable, Request, checksum, find_tables, fingerprint
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.sites import joined_tables
 
@@ -33,7 +33,7 @@ EARLIER, EXTRA = Path("data", "earlier"), Path("data", "extra")
 
 _LONGEST_STEM_BYTES = 150
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
-_joined: dict[str, list[Table]] = {}
+_joined: dict[str, list[InputTable]] = {}
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Folder:
         """As config.yaml names it, so that the folder can be moved."""
         return path.relative_to(self.home).as_posix()
 
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, InputTable]:
         """By name, the tables of a run whose files are all in the folder."""
         settings = self.settings()
         ours = [
@@ -104,7 +104,7 @@ class Folder:
             _joined[key] = joined
         return {table.name: table for table in joined}
 
-    def table_of(self, file: Path) -> Table:
+    def table_of(self, file: Path) -> InputTable:
         """Return the table that has this file among its deliveries."""
         return next(table for table in self.tables().values() if file.resolve() in table.files)
 

@@ -19,7 +19,7 @@ from denguecast.ingest.options import InputOptions
 from denguecast.ingest.recipe import Question, Recipe, beside
 from denguecast.ingest.refusals import Hint, RefusalError
 from denguecast.ingest.sites import Found, Joining, Part, parts_in, read_files
-from denguecast.workflow.inputs import Table, checksum
+from denguecast.workflow.inputs import InputTable, checksum
 
 IN_A_RECIPE = {"column", "select", *Recipe.model_fields}
 """The options that a recipe can keep."""
@@ -81,13 +81,13 @@ def read(parts: Sequence[Part], options: InputOptions, joining: Joining) -> Read
         return Reading(refusal=text_of(error))
 
 
-def options_of(table: Table) -> InputOptions:
+def options_of(table: InputTable) -> InputOptions:
     """Return the table's options that say how to read it."""
     names = set(InputOptions.model_fields) - _CHOSEN_LATER
     return InputOptions(**{name: getattr(table.site, name) for name in names})
 
 
-def joining_of(table: Table) -> Joining:
+def joining_of(table: InputTable) -> Joining:
     return Joining("dropped" if table.is_dropped else "named together", table.configured)
 
 
@@ -99,7 +99,7 @@ def with_recipe(part: Part, recipe: Recipe) -> Part:
 class Preview:
     """A table, and the one of its deliveries whose recipe is on show."""
 
-    table: Table
+    table: InputTable
     position: int
     reading: Reading
 
@@ -174,7 +174,7 @@ _readings: dict[str, Reading] = {}
 _previews: dict[tuple[str, int], Preview] = {}
 
 
-def preview(table: Table, position: int | None = None) -> Preview:
+def preview(table: InputTable, position: int | None = None) -> Preview:
     """Show the delivery at `position`: by default one that is refused, or else the newest."""
     key = _key(table)
     reading = _readings.get(key) or _remembered(
@@ -189,11 +189,11 @@ def preview(table: Table, position: int | None = None) -> Preview:
     return shown
 
 
-def _refused_position(table: Table, reading: Reading) -> int:
+def _refused_position(table: InputTable, reading: Reading) -> int:
     return next((n for n, f in enumerate(table.files) if reading.refusal.startswith(f.name)), 0)
 
 
-def _key(table: Table, without: Path | None = None) -> str:
+def _key(table: InputTable, without: Path | None = None) -> str:
     """Return a hash of all that the reading depends on, or of all but one recipe."""
     parts = parts_in(table.site.file)
     named = [table.site.recipe, *(part.own.recipe for part in parts), *map(beside, table.files)]

@@ -21,7 +21,7 @@ from denguecast.web import deliveries
 from denguecast.web.changes import Changes, changes
 from denguecast.web.folder import Folder
 from denguecast.web.preview import Preview, Reading, options_of, preview
-from denguecast.workflow.inputs import Table
+from denguecast.workflow.inputs import InputTable
 
 Kind = Literal["cases", "rainfall", "people", "ages", "boundaries"]
 
@@ -42,7 +42,7 @@ class Update:
     warnings: tuple[tuple[str, Note], ...] = ()
 
     @property
-    def table(self) -> Table:
+    def table(self) -> InputTable:
         return self.shown.table
 
     @property
@@ -81,7 +81,7 @@ def kind_of(file: Path) -> Kind:
     return "rainfall" if "rainfall" in roles else "people" if "population" in roles else "cases"
 
 
-def update_by(file: Path, tables: list[Table]) -> Update:
+def update_by(file: Path, tables: list[InputTable]) -> Update:
     """For the table that the file continues; else for one of the same name, or the first."""
     tried = []
     for table in sorted(tables, key=lambda table: file.name not in [f.name for f in table.files]):

@@ -14,7 +14,7 @@ from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.sites import FoundSite
 
 
-def stage_outlines(
+def write_outlines(
     file: Path | None, settings: Settings, sites: Sequence[FoundSite], results: ResultsFolder
 ) -> None:
     """With no `file`, only the simulated example has a map."""

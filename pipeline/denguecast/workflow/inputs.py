@@ -43,7 +43,7 @@ class Request(BaseModel, frozen=True):
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """One entry of the settings, or one file, with its paths found. It may hold many sites."""
 
     name: str
@@ -90,14 +90,14 @@ def find_boundaries(request: Request, settings: Settings) -> Path | None:
     return find_file(settings.boundaries, request, settings) if settings.boundaries else None
 
 
-def find_tables(request: Request, settings: Settings) -> list[Table]:
+def find_tables(request: Request, settings: Settings) -> list[InputTable]:
     home = request.home.absolute()
     drop_folder = home / settings.drop_folder.expanduser()
     # Without a file, --site chooses among the sites of all tables, not among one table's rows.
     options = {k: v for k, v in request.options.items() if request.files or k != "site"}
     checksum_of = cache(checksum)
 
-    def table(site: SiteSettings, name: str | None = None) -> Table:
+    def table(site: SiteSettings, name: str | None = None) -> InputTable:
         given: dict[str, Any] = (
             site.model_dump() | options | {"forecast": settings.forecast_for(site).model_dump()}
         )
@@ -123,7 +123,7 @@ def find_tables(request: Request, settings: Settings) -> list[Table]:
         recipes += filter(Path.exists, map(beside, files))
         checksums = {str(file): checksum_of(file) for file in (*files, *recipes)}
         site = validated(SiteSettings, given, name or "the input options")
-        return Table(name or as_utf8(files[0].name), site, name is not None, checksums)
+        return InputTable(name or as_utf8(files[0].name), site, name is not None, checksums)
 
     for file in request.files:
         if not (home / file).is_file():
@@ -150,7 +150,7 @@ def find_tables(request: Request, settings: Settings) -> list[Table]:
     return tables
 
 
-def fingerprint(request: Request, settings: Settings, tables: list[Table]) -> str:
+def fingerprint(request: Request, settings: Settings, tables: list[InputTable]) -> str:
     """Changes with anything that the results depend on."""
     read = [(table.name, table.site.model_dump(), table.checksums) for table in tables]
     today = any(table.site.weather for table in tables) and datetime.date.today()

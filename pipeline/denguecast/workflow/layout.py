@@ -22,7 +22,7 @@ ANALYSIS = "analysis.json"
 """Only a site that is done in full has it."""
 
 
-def is_staged(path: Path) -> bool:
+def is_ingested(path: Path) -> bool:
     """Whether this is one of a site's files in some results folder's `inputs`."""
     return path.absolute().parts[-4:-2] == ResultsFolder(Path()).inputs.parts
 

@@ -21,7 +21,7 @@ from denguecast.ingest.options import FileOptions
 from denguecast.ingest.sites import Found, Joining, checked, parts_in, unchecked_sites
 from denguecast.ingest.source import name_of
 from denguecast.workflow.history import History
-from denguecast.workflow.inputs import Table, as_utf8
+from denguecast.workflow.inputs import InputTable, as_utf8
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.plan import Plan, PlannedSite
 from denguecast.workflow.publish import is_published
@@ -30,7 +30,7 @@ from denguecast.workflow.publish import is_published
 @dataclass(frozen=True)
 class FoundSite:
     planned: PlannedSite
-    table: Table
+    table: InputTable
     series: SiteSeries | None = None
     """None if there is nothing to do for it."""
     unfitted: SiteSeries | None = None
@@ -46,14 +46,16 @@ class FoundSite:
 
 
 def find_sites(
-    tables: list[Table], settings: Settings, previous: Plan, results: ResultsFolder
+    tables: list[InputTable], settings: Settings, previous: Plan, results: ResultsFolder
 ) -> list[FoundSite]:
     """Return the sites of all tables, under the names that their tables give them."""
     previous = Plan(sites=tuple(site for site in previous.sites if site.level == "site"))
     return [site for table in tables for site in _sites_of(table, settings, previous, results)]
 
 
-def joined_tables(tables: list[Table], settings: Settings, history: History) -> list[Table]:
+def joined_tables(
+    tables: list[InputTable], settings: Settings, history: History
+) -> list[InputTable]:
     """Make one table of those files of the drop folder that continue one another."""
     dropped = {table.files[0]: table for table in tables if table.is_dropped}
     if len(dropped) < 2:
@@ -84,7 +86,7 @@ def chosen(found: list[FoundSite], names: list[str]) -> list[FoundSite]:
 
 
 def _sites_of(
-    table: Table, settings: Settings, previous: Plan, results: ResultsFolder
+    table: InputTable, settings: Settings, previous: Plan, results: ResultsFolder
 ) -> list[FoundSite]:
     whole = PlannedSite(site=table.name, label=table.site.label or table.name, table=table.name)
     if table.not_fetched == table.files:
@@ -125,7 +127,7 @@ def _sites_of(
     return [FoundSite(site.model_copy(update=problem), table) for site in known.values() or [whole]]
 
 
-def _files_to_fetch(table: Table) -> list[Path]:
+def _files_to_fetch(table: InputTable) -> list[Path]:
     """The public tables that the entry or its fallback lacks."""
     lacking = filter(None, [table.instead_of, *table.not_fetched])
     return [file for file in lacking if file.name in public_tables.FILE_NAMES]
@@ -144,7 +146,7 @@ def _no_such_file(path: Path) -> str:
     )
 
 
-def _absent_file_warnings(table: Table) -> list[Note]:
+def _absent_file_warnings(table: InputTable) -> list[Note]:
     """For the files that the site is read without."""
     to_fetch = _files_to_fetch(table)
     texts = [_how_to_fetch(to_fetch)] if to_fetch else []
@@ -153,7 +155,7 @@ def _absent_file_warnings(table: Table) -> list[Note]:
     return [Note("warning", phrase("{text}.", text=text)) for text in texts]
 
 
-def _read(table: Table, results: ResultsFolder, settings: Settings) -> Found:
+def _read(table: InputTable, results: ResultsFolder, settings: Settings) -> Found:
     site, absent = table.site, table.not_fetched
     for path in set(map(Path, table.checksums)).difference(absent):
         if as_utf8(str(path)) != str(path):

@@ -23,14 +23,14 @@ from denguecast.forecast.summary import a_year_old
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.recipe import SUFFIX
-from denguecast.workflow.boundaries import stage_outlines
+from denguecast.workflow.boundaries import write_outlines
 from denguecast.workflow.dates import undo_future_dates
 from denguecast.workflow.folders import assign_folders
 from denguecast.workflow.groups import with_groups
 from denguecast.workflow.history import History, past_places
 from denguecast.workflow.inputs import (
+    InputTable,
     Request,
-    Table,
     as_utf8,
     find_boundaries,
     find_tables,
@@ -43,7 +43,7 @@ from denguecast.workflow.sites import FoundSite, checked_site, chosen, find_site
 from denguecast.workflow.status import write_index_page
 
 
-def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
+def ingest_tables(request: Request, results: ResultsFolder) -> Plan:
     """Read the tables that `request` asks for into `results`, and return the sites found."""
     for stamp in results.stamps():
         stamp.unlink()
@@ -58,7 +58,7 @@ def stage_inputs(request: Request, results: ResultsFolder) -> Plan:
     notes = notes_on_lost_sites(found, past, previous)
     found = with_groups(found, settings, previous)
     found = chosen(found, [] if request.files else request.options.get("site", []))
-    stage_outlines(find_boundaries(request, settings), settings, found, results)
+    write_outlines(find_boundaries(request, settings), settings, found, results)
 
     _keep_recipes(found, results)
 
@@ -119,7 +119,7 @@ def _details(found: list[FoundSite], settings: Settings) -> dict[str, str]:
     return {site: "full" if site in full else settings.detail for site in labels}
 
 
-def _what_fits_see(series: SiteSeries, table: Table) -> str:
+def _what_fits_see(series: SiteSeries, table: InputTable) -> str:
     """Return a hash of what the fits and their analysis read beside series.csv.
 
     A week that completes no month leaves it as it was, and so Snakemake redoes neither.
@@ -185,7 +185,7 @@ def _weekly(site: FoundSite) -> bool:
     return known is not None and known.by_week
 
 
-def _settings_files(table: Table, settings: Settings) -> dict[str, str]:
+def _settings_files(table: InputTable, settings: Settings) -> dict[str, str]:
     """A settings file for each rule, so that a change redoes only the rules that it reaches."""
     every = settings.model_dump(mode="json", include={"seed", "fit", "analysis", "scenarios"})
     forecast = table.site.forecast.model_dump(mode="json")
@@ -207,7 +207,7 @@ def _settings_files(table: Table, settings: Settings) -> dict[str, str]:
     }
 
 
-def _record(settings: Settings, tables: list[Table]) -> dict[str, Any]:
+def _record(settings: Settings, tables: list[InputTable]) -> dict[str, Any]:
     return {
         "versions": versions(),
         "source_sha256": code_digest(),
