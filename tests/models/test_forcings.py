@@ -59,4 +59,6 @@ def test_lagged_weather_is_the_mean_of_the_delayed_monthly_values(delay):
     weather = np.random.default_rng(0).random((HISTORY_MONTHS + 4, 1))
     moments = (np.arange(40 * 500) + 0.5) * MONTH_DAYS / 5000 - delay
     expected = weather[HISTORY_MONTHS + (moments // MONTH_DAYS).astype(int), 0].reshape(40, 500)
-    assert Drivers(0, 4).lagged(weather, delay)[:, 0] == pytest.approx(expected.mean(1), abs=2e-3)
+    assert Drivers(0, 4).apply_delay(weather, delay)[:, 0] == pytest.approx(
+        expected.mean(1), abs=2e-3
+    )

@@ -21,7 +21,7 @@ from denguecast.models.integrator import (
     stack_rows,
     steps_per_month,
 )
-from denguecast.models.kernel import _mending
+from denguecast.models.kernel import _recompile_if_cache_damaged
 from denguecast.models.model import MONTH_DAYS
 
 PEOPLE, REPORTED, IMPORTED = 1e7, 0.05, 1e-5
@@ -121,8 +121,8 @@ def test_an_emptied_cache_file_is_rebuilt(suffix, tmp_path, monkeypatch):
     def doubled(number):
         return 2 * number
 
-    assert _mending(numba.njit(cache=True)(doubled))(1) == 2
+    assert _recompile_if_cache_damaged(numba.njit(cache=True)(doubled))(1) == 2
     (file,) = tmp_path.rglob(f"*.{suffix}")
     file.write_bytes(b"")
-    assert _mending(numba.njit(cache=True)(doubled))(2) == 4
+    assert _recompile_if_cache_damaged(numba.njit(cache=True)(doubled))(2) == 4
     assert file.stat().st_size

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 
 from denguecast import InputError, SiteSeries, analyse, fit_site, run_scenarios, simulate
 from denguecast.fit.reporting_calendar import MONTH_LENGTHS
-from denguecast.models.catalogue import load_model, model_named
+from denguecast.models.catalogue import find_model, load_model_file
 from denguecast.models.drivers import Drivers
 from denguecast.models.forcings import FORCINGS
 from denguecast.models.integrator import System, integrate
@@ -122,7 +122,7 @@ def test_the_four_serotypes_and_their_vaccine_are_scipys():
             0.15 * V * (I + Y) - G / 14,
         ]
 
-    model = load_model(SEROTYPES)
+    model = load_model_file(SEROTYPES)
     start = np.r_[0.4, 1e-4 * np.arange(1, 5), 0.05, 0.1, 0.15, 0.2, [0] * 4, 0.099, 1.4, [0] * 4]
     exact = solve_ivp(change, (0, 365), start, rtol=1e-10, atol=1e-15).y[:, -1]
     run = simulate(
@@ -152,13 +152,13 @@ def test_the_four_serotypes_and_their_vaccine_are_scipys():
 )
 def test_a_likely_mistake_gets_a_warning(tmp_path, old, new, warning):
     with pytest.warns(UserWarning, match=warning):
-        load_model(edited(tmp_path, old, new))
+        load_model_file(edited(tmp_path, old, new))
 
 
 def test_sound_models_get_no_warning():
-    built_in = Path(load_model.__code__.co_filename).parent
+    built_in = Path(load_model_file.__code__.co_filename).parent
     for path in (*EXAMPLES.glob("*.py"), built_in / "sirvg.py", built_in / "seir.py"):
-        assert load_model(path).warnings == ()
+        assert load_model_file(path).warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -175,19 +175,19 @@ def test_sound_models_get_no_warning():
 )
 def test_a_faulty_fitted_is_refused(tmp_path, fitted, message):
     with pytest.raises(InputError, match=f"mine.py: .*{message}"):
-        load_model(edited(tmp_path, "FORCED =", f"FITTED = {fitted}\nFORCED ="))
+        load_model_file(edited(tmp_path, "FORCED =", f"FITTED = {fitted}\nFORCED ="))
 
 
 def first_month(model):
     system = System(model, model.field_parameters, FORCINGS["constant"], {})
-    return integrate(system, np.r_[model.any_state, 0, 0][:, None], Drivers(0, 1), 1.0).expected
+    return integrate(system, np.r_[model.trial_state, 0, 0][:, None], Drivers(0, 1), 1.0).expected
 
 
 def test_what_numba_cannot_compile_gets_one_line(tmp_path):
     path = edited(tmp_path, "return OTHER_SEROTYPES *", "return SHARES['other'] *")
     path.write_text(path.read_text("utf-8") + "SHARES = {'other': 0.75}\n", "utf-8")
     with pytest.raises(InputError, match=r"^mine.py, line \d+: Numba .*'SHARES'.*dict[^\n]*$"):
-        first_month(load_model(path))
+        first_month(load_model_file(path))
 
 
 @pytest.mark.slow
@@ -196,14 +196,14 @@ def test_numbers_from_another_file_never_run_as_they_were(tmp_path):
     reading = "import numpy\nSHARES = numpy.loadtxt(__file__ + '.txt')\n"
     path.write_text(path.read_text("utf-8") + reading, "utf-8")
     (numbers := tmp_path / "mine.py.txt").write_text("0.75 1")
-    before = load_model(path)
+    before = load_model_file(path)
     cases = first_month(before)
     numbers.write_text("0.25 1")
-    after = load_model(path)
+    after = load_model_file(path)
     assert after.checksum != before.checksum and first_month(after) < 0.9 * cases
 
 
 def test_a_key_of_an_earlier_release_still_names_its_model():
     path = EXAMPLES / "two_infections.py"
-    model, text_alone = load_model(path), hashlib.sha256(path.read_bytes()).hexdigest()[:12]
-    assert model_named(f"two-infections@{text_alone}") is model
+    model, text_alone = load_model_file(path), hashlib.sha256(path.read_bytes()).hexdigest()[:12]
+    assert find_model(f"two-infections@{text_alone}") is model

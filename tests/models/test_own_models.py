@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 import denguecast
 from denguecast import InputError, analyse, simulate
 from denguecast.models import catalogue
-from denguecast.models.catalogue import MODELS, load_model
+from denguecast.models.catalogue import MODELS, load_model_file
 from denguecast.models.drivers import Drivers
 from denguecast.models.forcings import FORCINGS
 from denguecast.models.integrator import Gains, System, integrate, stack_rows
@@ -106,7 +106,7 @@ def test_the_examples_course_is_scipys():
 
 
 def test_the_compiled_run_is_scipys_and_corrects_each_infection_from_its_own_source():
-    model = load_model(EXAMPLE)
+    model = load_model_file(EXAMPLE)
     state = model.endemic(model.study_parameters)
     system = System(
         model, model.study_parameters, FORCINGS["cosine"], {"amplitude": 0.3, "delay": 0}, 1e-6
@@ -246,7 +246,7 @@ def test_the_example_is_fitted_and_reported(fits, simulated, truth, tmp_path):
 
 
 def test_a_fit_starts_with_the_immunity_and_the_cases_asked_for():
-    model = load_model(EXAMPLE)
+    model = load_model_file(EXAMPLE)
     p = model.with_r0(model.field_parameters, 3.0)
     state = model.initial_state(model.field_parameters, p, 0.4, 2e-5)
     assert model.reproduction_number(p, state) == pytest.approx(1.2, rel=0.01)

@@ -154,7 +154,7 @@ def check_scenarios(scenarios: Mapping[str, Sequence[Change]], settings: FitSett
         for model in dict.fromkeys(each.model for each in candidates):
             held = settings.base_parameters(model)._asdict()
             estimated = (*map(model.roles.get, ("waning", "vector_recruitment")),)
-            estimated += (*(u.name for u in settings.own_fitted(model)),)
+            estimated += (*(u.name for u in settings.fitted_rates(model)),)
             held |= {key: math.inf for key in held if key in estimated}
             check_values(name, changes, held, model.positive)
 

@@ -53,7 +53,7 @@ def control_factors(measure: Measure, strength: float) -> dict[str, float]:
 
 
 def under_control(model: Model, parameters: Any, measure: Measure, strength: float) -> Any:
-    return model.scaled(parameters, **control_factors(measure, strength))
+    return model.scale_parameters(parameters, **control_factors(measure, strength))
 
 
 def thresholds(

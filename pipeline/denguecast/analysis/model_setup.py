@@ -18,14 +18,14 @@ from denguecast.models.catalogue import (
     SEASONAL_PARAMETERS,
     SEASONS,
     THREE_SEASON,
+    find_model,
     is_model_file,
-    load_model,
-    model_named,
+    load_model_file,
     parameter_names,
     set_parameters,
 )
 from denguecast.models.drivers import Drivers
-from denguecast.models.forcings import Forcing, forcing_named
+from denguecast.models.forcings import Forcing, find_forcing
 from denguecast.models.model import MONTH_DAYS, Model
 from denguecast.models.schedule import Schedule, mean_of_months
 
@@ -57,11 +57,13 @@ class ModelSetup:
         weather: pd.DataFrame | None,
     ) -> "ModelSetup":
         model = (
-            load_model(model_name) if is_model_file(model_name) else model_named(str(model_name))
+            load_model_file(model_name)
+            if is_model_file(model_name)
+            else find_model(str(model_name))
         )
         if choice is None and weather is not None and model.needs:
             choice = "constant"
-        forcing = forcing_named(choice) if isinstance(choice, str) else None
+        forcing = find_forcing(choice) if isinstance(choice, str) else None
         if weather is not None and not (forcing and (forcing.needs or model.needs)):
             raise InputError("the weather would not be used: choose a rainfall forcing with it")
         values = _forcing_values(forcing, given)
@@ -102,10 +104,10 @@ class ModelSetup:
         lay_out = Schedule.of if needs and days else Schedule.one_cycle
         fine = lay_out(self.forcing, self.forcing_values, drivers)
         if responds:
-            by_month = parameters._replace(**self.model.moved_by(parameters, drivers.weather))
+            by_month = parameters._replace(**self.model.apply_weather(parameters, drivers.weather))
             parameters = mean_of_months(by_month)
-            fine = fine.varying(by_month, parameters)
-        merged = fine.merged()
+            fine = fine.with_monthly_parameters(by_month, parameters)
+        merged = fine.merge_equal_steps()
         is_smooth = 2 * len(merged.levels) > len(fine.levels)
         return parameters, replace(fine, smooth=True) if is_smooth else merged
 

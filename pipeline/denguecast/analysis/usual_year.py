@@ -12,7 +12,7 @@ from denguecast.core.numerics import Array
 from denguecast.data.observations import monthly_means
 from denguecast.fit.result import Fit
 from denguecast.models.drivers import Drivers
-from denguecast.models.integrator import Adjust, System, unadjusted
+from denguecast.models.integrator import Adjust, System, no_adjustment
 from denguecast.models.model import YEAR_DAYS
 from denguecast.models.schedule import Schedule, mean_of_months
 
@@ -30,7 +30,9 @@ def usual_year(fit: Fit) -> Schedule:
     run = Schedule.of(system.forcing, system.forcing_values, fit.site.drivers(0, 12 * years))
     levels = run.levels.reshape(years, -1).mean(axis=0)
     year = Schedule(run.durations[: len(levels)], levels)
-    return year.varying(system.parameters_by_month(fit.site.usual_year), system.parameters)
+    return year.with_monthly_parameters(
+        system.parameters_by_month(fit.site.usual_year), system.parameters
+    )
 
 
 def periodic_analysis(fit: Fit, values: Mapping[str, float]) -> PeriodicAnalysis:
@@ -38,11 +40,15 @@ def periodic_analysis(fit: Fit, values: Mapping[str, float]) -> PeriodicAnalysis
     return repeated_year(fit.site.system(values), fit.site.usual_year)
 
 
-def repeated_year(system: System, year: Drivers, adjust: Adjust = unadjusted) -> PeriodicAnalysis:
+def repeated_year(
+    system: System, year: Drivers, adjust: Adjust = no_adjustment
+) -> PeriodicAnalysis:
     """Of `system`, were this year's weather and adjustments to come again every year."""
     by_month = system.parameters_by_month(year, adjust)
     mean = mean_of_months(by_month)
-    cycle = Schedule.one_cycle(system.forcing, system.forcing_values, year).varying(by_month, mean)
+    cycle = Schedule.one_cycle(system.forcing, system.forcing_values, year).with_monthly_parameters(
+        by_month, mean
+    )
     return PeriodicAnalysis(system.model, mean, cycle, _STEPS_PER_LIFETIME)
 
 

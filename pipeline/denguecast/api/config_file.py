@@ -10,7 +10,7 @@ from denguecast.core import shipped
 from denguecast.core.errors import InputError
 from denguecast.core.validation import validated
 from denguecast.core.yaml_files import read_yaml_file
-from denguecast.models.catalogue import with_models_loaded
+from denguecast.models.catalogue import load_models_in_settings
 
 Layer = tuple[str, Mapping[str, Any]]
 """Where some settings came from, and the settings."""
@@ -21,7 +21,7 @@ def load_settings(home: Path, changes: Sequence[Layer] = ()) -> Settings:
     files = [path for path in (shipped.CONFIG, home / "config.yaml") if path.is_file()]
     merged: dict[str, Any] = {}
     for origin, layer in [*((path.name, read_yaml(path)) for path in files), *changes]:
-        layer = with_models_loaded(layer, home)
+        layer = load_models_in_settings(layer, home)
         # Sites are replaced whole, or nobody could leave the shipped ones out.
         merged = _merged(merged, layer) | {key: layer[key] for key in layer.keys() & {"sites"}}
         settings = validated(Settings, merged, origin)

@@ -32,7 +32,7 @@ from denguecast.forecast.summary import BacktestSummary
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.sites import read_sites
 from denguecast.ingest.source import Source, TableLike, as_source, name_of
-from denguecast.models.catalogue import with_models_loaded
+from denguecast.models.catalogue import load_models_in_settings
 
 _YEARLY_FITS: WeakKeyDictionary[Fits, YearlyFits] = WeakKeyDictionary()
 """So that a forecast and a backtest from the same fits share their yearly refits."""
@@ -111,7 +111,7 @@ def forecast_settings(
             "incomplete_weeks": fits.incomplete_weeks,
         }
     return validated(
-        ForecastSettings, site.forecast | inherited | with_models_loaded(given), caller
+        ForecastSettings, site.forecast | inherited | load_models_in_settings(given), caller
     )
 
 

@@ -20,7 +20,7 @@ from denguecast.ingest.recipe import Recipe
 from denguecast.ingest.refusals import RefusalError
 from denguecast.ingest.sites import Found, Joining, Part, checked, read_files
 from denguecast.ingest.source import TableLike, as_source
-from denguecast.models.catalogue import with_models_loaded
+from denguecast.models.catalogue import load_models_in_settings
 
 Tables = TableLike | Sequence[TableLike | Mapping[str, Any]]
 
@@ -88,7 +88,7 @@ def sites_and_recipes(
     **settings: Any,
 ) -> Found:
     """As `read_sites`, with each file's recipe. A `RefusalError` holds the likeliest one."""
-    options = validated(SiteOptions, with_models_loaded(settings), "read_sites")
+    options = validated(SiteOptions, load_models_in_settings(settings), "read_sites")
     parts = _parts(table, "table")
     how_to_read = options.model_dump(
         exclude_defaults=True, exclude_none=True, exclude=set(SiteOptions.DESCRIPTIVE)

@@ -34,7 +34,7 @@ from denguecast.fit.settings import Detail, FitSettings
 from denguecast.fit.stored import read_fits
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.ingest.source import TableLike
-from denguecast.models.catalogue import load_model, with_models_loaded
+from denguecast.models.catalogue import load_model_file, load_models_in_settings
 
 
 def fit_site(
@@ -66,7 +66,7 @@ def fit_site(
     given = {"incomplete_months": incomplete_months, "incomplete_weeks": incomplete_weeks}
     given = {name: count for name, count in given.items() if count is not None}
     months, weeks = forecast_settings("fit_site", site, None, given).incomplete
-    chosen = validated(FitSettings, with_models_loaded(settings), "fit_site")
+    chosen = validated(FitSettings, load_models_in_settings(settings), "fit_site")
     check_fittable(site, chosen, months)
     fits = Fits.of(site, chosen, checked_seed(seed), months, weeks)
     if not fits.ranked:
@@ -82,7 +82,7 @@ def profile_fits(fits: Fits, fit: str | None = None) -> Fits:
         fit: The candidate to profile, as the setting `analysis.fit`. By default the best.
     """
     expect(fits, Fits, "profile_fits", "what fit_site or load_fits gives")
-    return in_full(fits, with_models_loaded({"fit": fit})["fit"])
+    return in_full(fits, load_models_in_settings({"fit": fit})["fit"])
 
 
 def load_fits(path: str | PathLike[str], *, models: Iterable[str | PathLike[str]] = ()) -> Fits:
@@ -93,7 +93,7 @@ def load_fits(path: str | PathLike[str], *, models: Iterable[str | PathLike[str]
         models: The files of any models of your own that were fitted. A stored fit runs none.
     """
     for file in [models] if isinstance(models, str | PathLike) else models:
-        load_model(file)
+        load_model_file(file)
     return read_fits(Path(path))
 
 
@@ -109,7 +109,7 @@ def analyse_fits(fits: Fits, *, season_start: int | None = None, **settings: Any
     expect(fits, Fits, "analyse_fits", "what fit_site or load_fits gives")
     given = {} if season_start is None else {"season_start": season_start}
     start = forecast_settings("analyse_fits", fits.series, fits, given).season_start
-    chosen = validated(AnalysisSettings, with_models_loaded(settings), "analyse_fits")
+    chosen = validated(AnalysisSettings, load_models_in_settings(settings), "analyse_fits")
     return analysis_of(in_full(fits, chosen.fit), chosen, start)
 
 
@@ -128,7 +128,7 @@ def run_scenarios(
         InputError: A change names no parameter of these fits, or is impossible.
     """
     expect(fits, Fits, "run_scenarios", "what fit_site or load_fits gives")
-    given = {"scenarios": scenarios, "analysis": with_models_loaded({"fit": fit})}
+    given = {"scenarios": scenarios, "analysis": load_models_in_settings({"fit": fit})}
     asked = validated(Settings, given, "run_scenarios")
     check_scenarios(asked.scenarios, fits.settings)
     return scenarios_of(in_full(fits, asked.analysis.fit), asked.scenarios)

@@ -107,16 +107,16 @@ def settings_in(config: Path | None, models: list[Path] | None = None) -> "Setti
     from denguecast.api.config_file import read_yaml
     from denguecast.api.settings import Settings
     from denguecast.core.validation import validated
-    from denguecast.models.catalogue import load_model, with_models_loaded
+    from denguecast.models.catalogue import load_model_file, load_models_in_settings
 
     for file in [*(models or ()), *json.loads(os.environ.get(MODEL_FILES, "[]"))]:
-        load_model(file)
+        load_model_file(file)
     if config is None:
         return Settings()
     given = read_yaml(config)
     # What a run ingested is part of a results folder, which may not name code to run.
     if not is_ingested(config):
-        given = with_models_loaded(given, config.parent)
+        given = load_models_in_settings(given, config.parent)
     return validated(Settings, given, config.name)
 
 

@@ -6,9 +6,9 @@ from functools import cache
 from typing import Literal
 
 from denguecast.core.errors import InputError
-from denguecast.models.catalogue import is_model_file, key_of, model_named
+from denguecast.models.catalogue import find_model, is_model_file, model_key
 from denguecast.models.fitted_parameter import FittedParameter
-from denguecast.models.forcings import FORCINGS, Forcing, forcing_named
+from denguecast.models.forcings import FORCINGS, Forcing, find_forcing
 from denguecast.models.model import YEAR_DAYS, Model
 
 _fitted = FittedParameter
@@ -53,11 +53,11 @@ class Candidate:
         model, slash, forcing = name.rpartition("/")
         if not slash or is_model_file(forcing):
             raise InputError(f"{name!r} is no candidate: write MODEL/FORCING, as in sirvg/rainfall")
-        return cls(_fittable(model_named(model)), forcing_named(forcing), method)
+        return cls(_fittable(find_model(model)), find_forcing(forcing), method)
 
     @property
     def name(self) -> str:
-        return f"{key_of(self.model)}/{self.forcing.name}"
+        return f"{model_key(self.model)}/{self.forcing.name}"
 
     @property
     def id(self) -> str:
@@ -83,7 +83,7 @@ def _fittable(model: Model) -> Model:
     for role in ("vector_recruitment", "vector_to_human"):
         if role not in model.roles:
             raise InputError(f"to be fitted, {model.name} needs {role}: name its own in ROLES")
-    doubled = model.scaled(model.field_parameters, vector_recruitment=2)
+    doubled = model.scale_parameters(model.field_parameters, vector_recruitment=2)
     if not math.isclose(model.r0(doubled), 2 * model.r0(model.field_parameters), rel_tol=1e-6):
         raise InputError(
             f"to be fitted, {model.name} needs an R0 in proportion to its vector_recruitment: in "

@@ -121,7 +121,7 @@ def _puts_elsewhere(
 ) -> bool:
     """Whether `rival` has the same quantity, with a value outside `low` to `high`."""
     ours, theirs = fit.candidate, rival.candidate
-    shared = {*ours.fitted, *fit.site.own_fitted} & {*theirs.fitted, *rival.site.own_fitted}
+    shared = {*ours.fitted, *fit.site.fitted_rates} & {*theirs.fitted, *rival.site.fitted_rates}
     if not any(u.name == parameter.name for u in shared):
         return False
     # Each model's forcing acts on another rate, so their amplitudes and delays do not compare.

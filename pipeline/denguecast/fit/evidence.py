@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from denguecast.core.errors import InputError
 from denguecast.fit.candidate import all_fitted_names, fitted_parameters_of
 from denguecast.models.fitted_parameter import FittedParameter
-from denguecast.models.forcings import FORCINGS, Forcing, forcing_named
+from denguecast.models.forcings import FORCINGS, Forcing, find_forcing
 
 _OLDEST = 120
 _Year = Annotated[int, Field(ge=1900, le=2200)]
@@ -135,7 +135,7 @@ class Evidence(_Section):
                     f"{name!r} is not fitted, so it takes no prior: choose from "
                     f"{', '.join(all_fitted_names())}, or set a held rate under fit.parameters"
                 )
-            forcings = map(forcing_named, prior.forcings) if prior.forcings else FORCINGS.values()
+            forcings = map(find_forcing, prior.forcings) if prior.forcings else FORCINGS.values()
             meant = [
                 u for forcing in forcings for u in fitted_parameters_of(forcing) if u.name == name
             ]

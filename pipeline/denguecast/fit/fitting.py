@@ -97,7 +97,7 @@ def fit_quickly(candidate: Candidate, data: Observations, settings: FitSettings,
 
 def refit_with_rates(fit: Fit, **factors: float) -> Fit:
     """The nearest optimum to `fit` once these held rates, by their roles, are multiplied."""
-    site = replace(fit.site, base=fit.candidate.model.scaled(fit.site.base, **factors))
+    site = replace(fit.site, base=fit.candidate.model.scale_parameters(fit.site.base, **factors))
     problem = Problem(site, fit.data, fit.problem.fixed, fit.noise)
     return _fit(problem, minimise(problem, fit.point, _QUICK), fit.noise, ())
 
@@ -193,12 +193,12 @@ def _other_valleys(
     problem: Problem, point: Array, parameter: FittedParameter
 ) -> list[dict[str, float]]:
     """The values at `point`, with `parameter` moved to each of its valleys in turn."""
-    if not parameter.valleys:
+    if not parameter.extra_starts:
         return []
     values = _plain_values(problem, point)
     if parameter.name == "rain_delay":  # unusual rain can have the other sign at another delay
         values |= {"rain_effect": 0.0, "rain_reversal": 0.5}
-    return [values | {parameter.name: position} for position in parameter.valleys]
+    return [values | {parameter.name: position} for position in parameter.extra_starts]
 
 
 def _polished(

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from denguecast.core.errors import InputError
 from denguecast.fit.candidate import Candidate, Method, all_fitted_names
 from denguecast.fit.evidence import NO_EVIDENCE, Evidence
-from denguecast.models.catalogue import latest_named, set_parameters
+from denguecast.models.catalogue import find_latest_model, set_parameters
 from denguecast.models.drivers import Seasons
 from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.model import Model
@@ -97,13 +97,13 @@ class FitSettings(BaseModel):
         base = model.field_parameters if self.rates == "field" else model.study_parameters
         return set_parameters(model, base, self.parameters.get(model.name, {}))
 
-    def own_fitted(self, model: Model) -> tuple[FittedParameter, ...]:
+    def fitted_rates(self, model: Model) -> tuple[FittedParameter, ...]:
         """The model's `FITTED`, and those of `fitted`."""
-        return model.own_fitted(self.base_parameters(model), self.fitted.get(model.name, {}))
+        return model.fitted_rates(self.base_parameters(model), self.fitted.get(model.name, {}))
 
     def held(self, candidate: Candidate, evidence: Evidence = NO_EVIDENCE) -> dict[str, float]:
         """`fixed`, and waning if it is tied. A site's own prior for waning unties it."""
-        is_own = any(u.name == "waning" for u in self.own_fitted(candidate.model))
+        is_own = any(u.name == "waning" for u in self.fitted_rates(candidate.model))
         if self.waning == "free" or is_own or evidence.has_prior("waning", candidate.forcing):
             return self.fixed
         # Someone reinfected as soon as immunity ends has 1 + waning / mortality infections.
@@ -121,14 +121,14 @@ class FitSettings(BaseModel):
         if len({candidate.id for candidate in candidates}) < len(candidates):
             raise InputError("two models among the candidates have one name: rename a file")
         for name, changes in self.parameters.items():
-            model = latest_named(name)
+            model = find_latest_model(name)
             if not model.r0(self.base_parameters(model)) > 0:
                 raise InputError(f"the parameters of {name} allow no transmission: remove the zero")
             estimated = map(model.roles.get, ("waning", "vector_recruitment"))
             for fitted in changes.keys() & estimated:
                 raise InputError(f"{fitted} is fitted: set waning or r0 under `fixed` instead")
-        models = {*(each.model for each in candidates), *map(latest_named, self.fitted)}
-        own = [u for model in models for u in self.own_fitted(model) if u.name != "waning"]
+        models = {*(each.model for each in candidates), *map(find_latest_model, self.fitted)}
+        own = [u for model in models for u in self.fitted_rates(model) if u.name != "waning"]
         for each in own:
             if each.name in all_fitted_names():
                 raise InputError(f"denguecast fits a {each.name} of its own: rename the model's")
@@ -147,7 +147,8 @@ class FitSettings(BaseModel):
         for candidate in candidates:
             held = self.held(candidate)
             if all(
-                each.name in held for each in (*candidate.fitted, *self.own_fitted(candidate.model))
+                each.name in held
+                for each in (*candidate.fitted, *self.fitted_rates(candidate.model))
             ):
                 raise InputError(
                     f"`fixed` leaves nothing to fit in {candidate.id}: free a parameter"

@@ -55,7 +55,7 @@ class SiteModel:
     calendar: ReportingCalendar = _NO_CALENDAR
     r0_is_at_mean: bool = True
     """False in fits of releases up to 0.3, whose `r0` is that with the forcing at 1."""
-    own_fitted: tuple[FittedParameter, ...] = ()
+    fitted_rates: tuple[FittedParameter, ...] = ()
     """The parameters of the model itself that are estimated."""
 
     @classmethod
@@ -83,13 +83,13 @@ class SiteModel:
             evidence=evidence,
             forces=observed_forces(evidence, data),
             calendar=reporting_calendar(data) if settings.calendar_effects else _NO_CALENDAR,
-            own_fitted=settings.own_fitted(candidate.model),
+            fitted_rates=settings.fitted_rates(candidate.model),
         )
 
     @cached_property
     def fitted(self) -> tuple[FittedParameter, ...]:
         """The candidate's and the model's own, with the site's own priors."""
-        every = {u.name: u for u in (*self.candidate.fitted, *self.own_fitted)}
+        every = {u.name: u for u in (*self.candidate.fitted, *self.fitted_rates)}
         return tuple(self.evidence.applied_to(u, self.candidate.forcing) for u in every.values())
 
     @cached_property
@@ -99,10 +99,10 @@ class SiteModel:
 
     @cached_property
     def _steps_per_month(self) -> int:
-        model, own = self.candidate.model, [u for u in self.own_fitted if u.name != "waning"]
+        model, own = self.candidate.model, [u for u in self.fitted_rates if u.name != "waning"]
         weather = self.climate.drivers(0, 12, dict.fromkeys(model.needs)).weather
         bounds = (self.base._replace(**{u.name: end}) for u in own for end in (u.lower, u.upper))
-        extremes = [p._replace(**model.moved_by(p, weather)) for p in (self.base, *bounds)]
+        extremes = [p._replace(**model.apply_weather(p, weather)) for p in (self.base, *bounds)]
         return steps_per_month(model, mean_of_months(extremes[0]), extremes)
 
     @cached_property
@@ -118,13 +118,13 @@ class SiteModel:
 
     def system(self, values: Values) -> System:
         model, forcing = self.candidate.model, self.candidate.forcing
-        forcing = forcing.scaled_to_one() if self.r0_is_at_mean else forcing
+        forcing = forcing.with_unit_mean() if self.r0_is_at_mean else forcing
         given = self.base._replace(
-            **{u.name: values[u.name] for u in self.own_fitted if u.name != "waning"}
+            **{u.name: values[u.name] for u in self.fitted_rates if u.name != "waning"}
         )
         waning = {model.roles["waning"]: values["waning"]} if "waning" in model.roles else {}
         before_weather = given._replace(**waning)
-        moved = model.moved_by(before_weather, self.usual_year.weather)
+        moved = model.apply_weather(before_weather, self.usual_year.weather)
         means = {name: by_month.mean(axis=0).squeeze()[()] for name, by_month in moved.items()}
         usual = given._replace(**means)
         parameters = model.with_r0(usual, values["r0"])._replace(

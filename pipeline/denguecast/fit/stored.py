@@ -112,7 +112,7 @@ def fit_from_entry(
     site = replace(
         site,
         # Releases up to 0.3 ignored a model's FITTED.
-        own_fitted=tuple(u for u in site.own_fitted if u.name in entry["values"]),
+        fitted_rates=tuple(u for u in site.fitted_rates if u.name in entry["values"]),
         calendar=_CALENDAR.validate_python(entry.get("calendar", {})),
         r0_is_at_mean=entry.get("r0_is_at_mean", False),
     )

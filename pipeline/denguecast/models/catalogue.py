@@ -1,7 +1,8 @@
 """The models by name, and their parameters as a user sets them.
 
-Only `load_model` runs a file, and only a caller that has its path from the user may call it. All
-else goes by `key_of`, which holds no path: so no stored result can make code run.
+Only `load_model_file` runs a file, and only a caller that has the path from the user may call it.
+All other code refers to a model by its `model_key`, which holds no path, so that no stored result
+can make code run.
 """
 
 import hashlib
@@ -20,11 +21,11 @@ from denguecast.models.model import Model
 from denguecast.models.model_file import run_model_file
 
 
-def _built_in(name: str, module: ModuleType) -> Model:
-    return Model.declared_in(vars(module), name, Path(str(module.__file__)).read_bytes())
+def _built_in_model(name: str, module: ModuleType) -> Model:
+    return Model.from_namespace(vars(module), name, Path(str(module.__file__)).read_bytes())
 
 
-SIRVG, SEIR = _built_in("sirvg", sirvg), _built_in("seir", seir)
+SIRVG, SEIR = _built_in_model("sirvg", sirvg), _built_in_model("seir", seir)
 
 # The study (Mae Fah Luang conference, 2012) runs three uncoupled copies of `seir`. For a fit, one
 # population passes through the three parameter sets by the calendar. Counts show only the product
@@ -40,67 +41,71 @@ DISEASE_MORTALITY = "disease_mortality"
 
 MODELS = {model.name: model for model in (SIRVG, SEIR, THREE_SEASON)}
 _loaded: dict[str, Model] = {}
-_by_text: dict[str, Model] = {}
-"""By the keys of releases up to 0.3, whose checksum was of the file's text alone."""
+_loaded_by_old_key: dict[str, Model] = {}
+"""The same models by the keys of releases up to 0.3, whose checksum covered only the text."""
 
 
 def is_model_file(name: object) -> bool:
     return isinstance(name, PathLike) or str(name).endswith(".py")
 
 
-def load_model(path: str | PathLike[str]) -> Model:
-    """Run a user's model file. From then on `model_named` knows it by its key."""
+def load_model_file(path: str | PathLike[str]) -> Model:
+    """Run a user's model file, and register the model so that `find_model` knows its key."""
     path = Path(path).expanduser().absolute()
     try:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read the model {path}: {error.strerror}") from None
     model = run_model_file(path, source)
-    model = _loaded.setdefault(key_of(model), model)
-    _by_text[f"{model.name}@{hashlib.sha256(source).hexdigest()[:12]}"] = model
+    model = _loaded.setdefault(model_key(model), model)
+    _loaded_by_old_key[f"{model.name}@{hashlib.sha256(source).hexdigest()[:12]}"] = model
     for text in model.warnings:
         warnings.warn(f"{path.name}: {text}", stacklevel=1)
     return model
 
 
-def with_models_loaded(settings: Any, folder: Path = Path()) -> Any:
-    """A user's own `settings`, with each `FILE.py/FORCING` run and put as `KEY/FORCING`.
+def load_models_in_settings(settings: Any, folder: Path = Path()) -> Any:
+    """Load each model file that a user's `settings` name as `FILE.py/FORCING`.
 
-    Paths start from `folder`.
+    Return the settings with `KEY/FORCING` in its place. Paths are relative to `folder`.
     """
 
-    def keyed(name: Any) -> Any:
+    def load_candidate(name: Any) -> Any:
         file, _, forcing = str(name).rpartition("/")
         if not is_model_file(file):
             return name
-        return f"{key_of(load_model(folder / Path(file).expanduser()))}/{forcing}"
+        return f"{model_key(load_model_file(folder / Path(file).expanduser()))}/{forcing}"
 
-    def entry(key: Any, value: Any) -> Any:
+    def load_setting(key: Any, value: Any) -> Any:
         if key in ("candidates", "members") and isinstance(value, list | tuple):
-            return [keyed(name) for name in value]
+            return [load_candidate(name) for name in value]
         if key == "fit" and isinstance(value, str):
-            return keyed(value)
-        return with_models_loaded(value, folder)
+            return load_candidate(value)
+        return load_models_in_settings(value, folder)
 
     if not isinstance(settings, Mapping):
         return settings
-    return {key: entry(key, value) for key, value in settings.items()}
+    return {key: load_setting(key, value) for key, value in settings.items()}
 
 
-def files_loaded() -> list[Path]:
-    """Those of the models that this process has been given."""
+def loaded_model_files() -> list[Path]:
+    """Return the paths of the model files that this process has loaded."""
     return [Path(model.derivatives.__globals__["__file__"]) for model in _loaded.values()]
 
 
-def key_of(model: Model) -> str:
-    """Its name; for a user's model with a checksum, so that an edit makes it another model."""
+def model_key(model: Model) -> str:
+    """Return the model's name, followed by a checksum if it is a user's model.
+
+    An edited file therefore counts as another model.
+    """
     if model in MODELS.values():
         return model.name
     return f"{model.name}@{model.checksum[:12]}"
 
 
-def model_named(key: str) -> Model:
-    if model := MODELS.get(key) or _loaded.get(key) or _by_text.get(key):
+def find_model(key: str) -> Model:
+    """Return the built-in or already loaded model with this key. This never runs a file."""
+    if model := MODELS.get(key) or _loaded.get(key) or _loaded_by_old_key.get(key):
         return model
     if "@" in key or is_model_file(key):
         raise InputError(
@@ -110,19 +115,19 @@ def model_named(key: str) -> Model:
     raise InputError(f"unknown model {key!r}: choose from {', '.join(MODELS)}, or name a .py file")
 
 
-def latest_named(name: str) -> Model:
-    """By its plain name: a built-in model, or the last one loaded."""
-    return {model.name: model for model in _loaded.values()}.get(name) or model_named(name)
+def find_latest_model(name: str) -> Model:
+    """Return the model last loaded under this plain name, or else the built-in one."""
+    return {model.name: model for model in _loaded.values()}.get(name) or find_model(name)
 
 
 def parameter_names(model: Model) -> tuple[str, ...]:
-    """The names that `set_parameters` accepts."""
+    """Return the names that `set_parameters` accepts."""
     extra = (DISEASE_MORTALITY,) if model is THREE_SEASON else ()
     return (*model.study_parameters._fields, *extra)
 
 
 def set_parameters(model: Model, base: Any, changes: Mapping[str, float]) -> Any:
-    """`base` with the user's `changes`, each checked."""
+    """Check the user's `changes`, and return `base` with them applied."""
     known = parameter_names(model)
     for name, value in changes.items():
         if name not in known:

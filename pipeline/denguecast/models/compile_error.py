@@ -1,4 +1,4 @@
-"""Numba's account of why it cannot compile a model, cut down to one line."""
+"""Shorten Numba's explanation of why it cannot compile a model to one line."""
 
 import re
 from pathlib import Path
@@ -16,7 +16,8 @@ _CAUSES = re.compile(
 
 def compile_error(model: Model, error: Exception) -> InputError:
     """Return the error to raise. Numba nests its messages, and the innermost comes last."""
-    file, text = model.derivatives.__code__.co_filename, _COLOURS.sub("", str(error))
+    file = model.derivatives.__code__.co_filename
+    text = _COLOURS.sub("", str(error))
     name = re.escape(Path(file).name)
     place = re.search(rf'{name}", line (\d+)|{name} \((\d+)', text)
     causes = _CAUSES.findall(text[: place.start()] if place else text) or text.splitlines()

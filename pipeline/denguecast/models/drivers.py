@@ -20,7 +20,10 @@ Months = Annotated[
 
 
 class Seasons(BaseModel):
-    """January is 1. The defaults are the studies': Laos for `wet`, Thailand for the other three."""
+    """The months of each season, where January is 1.
+
+    The defaults are the studies': Laos for `wet`, and Thailand for the other three.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -30,7 +33,7 @@ class Seasons(BaseModel):
     summer: Months = Field((3, 4), description="Summer months of `three-season`.")
 
     @model_validator(mode="after")
-    def _each_month_once(self) -> Self:
+    def _check_each_month_once(self) -> Self:
         if sorted(self.rainy + self.winter + self.summer) != list(range(1, 13)):
             raise ValueError("rainy, winter and summer must hold each of the 12 months once")
         if len(set(self.wet)) != len(self.wet):
@@ -40,11 +43,12 @@ class Seasons(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class Drivers:
-    """A run of equal months of a 365-day year, for one or many parallel simulations ("lanes").
+    """The calendar and weather of one simulation, or of many parallel ones ("lanes").
 
-    `first_month` counts from a January, which is 0. `rain` is a multiple of the site's mean and
-    `warmth` is in degrees above it. `excess_rain` is `rain` less its usual value in that calendar
-    month. Each is (HISTORY_MONTHS + months, lanes or 1).
+    Months are of equal length, in a 365-day year. `first_month` counts from a January, which is 0.
+    `rain` is a multiple of the site's mean, and `warmth` is in degrees above the site's mean.
+    `excess_rain` is `rain` minus its usual value in that calendar month. These three have the shape
+    (HISTORY_MONTHS + months, lanes or 1).
     """
 
     first_month: int | NDArray[np.int64]
@@ -57,10 +61,10 @@ class Drivers:
     usual: "Drivers | None" = None
     """A year of the site's usual weather, from January. None if this weather is the usual."""
     weather: Mapping[str, Array] = field(default_factory=dict)
-    """By column, in mm or °C, for a model's own response: (months, lanes or 1)."""
+    """Each column in mm or °C, for a model's `respond_to_weather`: (months, lanes or 1)."""
 
     def days(self) -> Array:
-        """The middle of each step, in days since the start of month 0: (steps, lanes or 1)."""
+        """Return each step's middle, in days since the start of month 0: (steps, lanes or 1)."""
         return self._days
 
     @cached_property
@@ -69,7 +73,7 @@ class Drivers:
 
     @cached_property
     def usual_year(self) -> "Drivers":
-        """The year over which a forcing is scaled, in the same steps and seasons as these."""
+        """The year over which a forcing is scaled, with these drivers' steps and seasons."""
         if self.usual is None:
             return self
         return replace(self.usual, seasons=self.seasons, steps_per_month=self.steps_per_month)
@@ -96,22 +100,22 @@ class Drivers:
     def _calendar(self) -> NDArray[np.int64]:
         return (self._days // MONTH_DAYS).astype(int) % 12
 
-    def within(self, calendar_months: tuple[int, ...]) -> Array:
-        """1 for the steps that fall in these months (January is 1), otherwise 0."""
+    def in_months(self, calendar_months: tuple[int, ...]) -> Array:
+        """Return 1 for the steps that fall in these months (January is 1), and 0 for the rest."""
         inside = np.array([month in calendar_months for month in range(1, 13)], float)
         return inside[self._calendar]
 
-    def lagged(self, weather: Array, delay_days: Array) -> Array:
-        """Each step's mean of the monthly `weather`, `delay_days` earlier: (steps, lanes).
+    def apply_delay(self, weather: Array, delay_days: Array) -> Array:
+        """Return each step's mean of the monthly `weather`, `delay_days` earlier: (steps, lanes).
 
         A month's value holds for the whole month. Interpolating between months would be smoother,
         but would let a month see the weather of the next.
         """
-        from denguecast.models.kernel import delayed  # so that reading settings needs no Numba
+        from denguecast.models.kernel import delay_weather  # reading settings needs no Numba
 
         delay_months = (np.atleast_1d(delay_days) / MONTH_DAYS).clip(0, HISTORY_MONTHS - 1)
         lanes = max(len(delay_months), weather.shape[1])
-        return delayed(
+        return delay_weather(
             np.full((HISTORY_MONTHS + self.months, lanes), weather, float),
             np.full(lanes, delay_months, float),
             self.steps_per_month,

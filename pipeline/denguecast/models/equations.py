@@ -18,15 +18,18 @@ _COMPLEX_STEP = 2.0**-100  # takes no difference, so it can be this small
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """Parameters are a named tuple of rates per day. States and parameters may be arrays.
+    """The states of a host-vector model, and its differential equations.
 
+    Parameters are a named tuple of rates per day. States and parameters may be arrays.
     `imported` is a force of infection from outside, per susceptible and day.
     """
 
     states: tuple[str, ...]
     """People first, beginning with those who have never been infected; then mosquitoes."""
     human_states: int
+    """How many of the states are people."""
     infected: tuple[int, ...]
+    """The indices of the states that carry the virus."""
     derivatives: Callable[..., tuple[Any, ...]]
     """(state, parameters, imported) -> change per day."""
     reported: Callable[..., Any]
@@ -45,18 +48,23 @@ class Equations:
         return tuple(row for row in range(len(self.states)) if row not in self.infected)
 
     def infections(self, state: State, parameters: Any, imported: Any) -> tuple[Any, Any]:
-        """Human infections per day: all of them, and the first ones.
+        """Return the human infections per day: all of them, and first infections only.
 
-        They are what would stop with no infected mosquito and no import.
+        They are the flows that would stop if no mosquito were infected and nothing were imported.
         """
         no_vectors = [0.0 if row in self.infected_vectors else x for row, x in enumerate(state)]
-        now = self.derivatives(state, parameters, imported)
-        spared = self.derivatives(no_vectors, parameters, 0.0)
-        return sum(now[row] - spared[row] for row in self.infected_humans), spared[0] - now[0]
+        changes = self.derivatives(state, parameters, imported)
+        baseline = self.derivatives(no_vectors, parameters, 0.0)
+        all_infections = sum(changes[row] - baseline[row] for row in self.infected_humans)
+        return all_infections, baseline[0] - changes[0]
 
     def jacobian(self, parameters: Any, state: State) -> Array:
-        """(..., states, states) per day, with no import."""
-        size, shape = len(self.states), np.broadcast_shapes(*map(np.shape, (*state, *parameters)))
+        """Return the Jacobian with no imported infection, per day: (..., states, states).
+
+        It is found by complex-step differentiation.
+        """
+        size = len(self.states)
+        shape = np.broadcast_shapes(*map(np.shape, (*state, *parameters)))
         nudges = 1j * _COMPLEX_STEP * np.eye(size).reshape(size, size, *(1 for _ in shape))
         nudged = tuple(value + nudge for value, nudge in zip(state, nudges, strict=True))
         slopes = np.empty((size, size, *shape))
@@ -65,9 +73,10 @@ class Equations:
         return np.moveaxis(slopes, (0, 1), (-2, -1))
 
     def next_generation_radius(self, parameters: Any, state: State, disease_free: State) -> Array:
-        """People infected by one case, through mosquitoes, with the susceptibles of `state`.
+        """Return how many people one case infects, given the susceptibles of `state`.
 
-        It is the spectral radius of the next-generation matrix from people to people.
+        This is the spectral radius of the next-generation matrix from people, through mosquitoes,
+        to people.
         """
         humans, vectors = self.infected_humans, self.infected_vectors
         # Time spent in each stage comes from the disease-free state, where no term for the using-up
@@ -79,4 +88,5 @@ class Equations:
 
 
 def block(matrices: Array, rows: Sequence[int], columns: Sequence[int]) -> Array:
+    """Return these rows and columns of each matrix."""
     return matrices[..., rows, :][..., columns]

@@ -13,34 +13,40 @@ _FAR_ABOVE = 1e13
 _MOST_STEPS, _HOST_AND_VECTOR_ROUNDS = 120, 12
 
 
-def disease_free(equations: Equations, parameters: Any) -> Array:
-    """Approached from above, so that a population which limits itself is not taken for extinct."""
+def find_disease_free(equations: Equations, parameters: Any) -> Array:
+    """Find the disease-free state.
+
+    The search starts from above, so that a self-limiting population is not found to be extinct.
+    """
     start = [
         0.0 if row in equations.infected else _FAR_ABOVE for row in range(len(equations.states))
     ]
-    state = steady(equations, parameters, start, equations.uninfected, "disease-free")
+    state = solve_steady_state(equations, parameters, start, equations.uninfected, "disease-free")
     return np.where(state < 1e-14 * state.max(axis=0), 0.0, state)
 
 
-def endemic(equations: Equations, parameters: Any, free: State) -> Array:
-    """For R0 above 1, from the disease-free state `free`.
+def find_endemic(equations: Equations, parameters: Any, disease_free_state: State) -> Array:
+    """Find the endemic state for an R0 above 1, starting from the disease-free state.
 
-    People and mosquitoes first settle in turn, from many infected mosquitoes. Unlike a simulation,
-    that also nears an endemic state which is unstable.
+    The search starts with many infected mosquitoes, and first solves for people and for mosquitoes
+    in turn. Unlike a simulation, that also approaches an endemic state which is unstable.
     """
     humans, vectors = np.split(np.arange(len(equations.states)), [equations.human_states])
-    state = np.array(np.broadcast_arrays(*free), float)
+    state = np.array(np.broadcast_arrays(*disease_free_state), float)
     mosquitoes = state[vectors].sum(axis=0)
     state[list(equations.infected_vectors)] = 0.1 * np.where(mosquitoes > 0, mosquitoes, 1)
     for rows in (humans, vectors) * _HOST_AND_VECTOR_ROUNDS:
-        state = steady(equations, parameters, state, rows.tolist(), "endemic")
-    return steady(equations, parameters, state, range(len(state)), "endemic")
+        state = solve_steady_state(equations, parameters, state, rows.tolist(), "endemic")
+    return solve_steady_state(equations, parameters, state, range(len(state)), "endemic")
 
 
-def steady(
+def solve_steady_state(
     equations: Equations, parameters: Any, start: State, rows: Sequence[int], kind: str
 ) -> Array:
-    """The state near `start` in which `rows` do not change, with the other rows held."""
+    """Find the state near `start` in which `rows` do not change, with the other rows fixed.
+
+    `kind` names that state in the error message.
+    """
     rows, size = list(rows), len(equations.states)
     state = np.array(np.broadcast_arrays(*start, *parameters)[:size], float)
     for _ in range(_MOST_STEPS):

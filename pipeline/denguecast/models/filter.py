@@ -10,7 +10,7 @@ _LARGEST_ANOMALY = 1.5
 
 
 class Gains(NamedTuple):
-    """What a month's error in log(1 + cases) is put down to. All zero is a free trajectory."""
+    """How the filter shares out a month's error in log(1 + cases). All zeros turn it off."""
 
     gain: Any = 0.0
     transmission_gain: Any = 0.0
@@ -21,7 +21,10 @@ class Gains(NamedTuple):
 def correction(
     error: float, gains: Gains, log_reporting: float, anomaly: float
 ) -> tuple[float, float, float]:
-    """What to multiply the infected by, and the new log reporting fraction and log anomaly."""
+    """Return a factor for the infected, and the new log reporting fraction and log anomaly.
+
+    The anomaly is the factor by which transmission differs from its usual level.
+    """
     error = min(max(error, -_LARGEST_ERROR), _LARGEST_ERROR)
     anomaly = gains.memory * anomaly + gains.transmission_gain * error
     # No more than all infections can be reported: beyond that, there must be more infected.

@@ -26,24 +26,28 @@ class FittedParameter:
     lower: float
     upper: float
     typical: float
+    """The median of the prior."""
     prior_sd: float = np.inf
     scale: Literal["linear", "log", "circular"] = "linear"
     z_90: float = Z_90
-    """Larger for an effect whose timing is searched for, since some timing always suits chance."""
-    valleys: tuple[float, ...] = ()
-    """Values to search from as well, where the cost has a valley near each."""
+    """Standard errors from the estimate to each end of its 90% interval.
+
+    It is larger for an effect whose delay is searched for, since some delay always fits by chance.
+    """
+    extra_starts: tuple[float, ...] = ()
+    """Extra starting values, each of which is near a local minimum of the cost."""
 
     @classmethod
-    def declared(cls, name: str, given: Any, default: float) -> "FittedParameter":
-        """Return a model's own parameter, from (lower, upper) or (lower, upper, median, sd).
+    def from_spec(cls, name: str, spec: Any, default: float) -> "FittedParameter":
+        """Build a model's fitted rate from `spec`: (lower, upper) or (lower, upper, median, sd).
 
-        It is fitted on the log scale if `lower` is above zero. Without a prior, it has a weak one
-        around its `default`.
+        It is fitted on the log scale if `lower` is above zero. If `spec` has no prior, it gets a
+        weak one around `default`.
         """
-        is_listed = isinstance(given, Sequence) and len(given) in (2, 4)
-        if not (is_listed and all(isinstance(x, Real) and math.isfinite(x) for x in given)):
+        has_right_length = isinstance(spec, Sequence) and len(spec) in (2, 4)
+        if not (has_right_length and all(isinstance(x, Real) and math.isfinite(x) for x in spec)):
             raise InputError(f"to fit {name}, give (lower, upper) or (lower, upper, median, sd)")
-        lower, upper, *prior = map(float, given)
+        lower, upper, *prior = map(float, spec)
         if lower >= upper:
             raise InputError(
                 f"the bounds of {name} are {lower:g} and {upper:g}: put the lower first"

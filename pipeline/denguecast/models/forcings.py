@@ -17,7 +17,7 @@ from denguecast.models.fitted_parameter import FittedParameter
 from denguecast.models.model import YEAR_DAYS
 
 Values = Mapping[str, Any]
-"""Parameter values by name, each a number or one number a lane."""
+"""Parameter values by name, each a number or an array with one number for each lane."""
 
 _MOST_EXCESS_RAIN = 3.0  # in mean months
 _HALF_SATURATION = 0.3  # the rain, in mean months, that has half of rain's greatest effect
@@ -26,7 +26,10 @@ _HALF_MONTHS = np.linspace(0, YEAR_DAYS, 24, endpoint=False)[:, None]
 
 @dataclass(frozen=True)
 class Forcing:
-    """`shape` gives a non-negative (steps, lanes or 1) array whose yearly mean is about 1."""
+    """A seasonal forcing and its fitted parameters.
+
+    `shape` returns a non-negative (steps, lanes or 1) array whose yearly mean is about 1.
+    """
 
     name: str
     shape: Callable[[Values, Drivers], Array]
@@ -39,9 +42,9 @@ class Forcing:
     @property
     def is_weather_alone(self) -> bool:
         """Whether it reads the weather, and has no wave or season of the calendar."""
-        return bool(self.needs) and all(each.scale != "circular" for each in self.fitted)
+        return bool(self.needs) and all(parameter.scale != "circular" for parameter in self.fitted)
 
-    def scaled_to_one(self) -> "Forcing":
+    def with_unit_mean(self) -> "Forcing":
         """Return the forcing divided by its mean over the usual year."""
         if self.averages_one:
             return self
@@ -52,15 +55,15 @@ class Forcing:
         return replace(self, shape=shape, averages_one=True)
 
     def table(self, values: Values, drivers: Drivers) -> Array:
-        """The forcing at each step; only one year of it where later years are the same."""
+        """Return the forcing at each step, or only its first year if every year is the same."""
         repeats_yearly = not self.needs and _PERIOD not in self.fitted
         return self.shape(values, drivers.first_year if repeats_yearly else drivers)
 
 
 def _wave(days: Array, peak: Array, period: Array | float = YEAR_DAYS) -> Array:
-    """cos(2 pi (days - peak) / period), expanded so that lanes share the costly functions."""
-    now, then = days * (2 * np.pi / period), peak * (2 * np.pi / period)
-    return np.cos(now) * np.cos(then) + np.sin(now) * np.sin(then)
+    """Return cos(2 pi (days - peak) / period), expanded so that lanes share the costly calls."""
+    angle, peak_angle = days * (2 * np.pi / period), peak * (2 * np.pi / period)
+    return np.cos(angle) * np.cos(peak_angle) + np.sin(angle) * np.sin(peak_angle)
 
 
 def _constant(values: Values, drivers: Drivers) -> Array:
@@ -69,7 +72,7 @@ def _constant(values: Values, drivers: Drivers) -> Array:
 
 def _two_season(values: Values, drivers: Drivers) -> Array:
     wet = drivers.seasons.wet
-    return 1 + values["amplitude"] * (drivers.within(wet) * 12 / len(wet) - 1)
+    return 1 + values["amplitude"] * (drivers.in_months(wet) * 12 / len(wet) - 1)
 
 
 def _three_season(values: Values, drivers: Drivers) -> Array:
@@ -80,7 +83,7 @@ def _three_season(values: Values, drivers: Drivers) -> Array:
         (seasons.summer, values["summer_level"]),
     )
     mean = sum(len(months) * level for months, level in levels) / 12
-    return np.asarray(sum(drivers.within(months) * level for months, level in levels) / mean)
+    return np.asarray(sum(drivers.in_months(months) * level for months, level in levels) / mean)
 
 
 def _sine(values: Values, drivers: Drivers) -> Array:
@@ -105,43 +108,47 @@ def _two_harmonics(values: Values, drivers: Drivers) -> Array:
 
 def _rainfall(values: Values, drivers: Drivers) -> Array:
     monthly = 1 - values["amplitude"] + values["amplitude"] * drivers.rain
-    return drivers.lagged(monthly, values["delay"])
+    return drivers.apply_delay(monthly, values["delay"])
 
 
-def _warmth(values: Values, drivers: Drivers) -> Array:
+def _temperature_factor(values: Values, drivers: Drivers) -> Array:
     monthly = np.exp(values["temperature_effect"] * drivers.warmth)
-    return drivers.lagged(monthly, values["temperature_delay"])
+    return drivers.apply_delay(monthly, values["temperature_delay"])
 
 
 def _rainfall_temperature(values: Values, drivers: Drivers) -> Array:
-    return _rainfall(values, drivers) * _warmth(values, drivers)
+    return _rainfall(values, drivers) * _temperature_factor(values, drivers)
 
 
 def _rain_after_dry_months(values: Values, drivers: Drivers) -> Array:
-    """Each month's level: raised by its own rain, and lowered by that of the three before."""
+    """Return each month's level: its rain raises it, and that of the three before lowers it."""
     wetness = drivers.capped_rain / (drivers.capped_rain + _HALF_SATURATION)
     levels = values["amplitude"] * wetness - values["rain_damping"] * drivers.earlier_rain
     return np.asarray(np.exp(levels))
 
 
 def _first_rains(values: Values, drivers: Drivers) -> Array:
-    """The rainfall-driven Q(t). A delay does not change a year's mean, so months give the scale."""
+    """Return the rainfall-driven Q(t), divided by its mean over the usual year.
+
+    A delay does not change a year's mean, so that mean is taken from the monthly levels.
+    """
     mean = _rain_after_dry_months(values, drivers.usual_year)[HISTORY_MONTHS:].mean(axis=0)
-    return drivers.lagged(_rain_after_dry_months(values, drivers) / mean, values["delay"])
+    return drivers.apply_delay(_rain_after_dry_months(values, drivers) / mean, values["delay"])
 
 
 def _first_rains_temperature(values: Values, drivers: Drivers) -> Array:
-    return _first_rains(values, drivers) * _warmth(values, drivers)
+    return _first_rains(values, drivers) * _temperature_factor(values, drivers)
 
 
 def _season_rainfall(values: Values, drivers: Drivers) -> Array:
+    """Return two harmonics, multiplied by the effect of more or less rain than usual."""
     assert drivers.excess_rain is not None
-    # A cloudburst, or a slipped key, must not multiply transmission without limit.
+    # A cloudburst, or a typing error, must not multiply transmission without limit.
     excess = drivers.excess_rain.clip(-_MOST_EXCESS_RAIN, _MOST_EXCESS_RAIN)
     excess = excess - values["rain_reversal"] * np.vstack([0 * excess[:1], excess[:-1]])
     season = _two_harmonics(values, drivers.first_year)
     effect = values["rain_effect"] * excess * np.ones_like(season[:1])
-    levels = drivers.lagged(effect, values["rain_delay"])
+    levels = drivers.apply_delay(effect, values["rain_delay"])
     np.exp(levels, out=levels)  # in place: allocating these long arrays is most of the cost
     for first in range(0, len(levels), len(season)):
         year = levels[first : first + len(season)]
@@ -152,7 +159,7 @@ def _season_rainfall(values: Values, drivers: Drivers) -> Array:
 _SWING = FittedParameter(
     "amplitude", "share of the mean", "size of the seasonal swing", 0, 1, 0.4, 0.5
 )
-_OF_RAIN = (
+_LINEAR_RAIN = (
     replace(_SWING, meaning="share of the forcing that follows rain"),
     FittedParameter("delay", "days", "time from rain to its effect", 0, 120, 20, 60),
 )
@@ -180,20 +187,24 @@ _TEMPERATURE = (
     ),
     FittedParameter("temperature_delay", "days", "time from warmth to its effect", 0, 120, 30, 60),
 )
-# Weather differs from month to month, so the cost has a valley for each month of a delay.
-_EACH_MONTH = (5.0, 35.0, 65.0)
+# Weather differs from month to month, so the cost has a local minimum in each month of delay.
+_MONTHLY_DELAYS = (5.0, 35.0, 65.0)
 _FIRST_RAINS = (
     FittedParameter("amplitude", "log scale", "rise from no rain to heavy rain", 0, 4, 0.4, 0.5),
     FittedParameter(
         "rain_damping", "log scale", "fall after three months of mean rain", -1, 2, 0.3, 0.3
     ),
     FittedParameter(
-        "delay", "days", "time from rain to its effect", 0, 90, 15, 30, valleys=_EACH_MONTH
+        "delay", "days", "time from rain to its effect", 0, 90, 15, 30, extra_starts=_MONTHLY_DELAYS
     ),
 )
-_TEMPERATURE_SEARCHED = (_TEMPERATURE[0], replace(_TEMPERATURE[1], valleys=(*_EACH_MONTH, 95.0)))
+_TEMPERATURE_SEARCHED = (
+    _TEMPERATURE[0],
+    replace(_TEMPERATURE[1], extra_starts=(*_MONTHLY_DELAYS, 95.0)),
+)
 _EXCESS_RAIN = (
-    # 2.6 shares the 10% among about ten distinct delays and shapes; see benchmarks/rain_effect.py.
+    # A z of 2.6 shares the interval's 10% chance of error among about ten distinct delays and
+    # shapes; see benchmarks/rain_effect.py.
     FittedParameter(
         "rain_effect",
         "log scale",
@@ -206,7 +217,7 @@ _EXCESS_RAIN = (
         "days",
         "time from unusual rain to its effect",
         *(0, 90, 20, 60),
-        valleys=_EACH_MONTH,
+        extra_starts=_MONTHLY_DELAYS,
     ),
     # Without this, a rise in cases that lasts one month is fitted as well by the fall after it.
     FittedParameter(
@@ -219,7 +230,8 @@ _SEASON_LEVELS = tuple(
     )
     for name in ("winter", "summer")
 )
-_RAIN, _BOTH = ("rainfall_mm",), ("rainfall_mm", "temperature_c")
+_RAIN = ("rainfall_mm",)
+_RAIN_AND_TEMPERATURE = ("rainfall_mm", "temperature_c")
 
 FORCINGS = {
     forcing.name: forcing
@@ -231,12 +243,12 @@ FORCINGS = {
         Forcing("sine-free-period", _sine, (_SWING, _RISE_DAY, _PERIOD)),
         Forcing("cosine", _cosine, (_SWING, _PEAK_DAY)),
         Forcing("two-harmonics", _two_harmonics, _HARMONICS),
-        Forcing("rainfall", _rainfall, _OF_RAIN, _RAIN),
+        Forcing("rainfall", _rainfall, _LINEAR_RAIN, _RAIN),
         Forcing(
             "rainfall-temperature",
             _rainfall_temperature,
-            _OF_RAIN + _TEMPERATURE,
-            _BOTH,
+            _LINEAR_RAIN + _TEMPERATURE,
+            _RAIN_AND_TEMPERATURE,
             averages_one=False,
         ),
         Forcing("first-rains", _first_rains, _FIRST_RAINS, _RAIN),
@@ -244,15 +256,15 @@ FORCINGS = {
             "first-rains-temperature",
             _first_rains_temperature,
             _FIRST_RAINS + _TEMPERATURE_SEARCHED,
-            _BOTH,
+            _RAIN_AND_TEMPERATURE,
             averages_one=False,
-        ).scaled_to_one(),
+        ).with_unit_mean(),
         Forcing("season-rainfall", _season_rainfall, _HARMONICS + _EXCESS_RAIN, _RAIN),
     )
 }
 
 
-def forcing_named(name: str) -> Forcing:
+def find_forcing(name: str) -> Forcing:
     if name not in FORCINGS:
         raise InputError(f"unknown forcing {name!r}: choose from {', '.join(FORCINGS)}")
     return FORCINGS[name]

@@ -1,4 +1,8 @@
-"""Run a model month by month, corrected by counts where there are any, in many lanes at once."""
+"""Run a model month by month, corrected by the counts where there are any.
+
+Many runs, each with its own numbers, go through the months together. Each is called a "lane", and
+is a position on the last axis of the arrays.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -22,19 +26,19 @@ from denguecast.models.schedule import Schedule
 _FEWEST_STEPS, _MOST_STEPS = 10, 300
 
 LOG_REPORTING, ANOMALY = -2, -1
-"""The rows of a run's state that follow the model's own."""
+"""The last two rows of a run's state, which come after the model's states."""
 
 Adjust = Callable[[str, Any], Any]
-"""(a parameter's name, its value) -> its value in each month: (months, lanes or 1), or as given."""
+"""(a parameter's name, its value) -> its monthly values, (months, lanes or 1), or unchanged."""
 
 
-def unadjusted(name: str, value: Any) -> Any:
+def no_adjustment(name: str, value: Any) -> Any:
     return value
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """A forced model with all its numbers. Each number may be an array with one value a lane."""
+    """A model, its forcing and all their values. Each value may be an array, with one per lane."""
 
     model: Model
     parameters: Any
@@ -44,28 +48,29 @@ class System:
     """Force of infection from outside, per susceptible and day."""
     gains: Gains = field(default_factory=Gains)
     before_weather: Any = None
-    """What the model's response to weather is given. `parameters` are its means in a usual year."""
+    """The input to the model's weather response. `parameters` hold its usual year's mean output."""
     recruitment_scale: Any = 1.0
-    """What the recruitment that it returns is multiplied by, to give the fitted R0."""
+    """The factor on the weather response's recruitment that gives the fitted R0."""
 
-    def parameters_by_month(self, drivers: Drivers, adjust: Adjust = unadjusted) -> Any:
+    def parameters_by_month(self, drivers: Drivers, adjust: Adjust = no_adjustment) -> Any:
         """Return the parameters before the forcing. Those that vary are (months, lanes or 1).
 
-        A parameter that responds to the weather is adjusted after it has, and any other before.
+        A parameter that responds to the weather is adjusted after that response. The others are
+        adjusted before it, so that the response sees their new values.
         """
         model, values = self.model, self.parameters._asdict()
         if model.response:
-            given, moves = self.before_weather._asdict(), model.response.moves
-            changed = {name: adjust(name, given[name]) for name in given if name not in moves}
-            values |= model.moved_by(self.before_weather._replace(**changed), drivers.weather)
-            if (recruitment := model.roles["vector_recruitment"]) in moves:
+            inputs, affected = self.before_weather._asdict(), model.response.affected
+            changed = {name: adjust(name, inputs[name]) for name in inputs if name not in affected}
+            values |= model.apply_weather(self.before_weather._replace(**changed), drivers.weather)
+            if (recruitment := model.roles["vector_recruitment"]) in affected:
                 values[recruitment] = values[recruitment] * self.recruitment_scale
         return self.parameters._make(adjust(name, value) for name, value in values.items())
 
     def schedule(self, drivers: Drivers) -> Schedule:
         """Return the forcing and the response to weather through `drivers`, in one lane."""
         forcing = Schedule.of(self.forcing, self.forcing_values, drivers)
-        return forcing.varying(self.parameters_by_month(drivers), self.parameters)
+        return forcing.with_monthly_parameters(self.parameters_by_month(drivers), self.parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +78,9 @@ class Trajectory:
     """The result of `integrate`."""
 
     expected: Array
-    """log(1 + cases) of each month, before its count was seen: (months, lanes)."""
+    """The log(1 + cases) expected in each month, before its count is used: (months, lanes)."""
     states: Array
-    """After each month's correction, or only the last month's: (months or 1, rows, lanes)."""
+    """The state after each month's correction, or only the last: (months or 1, rows, lanes)."""
     infections: Array
     """All human infections, and the first ones, in the same months: (months or 1, 2, lanes)."""
 
@@ -89,34 +94,40 @@ def integrate(
     observed: Array | float = np.nan,
     shocks: Array | float = 0.0,
     keep_states: bool = False,
-    adjust: Adjust = unadjusted,
+    adjust: Adjust = no_adjustment,
 ) -> Trajectory:
-    """Run from `start`: (rows, lanes), the model's states, log reporting fraction and anomaly.
+    """Run the system through the months of `drivers`.
 
-    Cases are reporting fraction x `exposure` (people) x the reported flow. Where `observed`, as
-    log(1 + cases), is NaN, the month's error is taken from `shocks`. Those three broadcast to
-    (months, lanes).
+    `start` is (rows, lanes): the model's states, then the log reporting fraction and log anomaly.
+    Cases are reporting fraction x `exposure` (people) x the reported flow. `observed` is
+    log(1 + cases), and where it is NaN the month's error is taken from `shocks`. Those three arrays
+    broadcast to (months, lanes).
     """
     lanes = start.shape[1]
     forcing = system.forcing.table(system.forcing_values, drivers)
-    monthly, kept = (drivers.months, lanes), drivers.months if keep_states else 1
-    run = Trajectory(np.empty(monthly), np.empty((kept, *start.shape)), np.empty((kept, 2, lanes)))
+    monthly = (drivers.months, lanes)
+    months_kept = drivers.months if keep_states else 1
+    run = Trajectory(
+        expected=np.empty(monthly),
+        states=np.empty((months_kept, *start.shape)),
+        infections=np.empty((months_kept, 2, lanes)),
+    )
     rates = (*system.parameters_by_month(drivers, adjust), adjust("imported", system.imported))
-    varies = system.model.response is not None or adjust is not unadjusted
+    varies = system.model.response is not None or adjust is not no_adjustment
     by_month = np.empty((drivers.months if varies else 1, len(rates), lanes))
     for row, value in enumerate(rates):
         by_month[:, row] = value
     try:
         kernel_for(system.model)(
-            _dense(start, (len(system.model.states) + 2, lanes)),
+            _as_contiguous(start, (len(system.model.states) + 2, lanes)),
             by_month,
             stack_rows(system.gains, lanes),
-            _dense(forcing, (len(forcing), lanes)),
+            _as_contiguous(forcing, (len(forcing), lanes)),
             system.parameters._fields.index(system.model.forced),
             drivers.steps_per_month,
-            _dense(exposure, monthly),
-            _dense(observed, monthly),
-            _dense(shocks, monthly),
+            _as_contiguous(exposure, monthly),
+            _as_contiguous(observed, monthly),
+            _as_contiguous(shocks, monthly),
             run.expected,
             run.states,
             run.infections,
@@ -127,7 +138,7 @@ def integrate(
 
 
 def steps_per_month(model: Model, parameters: Any, extremes: Iterable[Any] = ()) -> int:
-    """Enough steps that none is much longer than the shortest stay in a state.
+    """Return enough steps a month that none is much longer than the shortest stay in a state.
 
     They are also enough to stay stable if the parameters suddenly become any of `extremes`.
     """
@@ -146,14 +157,14 @@ def steps_per_month(model: Model, parameters: Any, extremes: Iterable[Any] = ())
 
 
 def stack_rows(values: tuple[Any, ...], lanes: int) -> Array:
-    """(len(values), lanes), from values that are each a number or one number a lane."""
+    """Stack values, each a number or one number per lane, into (len(values), lanes)."""
     rows = np.empty((len(values), lanes))
     for row, value in enumerate(values):
         rows[row] = value
     return rows
 
 
-def _dense(values: Array | float, shape: tuple[int, int]) -> Array:
+def _as_contiguous(values: Array | float, shape: tuple[int, int]) -> Array:
     # One memory layout for every call means one compiled version of the kernel.
     if isinstance(values, np.ndarray) and values.shape == shape:
         flags = values.flags

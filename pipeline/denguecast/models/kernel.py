@@ -28,19 +28,22 @@ LANES, _BLOCK = 32, 8
 cache_folder()  # Numba refuses to compile with nowhere to keep the result
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
-_inlined = register_jitable(forceinline=True, **_OPTIONS)
-_inlined(correction)
+_inline = register_jitable(forceinline=True, **_OPTIONS)
+_inline(correction)
 
 
-def _mending(compiled: Any) -> Callable[..., Any]:
-    """Compile anew if Numba cannot read its cache, as after a power cut has emptied a file."""
+def _recompile_if_cache_damaged(compiled: Any) -> Callable[..., Any]:
+    """Wrap a compiled function, to compile it again if Numba cannot read its disk cache.
+
+    That happens when, for example, a power cut has emptied a file.
+    """
 
     @wraps(compiled, updated=())
     def call(*arguments: Any) -> Any:
         try:
             return compiled(*arguments)
         except (EOFError, UnpicklingError):
-            compiled.recompile()  # which also forgets what is on disk
+            compiled.recompile()  # this also clears the disk cache
             return compiled(*arguments)
 
     return call
@@ -48,51 +51,57 @@ def _mending(compiled: Any) -> Callable[..., Any]:
 
 @cache
 def kernel_for(model: Model) -> Callable[..., None]:
-    """The compiled loop for the model's equations, from the disk cache if it is there."""
+    """Return the compiled loop for the model's equations, from the disk cache if it is there."""
     # Numba files its cache under a function's name, and notices edits to this file only. So the
     # entry is named after everything else that goes into it, and reaches the loop as a global:
     # a closure would become part of the key, and a user's functions pickle differently each time.
     parts = model.checksum, inspect.getsource(inspect.getmodule(correction))  # type: ignore[arg-type]
-    entry = FunctionType(_entry.__code__, {"__name__": __name__, "_run": _month_loop(model)})
+    entry = FunctionType(_entry_point.__code__, {"__name__": __name__, "_run": _month_loop(model)})
     entry.__qualname__ = f"run_{hashlib.sha256(repr(parts).encode()).hexdigest()[:16]}"
-    return _mending(njit(cache=True, **_OPTIONS)(entry))
+    return _recompile_if_cache_damaged(njit(cache=True, **_OPTIONS)(entry))
 
 
-def _entry(*arguments: Any) -> None:
+def _entry_point(*arguments: Any) -> None:
     _run(*arguments)  # type: ignore[name-defined]  # noqa: F821
 
 
 def _unrolled(arguments: str, item: str, count: int) -> Any:
-    """A function that gives the tuple of `item` for i from 0. Numba cannot loop to build one."""
+    """Build a function that returns the tuple of `item` for each i below `count`.
+
+    Numba cannot build a tuple in a loop, so the items are written out.
+    """
     items = "".join(f"{item.format(i=i)}, " for i in range(count))
-    return _inlined(eval(f"lambda {arguments}: ({items})"))
+    return _inline(eval(f"lambda {arguments}: ({items})"))
 
 
 def _runge_kutta_step(model: Model) -> Any:
-    """(state, parameters, imported, days) -> the state so many days later, by the classical
-    fourth-order method; and meanwhile the reported flow, all infections and the first ones."""
+    """Build a function that takes one step of the classical fourth-order Runge-Kutta method.
+
+    It takes (state, parameters, imported, days). It returns the new state, and three totals over
+    the step: the reported flow, all infections and first infections.
+    """
     derivatives, reported, humans = model.derivatives, model.reported, model.infected_humans
     for function in list(derivatives.__globals__.values()):
         if isinstance(function, FunctionType) and function.__globals__ is derivatives.__globals__:
-            _inlined(function)
-    size, all_alike = len(model.states), model.reports_every_infection
+            _inline(function)
+    size, flows_are_equal = len(model.states), model.reports_every_infection
     plus, add = (_unrolled("y, h, k", "y[{i}] + h * k[{i}]", count) for count in (size, 3))
     times = _unrolled("y, k", "y[{i}] * k[{i}]", size)
     no_vectors = tuple(float(row not in model.infected_vectors) for row in range(size))
 
-    @_inlined
+    @_inline
     def flows(y: Any, p: Any, imported: float) -> tuple[float, float, float]:
-        counted = reported(y, p, imported)
-        if all_alike:
-            return counted, counted, counted
-        # As `Equations.infections`.
+        reported_flow = reported(y, p, imported)
+        if flows_are_equal:
+            return reported_flow, reported_flow, reported_flow
+        # This repeats `Equations.infections` in a form that Numba can compile.
         caused = plus(derivatives(y, p, imported), -1.0, derivatives(times(y, no_vectors), p, 0.0))
         infections = 0.0
         for row in humans:
             infections += caused[row]
-        return counted, infections, -caused[0]
+        return reported_flow, infections, -caused[0]
 
-    @_inlined
+    @_inline
     def step(y1: Any, p: Any, imported: float, days: float) -> Any:
         k1 = derivatives(y1, p, imported)
         y2 = plus(y1, days / 2, k1)
@@ -110,19 +119,21 @@ def _runge_kutta_step(model: Model) -> Any:
 
 
 def _month_loop(model: Model) -> Any:
-    kind, step = type(model.study_parameters), _runge_kutta_step(model)
-    size, count = len(model.states), len(kind._fields)
+    """Build the loop over lanes, months and steps. `integrate` prepares its arguments."""
+    parameter_type, step = type(model.study_parameters), _runge_kutta_step(model)
+    size, parameter_count = len(model.states), len(parameter_type._fields)
     infected, sources = model.infected, model.sources
     state_at, values_at = (
-        _unrolled("work, at", f"work[at + {{i}} * {LANES}]", length) for length in (size, count)
+        _unrolled("work, at", f"work[at + {{i}} * {LANES}]", length)
+        for length in (size, parameter_count)
     )
     # Where each row of the work array begins. The states come first.
     reporting, anomaly, unforced, usual, flows = ((size + n) * LANES for n in range(5))
     rates = flows + 3 * LANES
-    outside = rates + count * LANES
-    transmission = rates + kind._fields.index(model.roles["vector_to_human"]) * LANES
+    imported = rates + parameter_count * LANES
+    transmission = rates + parameter_type._fields.index(model.roles["vector_to_human"]) * LANES
 
-    @_inlined
+    @_inline
     def run(
         start: Array,
         parameters: Array,
@@ -137,24 +148,24 @@ def _month_loop(model: Model) -> Any:
         states: Array,
         infections: Array,
     ) -> None:
-        work = np.zeros(outside + LANES)
+        work = np.zeros(imported + LANES)
         forced, h = rates + forced_index * LANES, MONTH_DAYS / steps
         months, lanes = expected.shape
         first_kept = months - len(states)
         for first in range(0, lanes, LANES):
-            used = min(LANES, lanes - first)
-            for lane in range(used):
+            lanes_used = min(LANES, lanes - first)
+            for lane in range(lanes_used):
                 for row in range(size + 2):
                     work[row * LANES + lane] = start[row, first + lane]
 
             for month in range(months):
-                if month < len(parameters):  # the first month's hold throughout, if they are alone
-                    for lane in range(used):
-                        for row in range(count + 1):
+                if month < len(parameters):  # a single month of parameters applies throughout
+                    for lane in range(lanes_used):
+                        for row in range(parameter_count + 1):
                             work[rates + row * LANES + lane] = parameters[month, row, first + lane]
                         work[usual + lane] = work[transmission + lane]
                         work[unforced + lane] = work[forced + lane]
-                for lane in range(used):
+                for lane in range(lanes_used):
                     work[transmission + lane] = work[usual + lane] * math.exp(work[anomaly + lane])
                     if forced == transmission:
                         work[unforced + lane] = work[transmission + lane]
@@ -162,43 +173,47 @@ def _month_loop(model: Model) -> Any:
                         work[flows + row * LANES + lane] = 0.0
 
                 first_step = month * steps % len(forcing)
-                for now in range(first_step, first_step + steps):
-                    for lane in range(used):
-                        level = forcing[now, np.uint64(first + lane)]
+                for step_index in range(first_step, first_step + steps):
+                    for lane in range(lanes_used):
+                        level = forcing[step_index, np.uint64(first + lane)]
                         work[np.uint64(forced + lane)] = work[unforced + lane] * level
-                    for block in range((used + _BLOCK - 1) // _BLOCK):
+                    for block in range((lanes_used + _BLOCK - 1) // _BLOCK):
                         part = work[block * _BLOCK :]
                         for lane in range(_BLOCK):
-                            p = kind(*values_at(part, rates + lane))
-                            state, flowed = step(state_at(part, lane), p, part[outside + lane], h)
+                            p = parameter_type(*values_at(part, rates + lane))
+                            state, flowed = step(state_at(part, lane), p, part[imported + lane], h)
                             for row in range(size):
                                 part[row * LANES + lane] = max(state[row], 0.0)
                             for row in range(3):
                                 part[flows + row * LANES + lane] += flowed[row]
 
-                for lane in range(used):
-                    at = first + lane
+                for lane in range(lanes_used):
+                    column = first + lane
                     cases = (
-                        math.exp(work[reporting + lane]) * exposure[month, at] * work[flows + lane]
+                        math.exp(work[reporting + lane])
+                        * exposure[month, column]
+                        * work[flows + lane]
                     )
-                    expected[month, at] = math.log(1 + max(cases, 0.0))
-                for lane in range(used):
-                    at = first + lane
-                    error = observed[month, at] - expected[month, at]
+                    expected[month, column] = math.log(1 + max(cases, 0.0))
+                for lane in range(lanes_used):
+                    column = first + lane
+                    error = observed[month, column] - expected[month, column]
                     if math.isnan(error):
-                        error = shocks[month, at]
-                    own = Gains(gains[0, at], gains[1, at], gains[2, at], gains[3, at])
+                        error = shocks[month, column]
+                    lane_gains = Gains(
+                        gains[0, column], gains[1, column], gains[2, column], gains[3, column]
+                    )
                     factor, work[reporting + lane], work[anomaly + lane] = correction(
-                        error, own, work[reporting + lane], work[anomaly + lane]
+                        error, lane_gains, work[reporting + lane], work[anomaly + lane]
                     )
                     for n in range(len(infected)):
-                        more = (factor - 1) * work[infected[n] * LANES + lane]
-                        if sources[n] >= 0:  # at most half of the susceptible are taken
-                            more = min(more, work[sources[n] * LANES + lane] / 2)
-                            work[sources[n] * LANES + lane] -= more
-                        work[infected[n] * LANES + lane] += more
+                        added = (factor - 1) * work[infected[n] * LANES + lane]
+                        if sources[n] >= 0:  # move at most half of the susceptibles
+                            added = min(added, work[sources[n] * LANES + lane] / 2)
+                            work[sources[n] * LANES + lane] -= added
+                        work[infected[n] * LANES + lane] += added
                 if month >= first_kept:
-                    for lane in range(used):
+                    for lane in range(lanes_used):
                         for row in range(size + 2):
                             states[month - first_kept, row, first + lane] = work[row * LANES + lane]
                         for row in range(2):
@@ -208,19 +223,19 @@ def _month_loop(model: Model) -> Any:
     return run
 
 
-@_mending
+@_recompile_if_cache_damaged
 @njit(cache=True)
-def delayed(weather: Array, delay_months: Array, steps_per_month: int) -> Array:
-    """Monthly `weather` at each step, shifted by a delay that differs from run to run."""
+def delay_weather(weather: Array, delay_months: Array, steps_per_month: int) -> Array:
+    """Return the monthly `weather` at each step, shifted by each lane's delay."""
     months, lanes = weather.shape[0] - HISTORY_MONTHS, weather.shape[1]
-    whole = delay_months.astype(np.int64)
-    steps_late = (delay_months - whole) * steps_per_month
+    whole_months = delay_months.astype(np.int64)
+    steps_late = (delay_months - whole_months) * steps_per_month
     older, newer = np.empty(lanes), np.empty(lanes)
     result = np.empty((months * steps_per_month, lanes))
     for month in range(months):
         for lane in range(lanes):
-            newer[lane] = weather[HISTORY_MONTHS + month - whole[lane], lane]
-            older[lane] = weather[HISTORY_MONTHS + month - whole[lane] - 1, lane]
+            newer[lane] = weather[HISTORY_MONTHS + month - whole_months[lane], lane]
+            older[lane] = weather[HISTORY_MONTHS + month - whole_months[lane] - 1, lane]
         for step in range(steps_per_month):
             row = result[month * steps_per_month + step]
             for lane in range(lanes):

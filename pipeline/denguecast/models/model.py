@@ -20,8 +20,8 @@ MONTH_DAYS = YEAR_DAYS / 12
 
 ROLES = (
     "vector_recruitment",  # a fit scales it to give R0, and a campaign cuts it
-    "vector_to_human",  # the filter moves it
-    "human_to_vector",  # with the one before, it is what less biting lowers
+    "vector_to_human",  # the filter corrects it
+    "human_to_vector",  # less biting lowers both this and vector_to_human
     "vector_mortality",
     "human_mortality",
     "waning",
@@ -34,7 +34,10 @@ _TABULATED_R0 = np.geomspace(1.02, 35, 30)
 
 @dataclass(frozen=True, eq=False)
 class Model(Equations):
-    """R0 is for the whole human-mosquito-human cycle. docs/models.md explains the declaration."""
+    """A model as its file declares it; docs/models.md explains the declaration.
+
+    R0 is for the whole human-mosquito-human cycle.
+    """
 
     name: str
     source: bytes
@@ -45,21 +48,21 @@ class Model(Equations):
     forced: str
     """The parameter that a forcing multiplies."""
     roles: Mapping[str, str]
-    """Its own name for each of ROLES that it has."""
+    """The model's name for each of ROLES that it has."""
     positive: tuple[str, ...]
     """The parameters that cannot be zero."""
     in_shares: bool
     """Whether the states are shares of each population."""
     closed_forms: Mapping[str, Callable[..., Any]]
-    """Shortcuts for the methods of these names."""
+    """The formulas that the file gives for any of CLOSED_FORMS, which the methods then use."""
     fitted: Mapping[str, Any]
-    """The bounds, and perhaps a prior, of each parameter of its own that a fit estimates."""
+    """The file's `FITTED`: the bounds, and perhaps a prior, of each parameter to estimate."""
     respond_to_weather: Callable[..., Any] | None
     warnings: tuple[str, ...] = ()
 
     @classmethod
-    def declared_in(cls, names: Mapping[str, Any], name: str, source: bytes) -> "Model":
-        """From the `names` that a model's file defines."""
+    def from_namespace(cls, names: Mapping[str, Any], name: str, source: bytes) -> "Model":
+        """Build a model from the `names` that its file defines."""
         states = (*names["HUMAN_STATES"], *names["VECTOR_STATES"])
         parameters = names["Parameters"]()
         roles = {role: role for role in ROLES if role in parameters._fields}
@@ -92,20 +95,23 @@ class Model(Equations):
         """The weather columns that its parameters respond to."""
         return self.response.needs if self.response else ()
 
-    def moved_by(self, parameters: Any, weather: Mapping[str, Array]) -> dict[str, Array]:
-        """The parameters that respond to weather, each as (months, lanes or 1), as `weather` is."""
-        return self.response.moved(parameters, weather) if self.response else {}
+    def apply_weather(self, parameters: Any, weather: Mapping[str, Array]) -> dict[str, Array]:
+        """Return the parameters that respond to `weather`. Both are (months, lanes or 1)."""
+        return self.response.evaluate(parameters, weather) if self.response else {}
 
-    def own_fitted(self, base: Any, freed: Mapping[str, Any] = {}) -> tuple[FittedParameter, ...]:
-        """Its `fitted` parameters and those that the settings have `freed`, centred on `base`."""
+    def fitted_rates(self, base: Any, freed: Mapping[str, Any] = {}) -> tuple[FittedParameter, ...]:
+        """Return the model's parameters that a fit estimates: its `FITTED`, and those in `freed`.
+
+        `freed` comes from the setting `fit.fitted`. Default priors are centred on `base`.
+        """
         parameters = []
-        for name, given in {**self.fitted, **freed}.items():
+        for name, spec in {**self.fitted, **freed}.items():
             if name not in base._fields:
                 known = ", ".join(base._fields)
                 raise InputError(f"cannot fit {name!r}, which is no parameter: choose from {known}")
             if name == self.roles.get("vector_recruitment"):
                 raise InputError(f"{name} is fitted already, by way of R0: leave it out")
-            parameter = FittedParameter.declared(name, given, getattr(base, name))
+            parameter = FittedParameter.from_spec(name, spec, getattr(base, name))
             if name in self.positive and parameter.lower <= 0:
                 raise InputError(f"{name} cannot be zero: raise its lower bound")
             is_waning = name == self.roles.get("waning")
@@ -114,19 +120,21 @@ class Model(Equations):
 
     @cached_property
     def trial_parameters(self) -> Any:
-        """Parameters of which none is 0 or 1, so that every term is at work."""
+        """Parameters for testing the equations. None is 0 or 1, so every term has an effect."""
         return self.study_parameters._make(1.07 * (x or 0.003) for x in self.study_parameters)
 
     @cached_property
     def checksum(self) -> str:
-        """Of its text and of what it computes, since numbers may come from an array or a file."""
+        """A hash of the file's text and of what it computes, as it may read numbers elsewhere."""
         trial, state = self.trial_parameters, np.linspace(0.1, 0.2, len(self.states))
         rainy_to_dry = TRIAL_WEATHER["rainfall_mm"][::-1], TRIAL_WEATHER["temperature_c"]
         parts = [
             *(self.study_parameters, self.field_parameters, *self.fitted.values()),
             *(self.derivatives(y, trial, 0.01) for y in (state, state[::-1] / 100)),
             self.reported(state, trial, 0.01),
-            *self.moved_by(trial, dict(zip(TRIAL_WEATHER, rainy_to_dry, strict=True))).values(),
+            *self.apply_weather(
+                trial, dict(zip(TRIAL_WEATHER, rainy_to_dry, strict=True))
+            ).values(),
         ]
         # Rounded, so that processors which differ in a last digit agree.
         numbers = " ".join(f"{x:.10e}" for part in parts for x in np.ravel(part))
@@ -138,91 +146,100 @@ class Model(Equations):
         return self.forced == self.roles.get("vector_recruitment")
 
     def rate(self, parameters: Any, role: str) -> Any:
-        """The value of one of ROLES; 0 if the model has no such parameter."""
+        """Return the parameter that has this one of ROLES, or 0 if the model has none."""
         return getattr(parameters, self.roles[role]) if role in self.roles else 0.0
 
-    def scaled(self, parameters: Any, **factors: Any) -> Any:
-        """The parameters with each of these ROLES multiplied by its factor."""
-        changes = {self.roles[r]: self.rate(parameters, r) * by for r, by in factors.items()}
+    def scale_parameters(self, parameters: Any, **factors: Any) -> Any:
+        """Multiply parameters by `factors`, which are named by their ROLES."""
+        changes = {
+            self.roles[role]: self.rate(parameters, role) * factor
+            for role, factor in factors.items()
+        }
         return parameters._replace(**changes)
 
     def under_forcing(self, parameters: Any, forcing: Any) -> Any:
-        """The parameters while the forcing is at `forcing` times its usual level."""
+        """Return the parameters while the forcing is at `forcing` times its usual level."""
         return parameters._replace(**{self.forced: getattr(parameters, self.forced) * forcing})
 
     def with_r0(self, parameters: Any, r0: Any) -> Any:
-        """The parameters with as many mosquitoes as it takes to give `r0`."""
-        now = self.r0(parameters) if any(map(np.ndim, parameters)) else _r0_of(self, parameters)
-        recruitment = self.rate(parameters, "vector_recruitment") * r0 / now
+        """Return the parameters with mosquito recruitment scaled to give this `r0`."""
+        has_arrays = any(map(np.ndim, parameters))
+        current_r0 = self.r0(parameters) if has_arrays else _cached_r0(self, parameters)
+        recruitment = self.rate(parameters, "vector_recruitment") * r0 / current_r0
         return parameters._replace(**{self.roles["vector_recruitment"]: recruitment})
 
     def r0(self, parameters: Any) -> Any:
+        """Return R0, from the model's closed form or else from the next-generation matrix."""
         if form := self.closed_forms.get("r0"):
             return form(parameters)
         free = self.disease_free(parameters)
         return self.next_generation_radius(parameters, free, free)
 
     def reproduction_number(self, parameters: Any, state: State) -> Array:
-        """What R0 is with the susceptible people and mosquitoes of `state`."""
+        """Return the reproduction number with the susceptible people and mosquitoes of `state`."""
         return self.next_generation_radius(parameters, state, self.disease_free(parameters))
 
     def disease_free(self, parameters: Any) -> State:
         form = self.closed_forms.get("disease_free")
-        return form(parameters) if form else equilibria.disease_free(self, parameters)
+        return form(parameters) if form else equilibria.find_disease_free(self, parameters)
 
     def endemic(self, parameters: Any) -> State:
-        """It is a real state only where R0 > 1."""
+        """Return the endemic equilibrium, which is a possible state only where R0 > 1."""
         if form := self.closed_forms.get("endemic"):
             return tuple(form(parameters))
-        return equilibria.endemic(self, parameters, self.disease_free(parameters))
+        return equilibria.find_endemic(self, parameters, self.disease_free(parameters))
 
     def people(self, parameters: Any) -> Any:
-        """What the human states add up to."""
+        """Return the total of the human states."""
         return sum(self.disease_free(parameters)[: self.human_states])
 
     def initial_state(self, base: Any, parameters: Any, susceptible: Any, incidence: Any) -> State:
-        """Where a fit starts: R0 is lowered to the share `susceptible` of itself by immunity, and
-        the reported flow is `incidence` per person and day.
+        """Return the state in which a fit starts.
 
-        People are as immune as at the endemic state of `base` with an R0 of 1 / `susceptible`.
+        Immunity lowers R0 to the share `susceptible` of itself, and the reported flow is
+        `incidence` per person and day. People are as immune as at the endemic state of `base` with
+        an R0 of 1 / `susceptible`.
         """
         if form := self.closed_forms.get("initial_state"):
             return tuple(form(parameters, susceptible, incidence))
-        log_r0, table = -np.log(susceptible) + 0 * incidence, _endemic_states(self, base)
+        log_r0 = -np.log(susceptible) + 0 * incidence  # broadcast to the lanes of both
+        table = _endemic_states(self, base)
         state = np.array([np.interp(log_r0, np.log(_TABULATED_R0), row) for row in table])
         vectors = range(self.human_states, len(self.states))
         state[self.human_states :] *= 100  # from above, where mosquitoes limit their own numbers
-        state = equilibria.steady(self, parameters, state, vectors, "starting")
-        wanted = incidence * table[: self.human_states, 0].sum()
-        factor = wanted / self.reported(state, parameters, 0.0)
+        state = equilibria.solve_steady_state(self, parameters, state, vectors, "starting")
+        target_flow = incidence * table[: self.human_states, 0].sum()
+        factor = target_flow / self.reported(state, parameters, 0.0)
         for row, source in zip(self.infected, self.sources, strict=True):
-            more = np.minimum((factor - 1) * state[row], state[source] / 2 if source >= 0 else 0.1)
-            state[row] += more
-            state[source] -= more * (source >= 0)
+            limit = state[source] / 2 if source >= 0 else 0.1
+            added = np.minimum((factor - 1) * state[row], limit)
+            state[row] += added
+            state[source] -= added * (source >= 0)
         return state
 
     @cached_property
     def sources(self) -> tuple[int, ...]:
         """For each infected state, the uninfected one that fills it; -1 if that is not a state."""
-        slopes, found = self.jacobian(self.study_parameters, self.any_state), []
+        slopes = self.jacobian(self.study_parameters, self.trial_state)
+        source_rows = []
         for infected in (self.infected_humans, self.infected_vectors):
-            human = infected[0] < self.human_states
-            rows = [row for row in self.uninfected if (row < self.human_states) == human]
-            filled = np.linalg.solve(
+            is_human = infected[0] < self.human_states
+            rows = [row for row in self.uninfected if (row < self.human_states) == is_human]
+            inflows = np.linalg.solve(
                 -block(slopes, infected, infected), block(slopes, infected, rows)
             )
-            found += [rows[row.argmax()] if rows else -1 for row in filled]
-        return tuple(found)
+            source_rows += [rows[row.argmax()] if rows else -1 for row in inflows]
+        return tuple(source_rows)
 
     @cached_property
     def reports_every_infection(self) -> bool:
-        """Whether the reported flow is of all infections, and every one is as a first."""
-        given = self.any_state, self.study_parameters, 1e-4
-        return bool(np.allclose(self.infections(*given), self.reported(*given), rtol=1e-7, atol=0))
+        """Whether the reported flow, all infections and first infections are the same flow."""
+        trial = self.trial_state, self.study_parameters, 1e-4
+        return bool(np.allclose(self.infections(*trial), self.reported(*trial), rtol=1e-7, atol=0))
 
     @property
-    def any_state(self) -> Array:
-        """One in which no state is empty or equal to another, so that every term is at work."""
+    def trial_state(self) -> Array:
+        """A state with no two entries equal and none zero, so that every term has an effect."""
         free = np.array(self.disease_free(self.study_parameters), float)
         return free + np.linspace(0.01, 0.02, len(free)) * np.concatenate(
             [np.full(len(part), part.sum() or 1) for part in np.split(free, [self.human_states])]
@@ -230,10 +247,11 @@ class Model(Equations):
 
 
 @lru_cache(maxsize=64)
-def _r0_of(model: Model, parameters: Any) -> float:
+def _cached_r0(model: Model, parameters: Any) -> float:
     return float(model.r0(parameters))
 
 
 @lru_cache(maxsize=64)
 def _endemic_states(model: Model, base: Any) -> Array:
+    """Return the endemic state at each of _TABULATED_R0: (states, values of R0)."""
     return np.array(model.endemic(model.with_r0(base, _TABULATED_R0)))

@@ -1,4 +1,4 @@
-"""Running a user's model file, and refusing a faulty one with its cause."""
+"""Run a user's model file, and refuse a faulty one with the reason."""
 
 import re
 import sys
@@ -22,21 +22,21 @@ from denguecast.models.weather_response import TRIAL_WEATHER
 
 _STATE_LISTS = ("HUMAN_STATES", "VECTOR_STATES", "INFECTED_STATES")
 _REQUIRED = (*_STATE_LISTS, "Parameters", "FORCED", "derivatives", "reported")
-# These have a meaning of their own in `--set`, or as columns of `simulate`.
+# These names already have a meaning in `--set`, or as columns of `simulate`.
 _RESERVED = {"day", "infections", "reported", "imported"} | {
     parameter.name for forcing in FORCINGS.values() for parameter in forcing.fitted
 }
 
 
 def run_model_file(path: Path, source: bytes) -> Model:
-    """The model that `source`, the text of the file at `path`, declares."""
+    """Run `source`, the text of the file at `path`, and check and return its model."""
     name = re.sub("[^a-z0-9]+", "-", path.stem.lower()).strip("-") or "own-model"
     module = ModuleType(f"denguecast_model_{name.replace('-', '_')}")
     module.__file__, sys.modules[module.__name__] = str(path), module
-    with _errors_naming(path):
+    with _name_file_in_errors(path):
         exec(compile(source, str(path), "exec"), vars(module))
         _check_declaration(vars(module))
-        model = Model.declared_in(vars(module), name, source)
+        model = Model.from_namespace(vars(module), name, source)
         model = replace(
             model,
             study_parameters=_as_floats(model.study_parameters),
@@ -46,14 +46,15 @@ def run_model_file(path: Path, source: bytes) -> Model:
             _check_equations(model)
             _check_disease_free(model)
             _check_response(model)
-            model.own_fitted(model.field_parameters)
+            model.fitted_rates(model.field_parameters)
             return replace(
                 model, warnings=(*misspelt_names(vars(module)), *unbalanced_people(model))
             )
 
 
 @contextmanager
-def _errors_naming(path: Path) -> Iterator[None]:
+def _name_file_in_errors(path: Path) -> Iterator[None]:
+    """Turn any error into an InputError that names the file and, if possible, the line."""
     try:
         yield
     except InputError as error:
@@ -67,37 +68,40 @@ def _errors_naming(path: Path) -> Iterator[None]:
         raise InputError(f"{place}: {type(error).__name__}: {cause}") from None
 
 
-def _require(holds: object, fault: str) -> None:
-    if not holds:
-        raise InputError(fault)
+def _require(condition: object, message: str) -> None:
+    if not condition:
+        raise InputError(message)
 
 
 def _check_declaration(names: Mapping[str, Any]) -> None:
     missing = [name for name in _REQUIRED if name not in names]
     _require(not missing, f"it does not define {', '.join(missing)}: see docs/models.md")
     for key in _STATE_LISTS:
-        listed = isinstance(names[key], tuple | list) and all(
+        is_name_list = isinstance(names[key], tuple | list) and all(
             isinstance(s, str) for s in names[key]
         )
-        _require(listed and names[key], f'{key} must be a tuple of names, such as ("V", "G")')
+        _require(is_name_list and names[key], f'{key} must be a tuple of names, such as ("V", "G")')
     _require(
         isinstance(names.get("FITTED", {}), dict),
         'FITTED must be a dict, such as {"recovery": (0.1, 0.3)}',
     )
     for key in names.keys() & {"derivatives", "reported", "respond_to_weather"}:
         _require(isinstance(names[key], FunctionType), f"{key} must be a function")
-    kind = names["Parameters"]
+    parameter_type = names["Parameters"]
     _require(
-        hasattr(kind, "_fields") and len(kind._field_defaults) == len(kind._fields),
+        hasattr(parameter_type, "_fields")
+        and len(parameter_type._field_defaults) == len(parameter_type._fields),
         "Parameters must be a NamedTuple with a default for each field",
     )
-    field = names.get("FIELD_PARAMETERS", kind())
-    _require(isinstance(field, kind), "FIELD_PARAMETERS must be a Parameters(...)")
+    field_parameters = names.get("FIELD_PARAMETERS", parameter_type())
+    _require(
+        isinstance(field_parameters, parameter_type), "FIELD_PARAMETERS must be a Parameters(...)"
+    )
 
     humans, vectors, infected = (list(names[key]) for key in _STATE_LISTS)
-    every = [*humans, *vectors, *kind._fields]
-    for name in every:
-        _require(every.count(name) == 1, f"{name} names two states or parameters: rename one")
+    all_names = [*humans, *vectors, *parameter_type._fields]
+    for name in all_names:
+        _require(all_names.count(name) == 1, f"{name} names two states or parameters: rename one")
         _require(name not in _RESERVED, f"denguecast has its own use for {name}: rename it")
     for name in infected:
         _require(name in humans + vectors, f"INFECTED_STATES has {name!r}, which is not a state")
@@ -113,7 +117,10 @@ def _check_declaration(names: Mapping[str, Any]) -> None:
         f"ROLES must be a dict with keys from {', '.join(ROLES)}",
     )
     for name in (names["FORCED"], *roles.values()):
-        _require(name in kind._fields, f"FORCED or ROLES has {name!r}, which is not a parameter")
+        _require(
+            name in parameter_type._fields,
+            f"FORCED or ROLES has {name!r}, which is not a parameter",
+        )
 
 
 def _as_floats(parameters: Any) -> Any:
@@ -156,7 +163,7 @@ def _check_response(model: Model) -> None:
         isinstance(model.respond_to_weather(parameters, 150.0, 27.0), type(parameters)),
         "respond_to_weather must return the parameters, as in p._replace(recovery=...)",
     )
-    for name, values in model.moved_by(parameters, TRIAL_WEATHER).items():
+    for name, values in model.apply_weather(parameters, TRIAL_WEATHER).items():
         _require(
             np.isfinite(values).all(),
             f"respond_to_weather must give a finite {name} for 0 to 700 mm and 20 to 33 °C",
@@ -164,9 +171,12 @@ def _check_response(model: Model) -> None:
 
 
 def _check_disease_free(model: Model) -> None:
-    parameters, derived = model.study_parameters, replace(model, closed_forms={})
+    """Check the disease-free state and R0, and that closed forms agree with the equations."""
+    parameters = model.study_parameters
+    derived = replace(model, closed_forms={})
     free = derived.disease_free(parameters)
-    changes, slopes = model.derivatives(free, parameters, 0.0), model.jacobian(parameters, free)
+    changes = model.derivatives(free, parameters, 0.0)
+    slopes = model.jacobian(parameters, free)
     for row in model.infected:
         _require(not changes[row], f"{model.states[row]} changes though nobody is infected")
     for rows, fault in (
@@ -178,7 +188,9 @@ def _check_disease_free(model: Model) -> None:
         _require(rates.max() < -1e-12 * np.abs(rates).max(), fault)
     r0 = derived.r0(parameters)
     _require(r0 > 0, "R0 is 0 at its own parameters: check that INFECTED_STATES lists every stage")
-    for name in model.closed_forms.keys() & {"r0", "disease_free", *["endemic"] * bool(r0 > 1)}:
-        given, found = (getattr(each, name)(parameters) for each in (model, derived))
-        agree = np.allclose(given, found, rtol=1e-6, atol=1e-12)
+    checkable = {"r0", "disease_free", "endemic"} if r0 > 1 else {"r0", "disease_free"}
+    for name in model.closed_forms.keys() & checkable:
+        closed_form = getattr(model, name)(parameters)
+        numerical = getattr(derived, name)(parameters)
+        agree = np.allclose(closed_form, numerical, rtol=1e-6, atol=1e-12)
         _require(agree, f"{name} does not follow from derivatives: correct it, or leave it out")

@@ -1,4 +1,4 @@
-"""What is probably a mistake in a user's model file, though the model can be run."""
+"""Warnings about likely mistakes in a user's model file that can nevertheless be run."""
 
 import difflib
 from collections.abc import Mapping
@@ -16,29 +16,31 @@ _OPTIONAL_NAMES = (
 
 
 def misspelt_names(names: Mapping[str, Any]) -> list[str]:
-    """Return a warning for each of a file's `names` that is close to one of ours that it lacks."""
-    lacking = {ours.lower(): ours for ours in _OPTIONAL_NAMES if ours not in names}
+    """Return a warning for each of a file's `names` that resembles an optional name it lacks."""
+    unused = {key.lower(): key for key in _OPTIONAL_NAMES if key not in names}
     warnings = []
     for name, value in names.items():
         if name in (*_OPTIONAL_NAMES, "Parameters") or isinstance(value, ModuleType):
             continue
-        longer = [ours for ours in lacking if name.lower().startswith(f"{ours}_") and ours != "r0"]
-        if close := longer or difflib.get_close_matches(name.lower(), lacking, n=1, cutoff=0.82):
-            warnings.append(f"{name} is ignored. Did you mean {lacking[close[0]]}?")
+        prefixes = [key for key in unused if name.lower().startswith(f"{key}_") and key != "r0"]
+        if close := prefixes or difflib.get_close_matches(name.lower(), unused, n=1, cutoff=0.82):
+            warnings.append(f"{name} is ignored. Did you mean {unused[close[0]]}?")
     return warnings
 
 
 def unbalanced_people(model: Model) -> list[str]:
     """Return a warning if infection, or moving between states, changes the number of people.
 
-    Otherwise the total falls alike with each human state, by deaths, and not with mosquitoes.
+    In a balanced model, the total's rate of change has the same slope in every human state, which
+    is minus the death rate, and no slope in the mosquito states.
     """
     humans = model.human_states
-    slopes = model.jacobian(model.trial_parameters, model.any_state)[:humans]
-    of_total = slopes.sum(axis=0)
+    slopes = model.jacobian(model.trial_parameters, model.trial_state)[:humans]
+    total_slopes = slopes.sum(axis=0)
     # Shares may leave out a last state, into which people then seem to vanish.
-    of_total[:humans] -= of_total[:humans] if model.in_shares else np.median(of_total[:humans])
-    unbalanced = np.abs(of_total) > 1e-9 * np.abs(slopes).max()
+    human_slopes = total_slopes[:humans]
+    total_slopes[:humans] -= human_slopes if model.in_shares else np.median(human_slopes)
+    unbalanced = np.abs(total_slopes) > 1e-9 * np.abs(slopes).max()
     if not unbalanced.any():
         return []
     states = ", ".join(np.array(model.states)[unbalanced])

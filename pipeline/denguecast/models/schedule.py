@@ -19,19 +19,19 @@ class Schedule:
     durations: Array
     levels: Array
     smooth: bool = False
-    """The levels are a continuous curve's, in the middle of each step."""
+    """Whether the levels are samples of a continuous curve, taken in the middle of each step."""
     factors: Mapping[str, Array] = field(default_factory=dict)
     """For each parameter that varies apart from the forcing, what multiplies it in each step."""
 
     @classmethod
     def of(cls, forcing: Forcing, values: Values, drivers: Drivers) -> "Schedule":
-        """A level for each step of the drivers, which have one lane."""
+        """Build a schedule with a level for each step of `drivers`, which have one lane."""
         levels = forcing.shape(values, drivers)[:, 0]
         return cls(np.full(len(levels), MONTH_DAYS / drivers.steps_per_month), levels)
 
     @classmethod
     def one_cycle(cls, forcing: Forcing, values: Values, year: Drivers) -> "Schedule":
-        """One whole turn: the `year`, or the forcing's own period where that is freed."""
+        """Build one cycle of the forcing: the `year`, or its own period if it has a free one."""
         if "period" not in values:
             return cls.of(forcing, values, year)
         stretch = values["period"] / YEAR_DAYS
@@ -39,8 +39,8 @@ class Schedule:
         yearly = cls.of(forcing, {**values, **squeezed}, year)
         return replace(yearly, durations=yearly.durations * stretch)
 
-    def varying(self, by_month: Any, usual: Any) -> "Schedule":
-        """The same whole months, in which the parameters go from `usual` to those `by_month`."""
+    def with_monthly_parameters(self, by_month: Any, usual: Any) -> "Schedule":
+        """Return this schedule of whole months, with factors that take `usual` to `by_month`."""
         factors = {
             name: np.repeat(values / level, len(self.levels) // len(values))
             for name, values, level in zip(usual._fields, by_month, usual, strict=True)
@@ -49,8 +49,10 @@ class Schedule:
         return replace(self, factors=factors)
 
     def parameters(self, model: Model, usual: Any, steps: Any = slice(None)) -> Any:
-        """The parameters in each of `steps`, or in all."""
-        varied = {name: getattr(usual, name) * by[steps] for name, by in self.factors.items()}
+        """Return the model's parameters in each of `steps`, or by default in every step."""
+        varied = {
+            name: getattr(usual, name) * factor[steps] for name, factor in self.factors.items()
+        }
         return model.under_forcing(usual._replace(**varied), self.levels[steps])
 
     @property
@@ -71,23 +73,23 @@ class Schedule:
         return float(np.average(self.levels, weights=self.durations))
 
     def split(self, longest_days: float) -> "Schedule":
-        """The same forcing in steps no longer than `longest_days`."""
+        """Return the same forcing in steps no longer than `longest_days`."""
         parts = np.maximum(np.ceil(self.durations / longest_days), 1).astype(int)
-        return self._of_steps(
+        return self._take_steps(
             np.repeat(np.arange(len(parts)), parts), np.repeat(self.durations / parts, parts)
         )
 
-    def merged(self) -> "Schedule":
-        """The same forcing with each run of equal steps as one step."""
+    def merge_equal_steps(self) -> "Schedule":
+        """Return the same forcing with each run of equal steps joined into one."""
         changes = np.abs(np.diff([self.levels, *self.factors.values()])).max(axis=0)
         firsts = np.flatnonzero(np.r_[True, changes > 1e-13])
-        return self._of_steps(firsts, np.add.reduceat(self.durations, firsts))
+        return self._take_steps(firsts, np.add.reduceat(self.durations, firsts))
 
-    def _of_steps(self, steps: np.ndarray, durations: Array) -> "Schedule":
-        factors = {name: by[steps] for name, by in self.factors.items()}
+    def _take_steps(self, steps: np.ndarray, durations: Array) -> "Schedule":
+        factors = {name: factor[steps] for name, factor in self.factors.items()}
         return Schedule(durations, self.levels[steps], factors=factors)
 
 
 def mean_of_months(by_month: Any) -> Any:
-    """Return the parameters, with one number for each that is given by month."""
+    """Return the parameters, with each one that varies by month replaced by its mean."""
     return by_month._make(float(np.mean(values)) for values in by_month)

@@ -38,7 +38,7 @@ class Parameters(NamedTuple):
 
 
 def transmission(p: Parameters) -> tuple[Any, Any]:
-    """Force of infection on humans and on mosquitoes, were all of the other kind infectious."""
+    """Return the forces of infection on people and on mosquitoes, per unit of I_v and of I_h."""
     bites_per_host = p.multiplier * p.biting / (p.humans + p.other_hosts)
     mosquitoes = p.vector_recruitment / p.vector_mortality
     return (

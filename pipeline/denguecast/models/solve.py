@@ -1,4 +1,4 @@
-"""Integrate a model with SciPy, for parameters of a user's own, which may be stiff."""
+"""Integrate a model with SciPy. A user's choice of parameters may make the equations stiff."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +18,7 @@ from denguecast.models.schedule import Schedule
 
 _RELATIVE_ERROR = 1e-10
 # Between outbreaks the infected fall by tens of orders of magnitude, and how far sets the date of
-# the next one. So error is held relative to each state, however small it is.
+# the next one. So the error is controlled relative to each state, however small it is.
 _ABSOLUTE_ERROR = 1e-280
 # The count of infections is a difference of larger terms, so it has their rounding.
 _ROUNDING = 1e-14
@@ -27,8 +27,8 @@ _CALLS_TO_BEGIN, _CALLS_A_DAY = 100_000, 500
 _MOST_JUMPS = 100_000
 
 ParametersOn = Callable[[float], Any]
-"""From the day."""
-Change = Callable[[float, Array], list[float]]
+"""A function from the day to the parameters."""
+RightHandSide = Callable[[float, Array], list[float]]
 
 
 def solve(
@@ -39,79 +39,80 @@ def solve(
     schedule: Schedule | None = None,
     imported: float = 0.0,
 ) -> Array:
-    """The states on ascending `days`, then the infections and the reported flow since day 0.
+    """Return a row for each of the ascending `days`: the states, and two totals since day 0.
 
-    LSODA changes to a stiff method by itself. It is restarted wherever the forcing jumps.
+    The totals are the infections and the reported flow. LSODA changes to a stiff method by itself.
+    It is restarted wherever the forcing jumps.
     """
     result = np.empty((len(days), len(start) + 2))
     result[:] = state = np.array([*start, 0.0, 0.0])
-    for begin, end, rates in _stretches(model, parameters, schedule, float(days[-1])):
+    for begin, end, rates in _continuous_spans(model, parameters, schedule, float(days[-1])):
         inside = slice(*np.searchsorted(days, (begin, end), side="right"))
 
         def change(
             day: float, y: Array, rates: ParametersOn = rates, begin: float = begin
         ) -> list[float]:
-            forced, now = rates(begin + day), y.tolist()[:-2]
-            reported = infections = model.reported(now, forced, imported)
+            forced, states = rates(begin + day), y.tolist()[:-2]
+            reported = infections = model.reported(states, forced, imported)
             if not model.reports_every_infection:
-                infections = model.infections(now, forced, imported)[0]
-            return [*model.derivatives(now, forced, imported), infections, reported]
+                infections = model.infections(states, forced, imported)[0]
+            return [*model.derivatives(states, forced, imported), infections, reported]
 
-        path = _integrate(change, state, np.r_[begin, days[inside], end] - begin)
+        path = _integrate_span(change, state, np.r_[begin, days[inside], end] - begin)
         result[inside], state = path[1:-1], path[-1]
     return result
 
 
 def parameters_on(model: Model, parameters: Any, schedule: Schedule, days: Array) -> Any:
-    """The parameters that `solve` applies on each of these days."""
+    """Return the parameters that `solve` applies on each of these days."""
     steps = np.searchsorted(schedule.edges[1:-1], days % schedule.period, side="right")
     if not schedule.smooth:
         return schedule.parameters(model, parameters, steps)
     unforced = _without_forcing(schedule).parameters(model, parameters, steps)
-    return model.under_forcing(unforced, _curve(schedule)(days))
+    return model.under_forcing(unforced, _periodic_spline(schedule)(days))
 
 
-def _stretches(
+def _continuous_spans(
     model: Model, parameters: Any, schedule: Schedule | None, last_day: float
 ) -> Iterator[tuple[float, float, ParametersOn]]:
-    """Spans of days in which no parameter jumps, with the parameters as a function of the day."""
+    """Yield each span of days in which no parameter jumps, and its parameters by day."""
     schedule = schedule or Schedule(np.array([last_day]), np.ones(1))
-    curve = _curve(schedule) if schedule.smooth else None
-    steps = (_without_forcing(schedule) if curve else schedule).merged()
+    curve = _periodic_spline(schedule) if schedule.smooth else None
+    steps = (_without_forcing(schedule) if curve else schedule).merge_equal_steps()
     if len(steps.levels) == 1:
         steps = replace(steps, durations=np.array([last_day]))
     if last_day / steps.period * len(steps.levels) > _MOST_JUMPS:
         raise InputError(f"the forcing jumps over {_MOST_JUMPS:,} times: simulate fewer days")
 
-    def in_step(step: int) -> ParametersOn:
-        held = parameters._make(map(float, steps.parameters(model, parameters, step)))
+    def parameters_in_step(step: int) -> ParametersOn:
+        step_parameters = parameters._make(map(float, steps.parameters(model, parameters, step)))
         if curve is None:
-            return lambda day: held
-        return lambda day: model.under_forcing(held, max(float(curve(day)), 0.0))
+            return lambda day: step_parameters
+        return lambda day: model.under_forcing(step_parameters, max(float(curve(day)), 0.0))
 
     begins = (np.arange(0, last_day, steps.period)[:, None] + steps.edges[:-1]).ravel()
     edges = [*begins[begins < last_day].tolist(), last_day]
     for (begin, end), step in zip(pairwise(edges), cycle(range(len(steps.levels)))):
-        yield begin, end, in_step(step)
+        yield begin, end, parameters_in_step(step)
 
 
 def _without_forcing(schedule: Schedule) -> Schedule:
     return replace(schedule, levels=np.ones_like(schedule.levels))
 
 
-def _curve(schedule: Schedule) -> CubicSpline:
+def _periodic_spline(schedule: Schedule) -> CubicSpline:
     days = np.r_[schedule.middles, schedule.middles[0] + schedule.period]
     return CubicSpline(days, np.r_[schedule.levels, schedule.levels[0]], bc_type="periodic")
 
 
-def _integrate(change: Change, start: Array, days: Array) -> Array:
+def _integrate_span(change: RightHandSide, start: Array, days: Array) -> Array:
     # LSODA can miss stiffness that is there from its first step, and then crawls. Radau's method
-    # is slower on most problems, but does not have to notice.
+    # is slower on most problems, but need not detect stiffness.
     for method in (_lsoda, _radau):
         with warnings.catch_warnings(), suppress(ODEintWarning, ArithmeticError, ValueError):
             warnings.simplefilter("ignore", RuntimeWarning)
             warnings.simplefilter("error", ODEintWarning)
-            path = method(_giving_up(change), start, days)
+            path = method(_limit_calls(change), start, days)
             if np.isfinite(path).all():
                 return np.asarray(np.maximum(path, 0))
     raise InputError(
@@ -120,7 +121,7 @@ def _integrate(change: Change, start: Array, days: Array) -> Array:
     )
 
 
-def _lsoda(change: Change, start: Array, days: Array) -> Array:
+def _lsoda(change: RightHandSide, start: Array, days: Array) -> Array:
     rising = (start < _STEP_FROM_ZERO) & (np.abs(change(0.0, start)) > _STEP_FROM_ZERO)
     path = odeint(
         change,
@@ -135,27 +136,27 @@ def _lsoda(change: Change, start: Array, days: Array) -> Array:
     return np.asarray(path)
 
 
-def _radau(change: Change, start: Array, days: Array) -> Array:
-    distinct, places = np.unique(days, return_inverse=True)
+def _radau(change: RightHandSide, start: Array, days: Array) -> Array:
+    distinct, positions = np.unique(days, return_inverse=True)
     atol = _tolerances(start, 1e-40)
-    found = solve_ivp(change, (0, days[-1]), start, "Radau", distinct, rtol=1e-8, atol=atol)
-    if not found.success:
-        raise FloatingPointError(found.message)
-    return np.asarray(found.y.T[places])
+    solution = solve_ivp(change, (0, days[-1]), start, "Radau", distinct, rtol=1e-8, atol=atol)
+    if not solution.success:
+        raise FloatingPointError(solution.message)
+    return np.asarray(solution.y.T[positions])
 
 
 def _tolerances(start: Array, least: float) -> Array:
-    """The absolute error allowed in each state, then in the infections and the reported flow."""
+    """Return the absolute error allowed in each state, the infections and the reported flow."""
     return np.array([*[least] * (len(start) - 2), least + _ROUNDING * start.max(), least])
 
 
-def _giving_up(change: Change) -> Change:
-    """The same function, which raises once the method is plainly getting nowhere."""
+def _limit_calls(change: RightHandSide) -> RightHandSide:
+    """Wrap `change` so that it raises once the solver has taken far too many steps."""
     calls = count()
 
-    def counted(day: float, state: Array) -> list[float]:
+    def limited(day: float, state: Array) -> list[float]:
         if next(calls) > _CALLS_TO_BEGIN + _CALLS_A_DAY * day:
             raise FloatingPointError("too many steps")
         return change(day, state)
 
-    return counted
+    return limited

@@ -1,4 +1,4 @@
-"""A model file's `respond_to_weather`, which gives its parameters in a month of some weather."""
+"""A model file's `respond_to_weather`, which gives its parameters from a month's weather."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class WeatherResponse:
     """(parameters, rainfall_mm, temperature_c) -> parameters, all of which may be arrays."""
     needs: tuple[str, ...]
     """The weather columns that make a difference to it."""
-    moves: tuple[str, ...]
+    affected: tuple[str, ...]
     """The parameters that it changes."""
 
     @classmethod
@@ -32,33 +32,40 @@ class WeatherResponse:
                 trial._make(np.full((len(trial), 6), np.c_[list(trial)])), *TRIAL_WEATHER.values()
             )
         except (TypeError, ValueError):  # it uses `if`, `max` or `math`
-            function = _one_month_at_a_time(function, trial)
+            function = _vectorise(function, trial)
 
-        def results(**weather: Array) -> Array:
-            found = function(trial, *(_ORDINARY_WEATHER | weather).values())
-            return np.array(np.broadcast_arrays(*found, *weather.values())[: len(trial)], float)
+        def respond(**weather: Array) -> Array:
+            response = function(trial, *(_ORDINARY_WEATHER | weather).values())
+            return np.array(np.broadcast_arrays(*response, *weather.values())[: len(trial)], float)
 
-        rain, temperature = (each.ravel() for each in np.meshgrid(*TRIAL_WEATHER.values()))
-        grid = results(rainfall_mm=rain, temperature_c=temperature).reshape(len(trial), 6, 6)
+        rain, temperature = (axis.ravel() for axis in np.meshgrid(*TRIAL_WEATHER.values()))
+        grid = respond(rainfall_mm=rain, temperature_c=temperature).reshape(len(trial), 6, 6)
         varies = np.ptp(grid, axis=2).any(), np.ptp(grid, axis=1).any()
         return cls(
             function,
             needs=tuple(name for name, used in zip(TRIAL_WEATHER, varies, strict=True) if used),
-            moves=tuple(n for i, n in enumerate(trial._fields) if (grid[i] != trial[i]).any()),
+            affected=tuple(n for i, n in enumerate(trial._fields) if (grid[i] != trial[i]).any()),
         )
 
-    def moved(self, parameters: Any, weather: Mapping[str, Array]) -> dict[str, Array]:
-        """Return each of `moves` as (months, lanes or 1), from weather of that shape.
+    def evaluate(self, parameters: Any, weather: Mapping[str, Array]) -> dict[str, Array]:
+        """Return each affected parameter as (months, lanes or 1), from weather of that shape.
 
         A value below zero is taken as zero.
         """
-        found = self.function(parameters, *(_ORDINARY_WEATHER | dict(weather)).values())
-        return {name: np.atleast_2d(np.maximum(getattr(found, name), 0.0)) for name in self.moves}
+        response = self.function(parameters, *(_ORDINARY_WEATHER | dict(weather)).values())
+        return {
+            name: np.atleast_2d(np.maximum(getattr(response, name), 0.0)) for name in self.affected
+        }
 
 
-def _one_month_at_a_time(function: Callable[..., Any], like: Any) -> Callable[..., Any]:
-    each = np.vectorize(
-        lambda rain, temperature, *values: tuple(function(like._make(values), rain, temperature)),
-        otypes=[float] * len(like),
+def _vectorise(function: Callable[..., Any], template: Any) -> Callable[..., Any]:
+    """Make a function that takes only single numbers accept arrays, by calling it for each."""
+    vectorised = np.vectorize(
+        lambda rain, temperature, *values: tuple(
+            function(template._make(values), rain, temperature)
+        ),
+        otypes=[float] * len(template),
     )
-    return lambda parameters, rain, temperature: like._make(each(rain, temperature, *parameters))
+    return lambda parameters, rain, temperature: template._make(
+        vectorised(rain, temperature, *parameters)
+    )

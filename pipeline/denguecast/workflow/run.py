@@ -21,7 +21,7 @@ from denguecast.core.errors import InputError
 from denguecast.core.files import WEEKLY_FILE, write_atomically
 from denguecast.core.notes import first_few
 from denguecast.core.terminal import say, write_logs_in_utf8
-from denguecast.models.catalogue import files_loaded
+from denguecast.models.catalogue import loaded_model_files
 from denguecast.report.map.areas import read_areas
 from denguecast.workflow.closing import conclude
 from denguecast.workflow.inputs import Request, find_boundaries, find_tables, fingerprint
@@ -159,7 +159,7 @@ class Run:
         except OSError as error:
             _refuse(f"cannot use {error.filename or self.results.root}: {error.strerror}")
         self.started = True
-        models = json.dumps(list(map(str, files_loaded())))
+        models = json.dumps(list(map(str, loaded_model_files())))
         for name, value in {MODEL_FILES: models, FOLDER: str(Path.cwd())}.items():
             os.environ[name] = value
             self.held.callback(os.environ.pop, name)
