@@ -39,9 +39,9 @@ def change(day: float, y: np.ndarray, system: System, anomaly: float) -> list[fl
 
 def scipy_residuals(parameters: lmfit.Parameters, problem: Problem) -> np.ndarray:
     point = np.array([parameter.value for parameter in parameters.values()])
-    site, values = problem.site, problem.values(point)
+    site, values = problem.site_model, problem.values(point)
     system, drivers = site.system(values), site.drivers_of(problem.data)
-    *state, log_reporting, anomaly = site.start(system, values, 1)[:, 0]
+    *state, log_reporting, anomaly = site.initial_state(system, values, 1)[:, 0]
     gains, errors = system.gains, []
     for month, people in enumerate(site.exposure(drivers)[:, 0]):
         days = (drivers.first_month + month + np.arange(2)) * MONTH_DAYS
@@ -64,7 +64,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_data_option(parser)
     data = Observations.of(read_sites(parser.parse_args().data / LAO_TABLE, site="LA-VT")[0])
-    problem = Problem(SiteModel.of(Candidate.named("sirvg/sine"), data, FitSettings()), data, {})
+    problem = Problem(
+        SiteModel.of(Candidate.from_name("sirvg/sine"), data, FitSettings()), data, {}
+    )
     start = choose_starts(problem, 1, np.random.default_rng(1))[0]
 
     seconds = []

@@ -49,11 +49,11 @@ def made_fit():
             rainfall_mm=RAIN[calendar] * wetness if rain else np.full(len(calendar), np.nan),
             temperature_c=27 + 2 * np.sin(calendar / 2),
         )
-        candidate = Candidate.named(name, method)
+        candidate = Candidate.from_name(name, method)
         values = {u.name: (VALUES | changes).get(u.name, u.typical) for u in candidate.fitted}
         site = SiteModel.of(candidate, data, FitSettings())
         blind = replace(data, cases=np.full(months, np.nan))
-        data = replace(data, cases=np.expm1(site.follow(values, blind).expected[:, 0]))
+        data = replace(data, cases=np.expm1(site.run_filter(values, blind).expected[:, 0]))
         return Fit(site, data, values, fixed=(), noise=0.2, converged=True, starts=())
 
     return make

@@ -48,7 +48,7 @@ def test_with_no_campaign_the_run_goes_on_from_the_last_rain(made_fit):
     unknown = np.full(10, np.nan)
     fields = ("cases", "population", "rainfall_mm", "temperature_c")
     longer = replace(fit.data, **{n: np.r_[getattr(fit.data, n), unknown] for n in fields})
-    whole = fit.site.follow(fit.values, longer)
+    whole = fit.site.run_filter(fit.values, longer)
     without = cases_by_start(fit, AnalysisSettings(), 10, fit.values)[:, 0, -1]
     assert without == pytest.approx(np.expm1(whole.expected[-10:, 0]), rel=1e-9)
 

@@ -10,7 +10,9 @@ from denguecast.analysis.effective import effective_reproduction
 def test_matches_the_formula_along_an_independent_run(made_fit):
     fit = made_fit("sirvg/two-season", months=24)
     p, steps = fit.system.parameters, 20
-    start = dict(zip("SIRVG", fit.site.start(fit.system, fit.values, 1)[:, 0], strict=False))
+    start = dict(
+        zip("SIRVG", fit.site.initial_state(fit.system, fit.values, 1)[:, 0], strict=False)
+    )
     given = p._asdict() | {name: fit.values[name] for name in ("amplitude", "imported")}
     run = simulate(
         "sirvg", given, forcing="two-season", start=start, days=730, every=365 / 24 / steps

@@ -12,7 +12,7 @@ from denguecast.models.integrator import LOG_REPORTING
 def test_infections_match_an_independent_run(made_fit, model):
     fit = made_fit(f"{model}/constant", "trajectory", months=36, initial_reproduction=1.1)
     states = fit.candidate.model.states
-    start = dict(zip(states, fit.site.start(fit.system, fit.values, 1)[:, 0], strict=False))
+    start = dict(zip(states, fit.site.initial_state(fit.system, fit.values, 1)[:, 0], strict=False))
     given = fit.system.parameters._asdict() | {"imported": fit.values["imported"]}
     run = simulate(model, given, start=start, days=3 * 365)
     found = implied_infections(fit)

@@ -15,7 +15,15 @@ from denguecast.models.forcings import FORCINGS
 def written(simulated):
     def write(*fits, plausible=()):
         findings = Findings("", (), plausible, {}, ())
-        return analyse_fits(Fits(simulated, FitSettings(), 1, 0, fits, {}, findings)).to_dict()
+        site_fits = Fits(
+            series=simulated,
+            settings=FitSettings(),
+            seed=1,
+            incomplete_months=0,
+            ranked=fits,
+            stored_findings=findings,
+        )
+        return analyse_fits(site_fits).to_dict()
 
     return write
 

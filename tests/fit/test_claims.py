@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from denguecast import SiteSeries, fit_site, load_fits
-from denguecast.fit.estimates import BY_DATA, FITS_DISAGREE, REACHES_BOUND, estimates
+from denguecast.fit.estimates import BY_DATA, FITS_DISAGREE, REACHES_BOUND, estimate_parameters
 from denguecast.models.filter import Gains, correction
 from denguecast.studies.example import SITES, simulate_site
 
@@ -92,7 +92,7 @@ def test_the_regressions_r2_is_that_of_the_calendar_month_and_two_lags(fits):
 def test_running_freely_uses_no_count_but_the_first(fits):
     best = fits.best
     blind = replace(best.data, cases=np.full(MONTHS, np.nan))
-    free = best.data.r2(best.site.follow(best.values, blind).expected[:, 0])
+    free = best.data.r2(best.site.run_filter(best.values, blind).expected[:, 0])
     assert fits.table()["r2_free_running"][0] == pytest.approx(free)
     assert free < best.r2 - 0.05
 
@@ -112,7 +112,7 @@ def test_a_much_worse_fit_contradicts_nothing(fits):
     upside_down = replace(best, values=best.values | {"delay": best.values["delay"] + 180})
     assert best.is_as_good_as(upside_down)
     assert not upside_down.is_as_good_as(best)
-    assert estimates(best, {}, [upside_down]) == estimates(best, {}, [])
+    assert estimate_parameters(best, {}, [upside_down]) == estimate_parameters(best, {}, [])
 
 
 def test_an_interval_that_reaches_a_bound_is_not_determined():

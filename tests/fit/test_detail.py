@@ -7,7 +7,7 @@ import pytest
 import denguecast as dc
 from denguecast.core import shipped
 from denguecast.fit import fitting
-from denguecast.fit.full import in_full
+from denguecast.fit.full import complete_fits
 
 QUICK = {"candidates": ["sirvg/sine"], "starts": 1, "immunity_years": [8]}
 
@@ -28,7 +28,7 @@ def test_an_outlook_completed_later_is_the_full_fit(outlook, tmp_path):
 
 
 def test_saving_and_tabulating_fit_nothing(outlook, tmp_path, monkeypatch):
-    full = in_full(outlook)
+    full = complete_fits(outlook)
     for name in ("minimise", "minimise_with_lmfit"):
         monkeypatch.delattr(fitting, name)
     monkeypatch.delattr("denguecast.fit.findings.profile")
@@ -43,7 +43,7 @@ def test_a_filtered_fit_that_its_trajectory_beats_is_made_again(outlook):
         values=outlook.best.values
         | {"reporting_fraction": 1e-4, "gain": 0.0, "reporting_gain": 0.0},
     )
-    full = in_full(replace(outlook, ranked=(astray,)))
+    full = complete_fits(replace(outlook, ranked=(astray,)))
     assert full.outlook_fits == (astray,)
     by_method = {fit.candidate.method: fit for fit in full.ranked}
     assert by_method["filtered"].deviance <= by_method["trajectory"].deviance < astray.deviance

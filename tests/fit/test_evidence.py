@@ -44,7 +44,7 @@ def test_waning_is_held_where_a_lifetime_has_four_infections_at_most(plain):
 
 
 def test_a_setting_or_a_prior_unties_waning(simulated):
-    data, sine = Observations.of(simulated), Candidate.named("sirvg/sine")
+    data, sine = Observations.of(simulated), Candidate.from_name("sirvg/sine")
     assert "waning" not in fit_quickly(sine, data, FitSettings(waning="free"), 1).fixed
     held = fit_quickly(sine, data, FitSettings(fixed={"waning": 2 / 365}), 1)
     assert held.values["waning"] == 2 / 365

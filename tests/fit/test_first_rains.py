@@ -14,7 +14,7 @@ from denguecast import SiteSeries, analyse_fits, fit_site, load_fits
 from denguecast.data.observations import Observations
 from denguecast.data.series import Break
 from denguecast.fit.climate import Climate
-from denguecast.fit.rain_drive import RainDrive, shuffled_years, weather_steps
+from denguecast.fit.rain_drive import RainDrive, shuffle_years, weather_step_warnings
 from denguecast.fit.reporting_calendar import MONTH_LENGTHS, reporting_calendar
 from denguecast.models.forcings import FORCINGS
 
@@ -117,7 +117,9 @@ def test_rain_that_jumps_where_the_counting_changed_gets_a_warning(site, factor,
     rain = site.table["rainfall_mm"]
     table = site.table.assign(rainfall_mm=rain.mask(rain.index.year >= 2012, rain * factor))
     joined = replace(site, table=table, breaks=(Break("2012-01"),))
-    warnings = weather_steps(fit_site(joined, candidates=["sirvg/first-rains"], **QUICK).best)
+    warnings = weather_step_warnings(
+        fit_site(joined, candidates=["sirvg/first-rains"], **QUICK).best
+    )
     assert [("rain is lower" in text, "from 2012-01" in text) for text in warnings] == (
         [(True, True)] if warned else []
     )
@@ -127,7 +129,7 @@ def test_rain_that_jumps_where_the_counting_changed_gets_a_warning(site, factor,
 def test_a_shuffle_keeps_each_months_rain_and_its_gaps(seed):
     rng = np.random.default_rng(seed)
     rain = np.where(rng.random((8, 12)) < 0.2, np.nan, rng.random((8, 12)))
-    shuffled = shuffled_years(rain, rng)
+    shuffled = shuffle_years(rain, rng)
     assert np.array_equal(np.isnan(shuffled), np.isnan(rain))
     assert np.array_equal(np.sort(shuffled, axis=0), np.sort(rain, axis=0), equal_nan=True)
 

@@ -10,9 +10,9 @@ from denguecast.data.observations import Observations
 from denguecast.fit import optimise
 from denguecast.fit.candidate import Candidate
 from denguecast.fit.climate import Climate
-from denguecast.fit.estimates import AT_BOUND, BY_DATA, BY_PRIOR, estimates
+from denguecast.fit.estimates import AT_BOUND, BY_DATA, BY_PRIOR, estimate_parameters
 from denguecast.fit.fitting import fit_candidate
-from denguecast.fit.profile import profile
+from denguecast.fit.profile import profile_parameter
 from denguecast.fit.result_tables import autocorrelation
 from denguecast.fit.settings import FitSettings
 
@@ -23,7 +23,7 @@ def data(simulated):
 
 
 def fitted(data, name="sirvg/rainfall", method="filtered", seed=1, **settings):
-    return fit_candidate(Candidate.named(name, method), data, FitSettings(**settings), seed)
+    return fit_candidate(Candidate.from_name(name, method), data, FitSettings(**settings), seed)
 
 
 @pytest.fixture(scope="module")
@@ -62,8 +62,8 @@ def test_running_out_of_evaluations_is_reported(data, monkeypatch):
 def test_a_trajectory_ignores_the_counts_and_a_filter_follows_them(data, fit):
     doubled = replace(data, cases=np.r_[data.cases[:50], 2 * data.cases[50:]])
     free = fitted(data, method="trajectory")
-    assert np.array_equal(free.site.follow(free.values, doubled).expected, free.run.expected)
-    moved = (fit.site.follow(fit.values, doubled).expected - fit.run.expected)[:, 0]
+    assert np.array_equal(free.site.run_filter(free.values, doubled).expected, free.run.expected)
+    moved = (fit.site.run_filter(fit.values, doubled).expected - fit.run.expected)[:, 0]
     assert not moved[:51].any()
     assert moved[53:60].mean() > 0.2
 
@@ -77,14 +77,14 @@ def test_a_gap_adds_no_residual(data, fit):
 
 def test_missing_rain_is_filled_with_that_months_mean(simulated, data):
     rain = simulated.table["rainfall_mm"]
-    filled = Climate.of(data).filled("rainfall_mm", data.rainfall_mm[:, None], 0)[6:, 0]
+    filled = Climate.of(data).fill_gaps("rainfall_mm", data.rainfall_mm[:, None], 0)[6:, 0]
     assert filled == pytest.approx(rain.fillna(rain.groupby(rain.index.month).transform("mean")))
 
 
 def test_waning_and_import_can_be_switched_off(data):
     fit = fitted(data, fixed={"waning": 0, "imported": 0})
     assert fit.system.parameters.waning == fit.system.imported == 0
-    held = [e for e in estimates(fit, {}, []) if e.verdict == "held fixed"]
+    held = [e for e in estimate_parameters(fit, {}, []) if e.verdict == "held fixed"]
     assert [(e.parameter, e.lower_90) for e in held] == [("waning", None), ("imported", None)]
 
 
@@ -104,7 +104,7 @@ def test_an_assumed_population_changes_little_but_the_reporting_fraction(data, f
 def test_a_profile_ends_where_a_refit_costs_the_widened_chi_squared_quantile(fit):
     problem, index = fit.problem, [u.name for u in fit.problem.free].index("amplitude")
     least = (problem.residuals(fit.point[:, None]) ** 2).sum()
-    for end in profile(fit, "amplitude").interval():
+    for end in profile_parameter(fit, "amplitude").interval():
         refit = least_squares(
             lambda rest, end=end: problem.residuals(np.insert(rest, index, end)[:, None])[:, 0],
             np.delete(fit.point, index),
@@ -116,11 +116,13 @@ def test_a_profile_ends_where_a_refit_costs_the_widened_chi_squared_quantile(fit
 def test_verdicts_tell_data_from_prior_and_bound(data):
     # With no transmission gain there is no anomaly, so the counts say nothing of its memory.
     fit = fitted(data, fixed={"transmission_gain": 0})
-    profiles = {name: profile(fit, name) for name in ("amplitude", "memory")}
-    verdicts = {e.parameter: e.verdict for e in estimates(fit, profiles, [])}
+    profiles = {name: profile_parameter(fit, name) for name in ("amplitude", "memory")}
+    verdicts = {e.parameter: e.verdict for e in estimate_parameters(fit, profiles, [])}
     assert (verdicts["amplitude"], verdicts["memory"]) == (BY_DATA, BY_PRIOR)
     late_rain = fitted(replace(data, rainfall_mm=np.roll(data.rainfall_mm, 2)))
-    assert {e.parameter: e.verdict for e in estimates(late_rain, {}, [])}["delay"] == AT_BOUND
+    assert {e.parameter: e.verdict for e in estimate_parameters(late_rain, {}, [])}[
+        "delay"
+    ] == AT_BOUND
 
 
 def test_aicc_and_autocorrelation_follow_their_textbook_forms(fit):

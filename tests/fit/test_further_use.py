@@ -61,7 +61,7 @@ def test_the_settings_free_a_built_in_rate(simulated, fits, tmp_path):
     recovery = more.findings.estimates[more.best.id]["recovery"]
     assert recovery.interval_method == "profile" and "around 0.2 with sd 0.4" in recovery.prior
     assert recovery.lower_90 < more.best.system.parameters.recovery == recovery.value != 1 / 6
-    assert more.best.estimated == fits.best.estimated + 1
+    assert more.best.parameter_count == fits.best.parameter_count + 1
     assert analyse_fits(more).r0 == pytest.approx(more.best.values["r0"])
     more.save(tmp_path / "fits.json")
     assert load_fits(tmp_path / "fits.json").best.aicc == pytest.approx(more.best.aicc)

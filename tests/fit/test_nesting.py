@@ -13,7 +13,9 @@ from denguecast.fit.settings import FitSettings
 from denguecast.fit.site_model import SiteModel
 from denguecast.models.forcings import FORCINGS
 
-EVERY = [Candidate.named(f"sirvg/{f}", how) for f in FORCINGS for how in ("filtered", "trajectory")]
+EVERY = [
+    Candidate.from_name(f"sirvg/{f}", how) for f in FORCINGS for how in ("filtered", "trajectory")
+]
 PAIRS = [(outer, inner) for outer, inner in product(EVERY, EVERY) if contains(outer, inner)]
 
 
@@ -22,7 +24,7 @@ def test_a_special_case_runs_as_the_simpler_model_does(simulated, outer, inner):
     data = Observations.of(simulated).between(0, 36)
 
     def expected(candidate, values):
-        return SiteModel.of(candidate, data, FitSettings()).follow(values, data).expected
+        return SiteModel.of(candidate, data, FitSettings()).run_filter(values, data).expected
 
     values, rest = ({u.name: 0.8 * u.typical for u in each.fitted} for each in (inner, outer))
     special = rest | as_special_case(outer, inner, values)
@@ -41,10 +43,13 @@ def shortfalls(fits):
 
 
 def test_no_fit_is_worse_than_one_it_contains_when_its_own_starts_fail(simulated, monkeypatch):
-    drawn, minimise, stuck = fitting._drawn_starts, fitting.minimise, []
+    drawn, minimise, stuck = fitting._draw_starts, fitting.minimise, []
 
     def bad_starts(problem, count, seed):
-        if problem.site.candidate.forcing.name not in ("two-harmonics", "rainfall-temperature"):
+        if problem.site_model.candidate.forcing.name not in (
+            "two-harmonics",
+            "rainfall-temperature",
+        ):
             return drawn(problem, count, seed)
         stuck.append(problem.lower + 0.02 * (problem.upper - problem.lower))
         return stuck[-1:]
@@ -53,7 +58,7 @@ def test_no_fit_is_worse_than_one_it_contains_when_its_own_starts_fail(simulated
         found = minimise(problem, start, tolerance)
         return replace(found, point=start, cost=1e9) if stuck and start is stuck[-1] else found
 
-    monkeypatch.setattr(fitting, "_drawn_starts", bad_starts)
+    monkeypatch.setattr(fitting, "_draw_starts", bad_starts)
     monkeypatch.setattr(fitting, "minimise", stay)
     forcings = ("rainfall-temperature", "two-harmonics", "rainfall", "sine")
     fits = fit_site(simulated, candidates=[f"sirvg/{name}" for name in forcings], starts=2)

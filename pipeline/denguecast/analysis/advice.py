@@ -11,7 +11,7 @@ from denguecast.analysis.settings import AnalysisSettings
 from denguecast.core.numerics import Array, random_stream
 from denguecast.data.seasons import shortest_window
 from denguecast.fit.fitting import refit_with_rates
-from denguecast.fit.result import Fit, parameter_draws
+from denguecast.fit.result import Fit, draw_parameters
 
 Range = tuple[float, float]
 
@@ -70,7 +70,7 @@ def advise(
     months = start_months(ranked[0].data)
     variants, runs = [], []
     for fit in chain.from_iterable(map(_at_each_lifespan, plausible_fits(ranked))):
-        points = parameter_draws(fit, _DRAWS, random_stream(seed, "campaign", fit.id))
+        points = draw_parameters(fit, _DRAWS, random_stream(seed, "campaign", fit.id))
         runs.append(Effects.of(fit, settings, counted, fit.problem.values(points)))
         variants.append(_variant(fit, runs[-1], months))
     return summarise(Effects.pooled(runs), months, tuple(variants))

@@ -156,7 +156,7 @@ def cases_by_start(fit: Fit, settings: AnalysisSettings, months: int, values: Va
     model, choices = fit.candidate.model, _STARTS + 1
     if reason := lacking(model, settings.campaign):
         raise InputError(f"a campaign on {settings.campaign} in {fit.id} is {reason}")
-    projection = Projection.of(fit.site, fit.data, values).repeated(choices)
+    projection = Projection.of(fit.site, fit.data, values).repeat_lanes(choices)
     begins = np.r_[_months_begun(fit.data) + np.arange(_STARTS), months]
     since = np.arange(months)[:, None] - np.resize(begins, projection.state.shape[1])
     running = 1.0 * ((since >= 0) & (since < settings.campaign_months))

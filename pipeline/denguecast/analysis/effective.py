@@ -30,7 +30,9 @@ def effective_reproduction(fit: Fit) -> EffectiveReproduction:
     """Each month's mean, with the transmission anomaly that the filter had in force."""
     system, data, model = fit.system, fit.data, fit.system.model
     schedule = system.schedule(fit.site.drivers_of(data))
-    month_ends = np.hstack([fit.site.start(system, fit.values, 1), fit.run.states[:, :, 0].T])
+    month_ends = np.hstack(
+        [fit.site.initial_state(system, fit.values, 1), fit.run.states[:, :, 0].T]
+    )
     states = _within_months(fit, schedule, month_ends[: len(model.states)])
     forced = schedule.parameters(model, system.parameters)
     by_step = model.reproduction_number(forced, states)

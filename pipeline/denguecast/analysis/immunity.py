@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from denguecast.analysis.intervals import Interval, profile_intervals
 from denguecast.analysis.usual_year import periodic_analysis
 from denguecast.fit.fits import Fits
-from denguecast.fit.full import with_other_immunity
+from denguecast.fit.full import other_immunity_fits
 from denguecast.fit.immunity import ImmunityFit, immunity_years
 from denguecast.fit.result import Fit
 
@@ -53,7 +53,7 @@ def assumed_immunity(
     """Shortest first. One of them is the analysed fit itself, with its `profile_intervals`."""
     best, others = fits.analysed, fits.findings.other_immunity
     if others is None:
-        others = tuple(map(ImmunityFit.of, with_other_immunity(fits, best)))
+        others = tuple(map(ImmunityFit.of, other_immunity_fits(fits, best)))
     ends: dict[Fit, Sequence[dict[str, float]]] = {best: ()}
     ends |= {replace(best, values=each.values): each.at_r0_interval for each in others}
     closest = min(ends, key=lambda fit: fit.deviance)

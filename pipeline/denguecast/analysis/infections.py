@@ -87,7 +87,7 @@ def implied_infections(fit: Fit) -> Infections:
 
 def monthly_infections(fit: Fit) -> tuple[Array, Array]:
     """The share of people infected in each fitted month, and the force of infection, a year."""
-    start = fit.site.start(fit.system, fit.values, 1)
+    start = fit.site.initial_state(fit.system, fit.values, 1)
     forces = fit.site.forces_of_infection(start, fit.run)
     return fit.run.infections[:, 0, 0] / fit.site.people, forces[:, 0]
 

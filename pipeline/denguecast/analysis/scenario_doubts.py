@@ -26,7 +26,7 @@ def weather_beyond_record(fit: Fit, column: str, weather: Array) -> list[str]:
         InsufficientDataError: A year or a month of it is far outside the record.
     """
     measured = getattr(fit.data, column)[:, None]
-    record = fit.site.climate.filled(column, measured, fit.data.first.month - 1)[HISTORY_MONTHS:]
+    record = fit.site.climate.fill_gaps(column, measured, fit.data.first.month - 1)[HISTORY_MONTHS:]
     is_rain, words = column == "rainfall_mm", WEATHER[column]
     warnings = []
     for months, period in ((12, "a year"), (1, "a month")):

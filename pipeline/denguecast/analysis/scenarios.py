@@ -22,12 +22,12 @@ from denguecast.analysis.usual_year import periodic_analysis, repeated_year
 from denguecast.core.errors import InputError, InsufficientDataError
 from denguecast.core.files import plain
 from denguecast.core.numerics import HISTORY_MONTHS, Z_90, Array, random_stream
-from denguecast.fit.adjustments import Adjustment, adjusted
+from denguecast.fit.adjustments import Adjustment, apply_adjustments
 from denguecast.fit.fits import Fits
-from denguecast.fit.full import with_other_immunity
+from denguecast.fit.full import other_immunity_fits
 from denguecast.fit.immunity import immunity_years
 from denguecast.fit.projection import Projection, usual_weather
-from denguecast.fit.result import Fit, parameter_draws
+from denguecast.fit.result import Fit, draw_parameters
 
 _MONTHS = 12 * YEARS
 _RUNS = 240
@@ -44,11 +44,11 @@ class _Draws:
 
     @classmethod
     def of(cls, fits: Fits, fit: Fit) -> "_Draws":
-        lengths = [fit, *with_other_immunity(fits, fit)]
+        lengths = [fit, *other_immunity_fits(fits, fit)]
         closest = min(lengths, key=lambda each: each.deviance)
         lengths = [each for each in lengths if each is fit or each.is_as_good_as(closest)]
         rng, count = random_stream(fits.seed, "scenarios", fit.id), _RUNS // len(lengths) + 1
-        drawn = [each.problem.values(parameter_draws(each, count, rng)) for each in lengths]
+        drawn = [each.problem.values(draw_parameters(each, count, rng)) for each in lengths]
         values = {n: np.concatenate([np.resize(d[n], count) for d in drawn]) for n in fit.values}
         years = sorted(immunity_years(each.values) for each in lengths if "waning" in each.values)
         return cls(
@@ -209,7 +209,7 @@ def _periodic_r0(fit: Fit, year: Sequence[Adjustment]) -> float:
     weather = usual_weather(fit.site, 0, 12, year)
     repeating = {name: np.vstack([x[-HISTORY_MONTHS:], x]) for name, x in weather.items()}
     drivers = fit.site.drivers(0, 12, **repeating)
-    return repeated_year(fit.system, drivers, partial(adjusted, year)).periodic_r0
+    return repeated_year(fit.system, drivers, partial(apply_adjustments, year)).periodic_r0
 
 
 def _disagreements(

@@ -28,7 +28,7 @@ def load_settings(home: Path, changes: Sequence[Layer] = ()) -> Settings:
     # Only now, since one layer may name what another's candidates bring.
     check_scenarios(settings.scenarios, settings.fit)
     if settings.analysis.fit is not None:
-        settings.fit.candidate_named(settings.analysis.fit)
+        settings.fit.find_candidate(settings.analysis.fit)
     return settings
 
 

@@ -29,7 +29,7 @@ from denguecast.core.validation import checked_seed, validated
 from denguecast.data.observations import Observations
 from denguecast.data.series import SiteSeries
 from denguecast.fit.fits import Fits, check_fittable
-from denguecast.fit.full import in_full
+from denguecast.fit.full import complete_fits
 from denguecast.fit.settings import Detail, FitSettings
 from denguecast.fit.stored import read_fits
 from denguecast.forecast.results import Backtest, Forecast
@@ -71,7 +71,7 @@ def fit_site(
     fits = Fits.of(site, chosen, checked_seed(seed), months, weeks)
     if not fits.ranked:
         raise InsufficientDataError(f"{site.label}: no candidate gave a finite solution")
-    return in_full(fits) if detail == "full" else fits
+    return complete_fits(fits) if detail == "full" else fits
 
 
 def profile_fits(fits: Fits, fit: str | None = None) -> Fits:
@@ -82,7 +82,7 @@ def profile_fits(fits: Fits, fit: str | None = None) -> Fits:
         fit: The candidate to profile, as the setting `analysis.fit`. By default the best.
     """
     expect(fits, Fits, "profile_fits", "what fit_site or load_fits gives")
-    return in_full(fits, load_models_in_settings({"fit": fit})["fit"])
+    return complete_fits(fits, load_models_in_settings({"fit": fit})["fit"])
 
 
 def load_fits(path: str | PathLike[str], *, models: Iterable[str | PathLike[str]] = ()) -> Fits:
@@ -110,7 +110,7 @@ def analyse_fits(fits: Fits, *, season_start: int | None = None, **settings: Any
     given = {} if season_start is None else {"season_start": season_start}
     start = forecast_settings("analyse_fits", fits.series, fits, given).season_start
     chosen = validated(AnalysisSettings, load_models_in_settings(settings), "analyse_fits")
-    return analysis_of(in_full(fits, chosen.fit), chosen, start)
+    return analysis_of(complete_fits(fits, chosen.fit), chosen, start)
 
 
 def run_scenarios(
@@ -131,7 +131,7 @@ def run_scenarios(
     given = {"scenarios": scenarios, "analysis": load_models_in_settings({"fit": fit})}
     asked = validated(Settings, given, "run_scenarios")
     check_scenarios(asked.scenarios, fits.settings)
-    return scenarios_of(in_full(fits, asked.analysis.fit), asked.scenarios)
+    return scenarios_of(complete_fits(fits, asked.analysis.fit), asked.scenarios)
 
 
 def forecast_site(
@@ -222,7 +222,7 @@ def write_report(
             raise InputError("write_report: the scenarios came from other data: run them again")
     if analysis is not None:
         expect(analysis, SiteAnalysis, "write_report", "what analyse_fits gives")
-        fits = in_full(fits, analysis.settings.fit or analysis.best.candidate)
+        fits = complete_fits(fits, analysis.settings.fit or analysis.best.candidate)
     site = site.knowing(vars(fits) | vars(forecast.summary))
     forecast, backtest = replace(forecast, series=site), replace(backtest, series=site)
     earlier = Path(folder, "forecasts") if archive is None else Path(archive)

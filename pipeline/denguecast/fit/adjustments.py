@@ -22,29 +22,34 @@ class Adjustment:
     share: Array
     """How much of it is in force in each month, from 0 to 1: (months, lanes or 1)."""
 
-    def applied_to(self, value: Any) -> Array:
+    def apply(self, value: Any) -> Array:
+        """Return `value` in each month, moved towards its changed value by that month's share."""
         if self.operation == "earlier_months":
-            target = _earlier(value, self.amount)
+            target = _shift_earlier(value, self.amount)
+        elif self.operation == "times":
+            target = value * self.amount
+        elif self.operation == "plus":
+            target = value + self.amount
         else:
-            target = {"times": value * self.amount, "plus": value + self.amount}.get(
-                self.operation, self.amount
-            )
-        if self.name != "temperature_c":
+            target = self.amount
+        if self.name != "temperature_c":  # nothing else may be made negative
             target = np.maximum(target, np.minimum(value, 0))
         return np.asarray(value + self.share * (target - value))
 
 
-def adjusted(adjustments: Sequence[Adjustment], name: str, value: Any) -> Any:
-    """Return `value` after each of the `adjustments` that is of `name`, in their order."""
+def apply_adjustments(adjustments: Sequence[Adjustment], name: str, value: Any) -> Any:
+    """Apply to `value`, in order, each of the `adjustments` that changes `name`."""
     for adjustment in adjustments:
         if adjustment.name == name:
-            value = adjustment.applied_to(value)
+            value = adjustment.apply(value)
     return value
 
 
-def _earlier(weather: Array, months: Any) -> Array:
+def _shift_earlier(weather: Array, months: Any) -> Array:
     """Return whole years of `weather` as they would be so many `months` earlier."""
-    later = np.arange(len(weather))[:, None] + np.atleast_1d(months)
-    whole, part = np.floor(later).astype(int), later % 1
-    before, after = (np.take_along_axis(weather, at % len(weather), 0) for at in (whole, whole + 1))
-    return np.asarray(before + part * (after - before))
+    source = np.arange(len(weather))[:, None] + np.atleast_1d(months)
+    month, fraction = np.floor(source).astype(int), source % 1
+    before, after = (
+        np.take_along_axis(weather, index % len(weather), 0) for index in (month, month + 1)
+    )
+    return np.asarray(before + fraction * (after - before))

@@ -19,10 +19,10 @@ from denguecast.ingest.recipe import Recipe
 _YEARS_BEFORE = 20
 _FEWEST_CASES, _FEWEST_GROUPS = 100, 4
 _LEAST_ENDEMIC = 0.01  # a year: four serotypes could not persist on less
-_LEAST_LOWER_END = 0.05  # of the interval, over the estimate
-_FAR = 0.25  # of a year's cases, in other age groups than the fit expects
-_NEVER_EMPTY = 50  # expected cases
-_OLD = 60  # R0 needs the people of every age to this
+_LEAST_LOWER_END = 0.05  # the interval's lower end, as a share of the estimate
+_MOST_MISPLACED = 0.25  # of a year's cases, in other age groups than the fit expects
+_NEVER_EMPTY = 50  # a group that expects more cases than this cannot have none
+_AGES_FOR_R0 = 60  # R0 needs the population of every age below this
 _COLUMNS = ["force_of_infection", "lower_90", "upper_90"]
 
 
@@ -34,7 +34,7 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AgeEstimate(HasFigures):
-    """What the ages of one site's cases say. A figure is None where they cannot tell.
+    """Estimates from the ages of one site's cases. Each is None if the ages cannot give it.
 
     Attributes:
         site: The site's key.
@@ -73,73 +73,95 @@ class AgeEstimate(HasFigures):
 
 
 def estimate_from_ages(ages: SiteAges, recipe: Recipe, reporting_ratio: float) -> AgeEstimate:
-    """Fit the catalytic model to a site, without the years whose ages cannot be right."""
+    """Fit the catalytic model to a site, leaving out years whose ages cannot be right."""
     # Infants' cases follow their mothers' antibodies, which the model lacks.
     rows = ages.rows[(ages.rows["age_to"] > 0) & (ages.rows["people"] > 0)].dropna()
-    rows, wrong = rows[rows.groupby("year")["cases"].transform("sum") > 0], []
-    while not (lacking := _too_little(rows)):
-        if (year := _impossible_year(fit := fit_catalytic(rows))) is None:
+    rows = rows[rows.groupby("year")["cases"].transform("sum") > 0]
+    dropped_years = []
+    while not (cannot_tell := _why_too_few(rows)):
+        fit = fit_catalytic(rows)
+        if (year := _impossible_year(fit)) is None:
             break
         rows = rows[rows["year"] != year]
-        wrong.append(str(year))
+        dropped_years.append(str(year))
     if len(ages.rows) and ages.rows["people"].isna().all():
-        lacking = phrase("there are no people by age for this site")
+        cannot_tell = phrase("there are no people by age for this site")
     text = phrase(
         "The ages of the cases in {years} cannot be right, and are left out: a large group is "
         "empty, or they are far from those of the other years.",
-        years=", ".join(sorted(wrong)),
+        years=", ".join(sorted(dropped_years)),
     )
-    rows, notes = rows.reset_index(drop=True), ages.notes + (Note("warning", text),) * bool(wrong)
+    notes = (*ages.notes, Note("warning", text)) if dropped_years else ages.notes
 
-    counted = ages.rows["year"]
-    years = range(counted.min() - _YEARS_BEFORE, counted.max() + 1) if len(counted) else range(0)
+    counted_years = ages.rows["year"]
+    years = (
+        range(counted_years.min() - _YEARS_BEFORE, counted_years.max() + 1)
+        if len(counted_years)
+        else range(0)
+    )
     force = pd.DataFrame({"site": ages.site, "year": years} | dict.fromkeys(_COLUMNS, np.nan))
-    unknown = AgeEstimate(
-        ages.site, ages.label, force, rows, notes, reporting_ratio, ages.simulated, recipe, lacking
+    empty = AgeEstimate(
+        site=ages.site,
+        label=ages.label,
+        force=force,
+        fitted=rows.reset_index(drop=True),
+        notes=notes,
+        reporting_ratio=reporting_ratio,
+        simulated=ages.simulated,
+        recipe=recipe,
+        cannot_tell=cannot_tell,
     )
-    return unknown if lacking else _with_figures(unknown, fit, ages.rows)
+    return empty if cannot_tell else _add_estimates(empty, fit, ages.rows)
 
 
-def _with_figures(unknown: AgeEstimate, fit: AgeFit, every_row: pd.DataFrame) -> AgeEstimate:
-    model, covariance = fit.model, fit.covariance(np.log(unknown.reporting_ratio) / Z_90)
+def _add_estimates(empty: AgeEstimate, fit: AgeFit, all_rows: pd.DataFrame) -> AgeEstimate:
+    """Fill in the estimates and their intervals, or the reason why the fit gives none."""
+    model = fit.model
+    covariance = fit.covariance(np.log(empty.reporting_ratio) / Z_90)
 
-    def ranges(positive: Callable[[Array], Array]) -> Array:
-        """Its value and 90% interval, by the delta method on the scale of its square root.
+    def with_interval(quantity: Callable[[Array], Array]) -> Array:
+        """Return a positive quantity's value and 90% interval, by the delta method.
 
-        Errors add to a low force and multiply a high one, and that scale lies between the two.
+        Errors add to a low force and multiply a high one. The method is applied to the square root,
+        a scale that lies between the two.
         """
-        slopes = approx_fprime(fit.point, lambda point: np.sqrt(positive(point)), STEP)
+        slopes = approx_fprime(fit.point, lambda point: np.sqrt(quantity(point)), STEP)
         sd = np.sqrt((slopes @ covariance * slopes).sum(axis=-1))
-        roots = np.sqrt(positive(fit.point)) + np.multiply.outer([0, -Z_90, Z_90], sd)
+        roots = np.sqrt(quantity(fit.point)) + np.multiply.outer([0, -Z_90, Z_90], sd)
         return np.asarray(roots.clip(0).T ** 2)
 
-    mean = ranges(lambda point: model.force(point)[model.years >= model.counted[0]].mean())
-    if mean[0] < _LEAST_ENDEMIC or _misplaced(fit).mean() > _FAR:
+    mean = with_interval(
+        lambda point: model.force(point)[model.years >= model.counted_years[0]].mean()
+    )
+    if mean[0] < _LEAST_ENDEMIC or _misplaced_share(fit).mean() > _MOST_MISPLACED:
         why = phrase("the cases' ages are not those of a place where dengue has long been endemic")
-        return replace(unknown, cannot_tell=why)
+        return replace(empty, cannot_tell=why)
     if not mean[1] > _LEAST_LOWER_END * mean[0]:
         why = phrase("these ages would also suit a force of infection near zero")
-        return replace(unknown, cannot_tell=why)
+        return replace(empty, cannot_tell=why)
 
-    yearly = pd.DataFrame(ranges(model.force), model.years, _COLUMNS)
-    by_nine = ranges(lambda point: SEROTYPES * model.hazard(point)[-1, 9])
-    last = every_row[every_row["year"] == model.counted[-1]]
-    people, r0 = people_by_single_age(last.fillna(0)).sum(axis=0), None
-    if (people[1:_OLD] > 0).all():
-        odds = ranges(lambda at: people.sum() / (people @ np.exp(-model.hazard(at)[-1])) - 1)
+    yearly = pd.DataFrame(with_interval(model.force), model.years, _COLUMNS)
+    by_nine = with_interval(lambda point: SEROTYPES * model.hazard(point)[-1, 9])
+    last_year = all_rows[all_rows["year"] == model.counted_years[-1]]
+    people = people_by_single_age(last_year.fillna(0)).sum(axis=0)
+    r0 = None
+    if (people[1:_AGES_FOR_R0] > 0).all():
+        odds = with_interval(
+            lambda point: people.sum() / (people @ np.exp(-model.hazard(point)[-1])) - 1
+        )
         r0 = Interval(*(1 + odds).tolist())
     return replace(
-        unknown,
-        force=unknown.force[["site", "year"]].join(yearly, on="year", how="inner"),
-        fitted=unknown.fitted.assign(fitted=model.expected(fit.point)),
+        empty,
+        force=empty.force[["site", "year"]].join(yearly, on="year", how="inner"),
+        fitted=empty.fitted.assign(fitted=model.expected(fit.point)),
         mean_force=Interval(*mean.tolist()),
         r0=r0,
         infected_by_nine=Interval(*(-np.expm1(-by_nine)).tolist()),
     )
 
 
-def _too_little(rows: pd.DataFrame) -> str:
-    """Why these rows are not worth a fit, or ""."""
+def _why_too_few(rows: pd.DataFrame) -> str:
+    """Return why these rows are too few to fit, or "" if they are enough."""
     if (cases := rows["cases"].sum()) < _FEWEST_CASES:
         return phrase(
             "{cases} cases can be used, and {fewest} are needed",
@@ -152,8 +174,8 @@ def _too_little(rows: pd.DataFrame) -> str:
     return ""
 
 
-def _misplaced(fit: AgeFit) -> Array:
-    """By year, the share of cases in another group than the fit has them, beyond chance."""
+def _misplaced_share(fit: AgeFit) -> Array:
+    """Return each year's share of cases in other age groups than fitted, beyond chance."""
     model, expected = fit.model, fit.model.expected(fit.point)
     beyond_chance = (np.abs(model.cases - expected) - np.sqrt(expected)).clip(0)
     shares = beyond_chance / model.year_total(model.cases) / 2
@@ -161,9 +183,12 @@ def _misplaced(fit: AgeFit) -> Array:
 
 
 def _impossible_year(fit: AgeFit) -> int | None:
-    """The worst year that is far from the fit when others are near, or has a large group empty."""
-    model, misplaced = fit.model, _misplaced(fit)
+    """Return the worst year whose ages cannot be right, or None.
+
+    Such a year is far from the fit while others are near it, or has no case in a large age group.
+    """
+    model, misplaced = fit.model, _misplaced_share(fit)
     emptied = (model.cases == 0) & (model.expected(fit.point) > _NEVER_EMPTY)
-    stands_out = (misplaced > _FAR) & (misplaced > 2 * np.median(misplaced))
+    stands_out = (misplaced > _MOST_MISPLACED) & (misplaced > 2 * np.median(misplaced))
     wrong = stands_out | (np.bincount(model.year_of_row, emptied) > 0)
-    return int(model.counted[np.argmax(misplaced * wrong)]) if wrong.any() else None
+    return int(model.counted_years[np.argmax(misplaced * wrong)]) if wrong.any() else None

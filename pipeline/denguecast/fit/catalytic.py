@@ -16,17 +16,17 @@ from denguecast.data.ages import OLDEST, people_by_single_age
 from denguecast.fit.settings import SEROTYPES
 
 STEP = 1e-6
-"""For derivatives by the parameters."""
+"""The step of the finite differences in each parameter."""
 
 # Priors, as a median and an sd. Forces are on the log scale, and shares on the logit scale.
 _FORCE = 0.05, 1.5  # a year, in the last year of the counts
-_SHARES = (0.15, 0.1), 0.8  # how often first and later infections are reported, beside second ones
+_SHARES = (0.15, 0.1), 0.8  # reporting of first and later infections, relative to second ones
 _TREND_SD, _WANDER_SD = 0.2, 0.2  # of the log force, in a decade
 _TREND_FADES = 40  # years: no trend is followed back for a century
 _KNOT_YEARS = 5
 
-# Held in the fit, since the counts cannot tell them from the force, and allowed for in its error.
-_PROTECTION, _PROTECTION_SD = 0.5, 0.5  # years for which an infection keeps every serotype off
+# The counts cannot tell these from the force, so they are fixed, and only widen its interval.
+_PROTECTION, _PROTECTION_SD = 0.5, 0.5  # years for which an infection protects from all serotypes
 _REPORTING_DRIFT = 0.5  # in a decade, as a share of how far reporting varies with age
 
 
@@ -39,16 +39,16 @@ class AgeModel:
 
     def __init__(self, rows: pd.DataFrame) -> None:
         self.cases = rows["cases"].to_numpy(float)
-        self.counted, self.year_of_row = np.unique(rows["year"], return_inverse=True)
-        self.years = np.arange(self.counted[0] - OLDEST, self.counted[-1] + 1)
+        self.counted_years, self.year_of_row = np.unique(rows["year"], return_inverse=True)
+        self.years = np.arange(self.counted_years[0] - OLDEST, self.counted_years[-1] + 1)
         self.people = people_by_single_age(rows)
-        before = self.years[-1] - self.years
-        knots = np.arange(0, before[0], _KNOT_YEARS)
-        steps = np.clip((before[:, None] - knots) / _KNOT_YEARS, 0, 1)
-        decades = _TREND_FADES / 10 * -np.expm1(-before / _TREND_FADES)
+        years_back = self.years[-1] - self.years
+        knots = np.arange(0, years_back[0], _KNOT_YEARS)
+        steps = np.clip((years_back[:, None] - knots) / _KNOT_YEARS, 0, 1)
+        decades = _TREND_FADES / 10 * -np.expm1(-years_back / _TREND_FADES)
         self.basis = np.column_stack(
             [
-                np.full(len(before), _FORCE[1]),
+                np.full(len(years_back), _FORCE[1]),
                 _TREND_SD * decades,
                 _WANDER_SD * np.sqrt(_KNOT_YEARS / 10) * steps,
             ]
@@ -56,21 +56,26 @@ class AgeModel:
         self.size = 2 + self.basis.shape[1]
 
     def force(self, point: Array) -> Array:
-        """The force of infection in each of `years`, of all serotypes together."""
+        """Return the force of infection in each of `years`, of all serotypes together."""
         return np.asarray(_FORCE[0] * np.exp(np.clip(self.basis @ point[2:], -10, 5)))
 
     def hazard(self, point: Array) -> Array:
-        """By counted year and age, one serotype's force of infection summed from birth to July."""
-        force, now = self.force(point) / SEROTYPES, self.counted - self.years[0]
+        """Return one serotype's force of infection summed from birth to July: (years, ages).
+
+        The years are those that have counts.
+        """
+        force = self.force(point) / SEROTYPES
+        now = self.counted_years - self.years[0]
         before = np.cumsum(force) - force
         return np.asarray(
             (before + force / 2)[now, None] - before[now[:, None] - np.arange(OLDEST)]
         )
 
     def expected(self, point: Array, protection: float = _PROTECTION) -> Array:
-        """Each row's cases, scaled to add up to those of its year."""
+        """Return each row's expected cases, scaled to add up to the cases of its year."""
         first, later = expit(logit(_SHARES[0]) + _SHARES[1] * point[:2])
-        hazard, earlier = self.hazard(point), np.arange(SEROTYPES)[:, None, None]
+        hazard = self.hazard(point)
+        earlier = np.arange(SEROTYPES)[:, None, None]
         # Each earlier infection gave some time free of risk. An infant's hazard is half a year's.
         spared = earlier * protection * 2 * hazard[:, :1]
         escaped = np.exp(-(hazard - spared).clip(0))
@@ -81,7 +86,7 @@ class AgeModel:
         return np.asarray(shares * self.year_total(self.cases) / self.year_total(shares))
 
     def year_total(self, values: Array) -> Array:
-        """For each row, the sum of `values` over the rows of its year."""
+        """Return, for each row, the sum of `values` over the rows of its year."""
         return np.asarray(np.bincount(self.year_of_row, values)[self.year_of_row], float)
 
     def deviance_residuals(self, point: Array) -> Array:
@@ -98,26 +103,26 @@ class AgeFit:
     """The counts' variance about the fit, over that of Poisson counts. At least 1."""
 
     def covariance(self, reporting_sd: float) -> Array:
-        """Of `point`, from chance, the priors, cross-protection and reporting by age.
+        """Return the covariance of `point`, from chance, priors, cross-protection and reporting.
 
         Reporting that falls with age looks like a higher force, so the counts cannot estimate it.
-        It is held level in the fit, and its error is carried through to the parameters.
+        The fit takes it as equal at all ages, and its error is carried through to the parameters.
 
         Args:
-            reporting_sd: Of the log ratio of reporting at two ages thirty years apart.
+            reporting_sd: The sd of the log ratio of reporting at two ages thirty years apart.
         """
         model, expected = self.model, self.model.expected(self.point)
         slopes = approx_fprime(self.point, lambda point: np.log(model.expected(point)), STEP)
         weighted = slopes.T * expected / self.dispersion
-        of_fit = np.linalg.inv(weighted @ slopes + np.eye(model.size))
+        fit_covariance = np.linalg.inv(weighted @ slopes + np.eye(model.size))
         # Log reporting is a random walk over age. Each group has the mean of its people's.
         older = np.cumsum(model.people[:, ::-1], axis=1)[:, ::-1]
         walk = older / older[:, :1] * reporting_sd / np.sqrt(30)
-        decades = (model.counted - model.counted.mean())[model.year_of_row, None] / 10
+        decades = (model.counted_years - model.counted_years.mean())[model.year_of_row, None] / 10
         protected = np.log(model.expected(self.point, _PROTECTION + _PROTECTION_SD) / expected)
         errors = np.column_stack([walk, _REPORTING_DRIFT * decades * walk, protected])
-        shifts = of_fit @ weighted @ errors
-        return np.asarray(of_fit + shifts @ shifts.T)
+        shifts = fit_covariance @ weighted @ errors
+        return np.asarray(fit_covariance + shifts @ shifts.T)
 
 
 def fit_catalytic(rows: pd.DataFrame) -> AgeFit:
@@ -126,7 +131,7 @@ def fit_catalytic(rows: pd.DataFrame) -> AgeFit:
 
     model = AgeModel(rows)
     parameters = lmfit.create_params(**{f"z{n}": 0.0 for n in range(model.size)})
-    freedom = max(len(rows) - len(model.counted) - 2, 1)
+    degrees_of_freedom = max(len(rows) - len(model.counted_years) - 2, 1)
 
     def residuals(values: lmfit.Parameters, dispersion: float) -> Array:
         point = np.array(list(values.valuesdict().values()))
@@ -137,5 +142,5 @@ def fit_catalytic(rows: pd.DataFrame) -> AgeFit:
     for _ in range(2):
         parameters = lmfit.minimize(residuals, parameters, args=(dispersion,), ftol=1e-6).params
         point = np.array(list(parameters.valuesdict().values()))
-        dispersion = max((model.deviance_residuals(point) ** 2).sum() / freedom, 1)
+        dispersion = max((model.deviance_residuals(point) ** 2).sum() / degrees_of_freedom, 1)
     return AgeFit(model, point, dispersion)

@@ -22,7 +22,7 @@ class Climate:
 
     @classmethod
     def of(cls, observations: Observations) -> "Climate":
-        """A column is usable if half its months, and every calendar month, have a value."""
+        """Average each column that has values for half its months and for every calendar month."""
         usual = {}
         for column in WEATHER:
             values = getattr(observations, column)
@@ -33,15 +33,18 @@ class Climate:
                 usual[column] = means
         return cls(usual)
 
-    def filled(self, column: str, values: Array, first_month: int | np.ndarray) -> Array:
-        """`values`, (HISTORY_MONTHS + months, lanes), with the usual value where they are NaN."""
+    def fill_gaps(self, column: str, values: Array, first_month: int | np.ndarray) -> Array:
+        """Replace NaN in `values`, (HISTORY_MONTHS + months, lanes), by the month's usual value."""
         calendar = (np.arange(len(values))[:, None] - HISTORY_MONTHS + first_month) % 12
         return np.where(np.isnan(values), self.usual[column][calendar], values)
 
     def drivers(
         self, first_month: int | np.ndarray, months: int, weather: Mapping[str, Array | None]
     ) -> Drivers:
-        """Drivers from these weather columns, each as for `filled`. None is the usual weather."""
+        """Build drivers from these weather columns, with their gaps filled.
+
+        Each column is shaped as for `fill_gaps`, or is None for the usual weather.
+        """
         return replace(self._drivers(first_month, months, weather), usual=self._usual_year)
 
     @cached_property
@@ -53,14 +56,14 @@ class Climate:
     ) -> Drivers:
         unknown = np.full((HISTORY_MONTHS + months, 1), np.nan)
         filled = {
-            column: self.filled(column, unknown if values is None else values, first_month)
+            column: self.fill_gaps(column, unknown if values is None else values, first_month)
             for column, values in weather.items()
         }
         rain = excess = warmth = None
         if "rainfall_mm" in filled:
             mean = self.usual["rainfall_mm"].mean()
             rain = filled["rainfall_mm"] / mean
-            excess = rain - self.filled("rainfall_mm", unknown, first_month) / mean
+            excess = rain - self.fill_gaps("rainfall_mm", unknown, first_month) / mean
         if "temperature_c" in filled:
             warmth = filled["temperature_c"] - self.usual["temperature_c"].mean()
         measured = {column: values[HISTORY_MONTHS:] for column, values in filled.items()}

@@ -32,33 +32,37 @@ class Estimate:
     prior: str
 
 
-def estimates(fit: Fit, profiles: Mapping[str, Profile], others: Sequence[Fit]) -> list[Estimate]:
-    """Intervals come from `profiles` where there is one, and otherwise from the curvature.
+def estimate_parameters(
+    fit: Fit, profiles: Mapping[str, Profile], others: Sequence[Fit]
+) -> list[Estimate]:
+    """Return each parameter's value, 90% interval and verdict.
 
-    Those of the `others` that fit about as well, or better, can contradict a value.
+    The interval comes from `profiles` where there is one, and otherwise from the curvature. Any of
+    the `others` that fit about as well, or better, can contradict a value.
     """
-    problem, rows = fit.problem, []
+    rows = []
     rivals = [other for other in others if other.is_as_good_as(fit)]
-    for index, parameter in enumerate(problem.free):
+    for index, parameter in enumerate(fit.problem.free):
         position = fit.point[index]
         half_width = fit.standard_errors_90(parameter) * np.sqrt(fit.covariance[index, index])
         from_counts, from_evidence = _shares_of_curvature(fit, index)
-        otherwise = BY_EVIDENCE if 2 * from_evidence > 1 - from_counts else BY_PRIOR
         if parameter.name in profiles:
-            method, (low, high) = "profile", profiles[parameter.name].interval()
+            method = "profile"
+            low, high = profiles[parameter.name].interval()
             # Where counts and evidence pull apart, any step trades one's cost for the other's,
             # and the profile's split would make every parameter look unrestrained by the counts.
             data_share = from_counts if fit.site.evidence else profiles[parameter.name].data_share()
         else:
-            method, (low, high) = "curvature", _within_range(parameter, position, half_width)
+            method = "curvature"
+            low, high = _curvature_interval(parameter, position, half_width)
             data_share = from_counts
         if _near_bound(parameter, position):
             verdict = AT_BOUND
         elif data_share < _ENOUGH_FROM_DATA:
-            verdict = otherwise
+            verdict = BY_EVIDENCE if 2 * from_evidence > 1 - from_counts else BY_PRIOR
         elif _reaches_bound(parameter, low, high):
             verdict = REACHES_BOUND
-        elif any(_puts_elsewhere(rival, fit, parameter, low, high) for rival in rivals):
+        elif any(_rival_disagrees(rival, fit, parameter, low, high) for rival in rivals):
             verdict = FITS_DISAGREE
         else:
             verdict = BY_DATA
@@ -75,17 +79,28 @@ def estimates(fit: Fit, profiles: Mapping[str, Profile], others: Sequence[Fit]) 
                 prior=_describe_prior(parameter),
             )
         )
-    held = [parameter for parameter in fit.site.fitted if parameter.name in fit.fixed]
-    rows += [
-        Estimate(u.name, fit.values[u.name], None, None, "", "held fixed", u.unit, u.meaning, "")
-        for u in held
-    ]
-    return rows
+    fixed = [parameter for parameter in fit.site.fitted if parameter.name in fit.fixed]
+    return rows + [_fixed_estimate(parameter, fit.values[parameter.name]) for parameter in fixed]
 
 
-def _within_range(
+def _fixed_estimate(parameter: FittedParameter, value: float) -> Estimate:
+    return Estimate(
+        parameter=parameter.name,
+        value=value,
+        lower_90=None,
+        upper_90=None,
+        interval_method="",
+        verdict="held fixed",
+        unit=parameter.unit,
+        meaning=parameter.meaning,
+        prior="",
+    )
+
+
+def _curvature_interval(
     parameter: FittedParameter, centre: float, half_width: float
 ) -> tuple[float, float]:
+    """Return `centre` plus and minus `half_width`, limited to the parameter's range."""
     lower, upper = parameter.to_scale(parameter.lower), parameter.to_scale(parameter.upper)
     if parameter.scale == "circular":
         half_width = min(half_width, (upper - lower) / 2)
@@ -94,7 +109,7 @@ def _within_range(
 
 
 def _shares_of_curvature(fit: Fit, index: int) -> tuple[float, float]:
-    """The parts of the counts and of outside evidence in the rise of the cost.
+    """Return the shares of the rise in cost that come from the counts and from outside evidence.
 
     They are taken along the straight line that the profile would begin with.
     """
@@ -116,17 +131,17 @@ def _reaches_bound(parameter: FittedParameter, low: float, high: float) -> bool:
     return _near_bound(parameter, low) or _near_bound(parameter, high)
 
 
-def _puts_elsewhere(
+def _rival_disagrees(
     rival: Fit, fit: Fit, parameter: FittedParameter, low: float, high: float
 ) -> bool:
-    """Whether `rival` has the same quantity, with a value outside `low` to `high`."""
-    ours, theirs = fit.candidate, rival.candidate
-    shared = {*ours.fitted, *fit.site.fitted_rates} & {*theirs.fitted, *rival.site.fitted_rates}
-    if not any(u.name == parameter.name for u in shared):
+    """Return whether `rival` has the same parameter, with a value outside `low` to `high`."""
+    shared = {*fit.candidate.fitted, *fit.site.fitted_rates}
+    shared &= {*rival.candidate.fitted, *rival.site.fitted_rates}
+    if not any(each.name == parameter.name for each in shared):
         return False
     # Each model's forcing acts on another rate, so their amplitudes and delays do not compare.
-    of_forcing = any(u.name == parameter.name for u in ours.forcing.fitted)
-    if of_forcing and ours.model.name != theirs.model.name:
+    is_of_forcing = any(each.name == parameter.name for each in fit.candidate.forcing.fitted)
+    if is_of_forcing and fit.candidate.model.name != rival.candidate.model.name:
         return False
     position = parameter.to_scale(rival.values[parameter.name])
     if parameter.scale == "circular":

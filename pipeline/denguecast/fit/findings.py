@@ -1,4 +1,4 @@
-"""What a site's fits come to: intervals, verdicts and notes."""
+"""The conclusions from a site's fits: intervals, verdicts and notes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,16 +8,16 @@ import numpy as np
 from denguecast.core.notes import Note, phrase
 from denguecast.core.numerics import HISTORY_MONTHS, autocorrelation
 from denguecast.fit.climate import WEATHER
-from denguecast.fit.estimates import AT_BOUND, BY_PRIOR, Estimate, estimates
+from denguecast.fit.estimates import AT_BOUND, BY_PRIOR, Estimate, estimate_parameters
 from denguecast.fit.immunity import ImmunityFit
-from denguecast.fit.profile import Profile, profile
+from denguecast.fit.profile import Profile, profile_parameter
 from denguecast.fit.rain import (
     FEW_CASES_A_MONTH,
     Estimates,
     RainEffect,
-    best_with,
+    best_weather_driven_fit,
+    best_with_forcing,
     rain_against_cosine,
-    rain_driven,
 )
 from denguecast.fit.rain_drive import RainDrive
 from denguecast.fit.result import Fit
@@ -44,9 +44,9 @@ class WithoutEvidence:
 
     @classmethod
     def of(cls, fit: Fit, others: Sequence[Fit]) -> "WithoutEvidence":
-        curves = {} if "r0" in fit.fixed else {"r0": profile(fit, "r0")}
-        found = estimates(fit, curves, others)
-        return cls(fit.values, next(e for e in found if e.parameter == "r0"))
+        profiles = {} if "r0" in fit.fixed else {"r0": profile_parameter(fit, "r0")}
+        rows = estimate_parameters(fit, profiles, others)
+        return cls(fit.values, next(row for row in rows if row.parameter == "r0"))
 
 
 @dataclass(frozen=True)
@@ -61,17 +61,25 @@ class Findings:
     without_evidence: WithoutEvidence | None = None
     rain_effect: RainEffect | None = None
     other_immunity: tuple[ImmunityFit, ...] | None = None
-    """None in fits that were stored without them."""
+    """The analysed fit under other lengths of immunity. None if it was stored without them."""
     diagnostics: tuple[Note, ...] = ()
     """Signs that the analysed fit's model is wrong for the site. They are for a modeller."""
     rain_drive: RainDrive | None = None
 
     @classmethod
-    def in_brief(cls, fits: Sequence[Fit], incomplete_months: int) -> "Findings":
-        """Judge the `fits` with no profile or refit."""
-        found = {fit.id: {e.parameter: e for e in estimates(fit, {}, fits)} for fit in fits}
-        notes = (*_data_notes(fits, incomplete_months), *_fit_warnings(fits, found, 0))
-        return cls(rain_against_cosine(fits, found), notes, (), found, ())
+    def from_curvature(cls, fits: Sequence[Fit], incomplete_months: int) -> "Findings":
+        """Judge the `fits` from their curvature alone, with no profile or refit."""
+        estimates = {
+            fit.id: {row.parameter: row for row in estimate_parameters(fit, {}, fits)}
+            for fit in fits
+        }
+        return cls(
+            rain_against_cosine=rain_against_cosine(fits, estimates),
+            notes=(*_data_notes(fits, incomplete_months), *_fit_warnings(fits, estimates, 0)),
+            plausible=(),
+            estimates=estimates,
+            profiles=(),
+        )
 
     @classmethod
     def of(
@@ -83,49 +91,60 @@ class Findings:
         seed: int,
     ) -> "Findings":
         """Profile the `fits`, of which the analysed one is first, and judge them."""
-        curves, every = _profiles(fits), [*fits, *other_immunity]
-        found = {
-            fit.id: {e.parameter: e for e in estimates(fit, curves.get(fit.id, {}), every)}
+        curves = _compute_profiles(fits)
+        all_fits = [*fits, *other_immunity]
+        estimates = {
+            fit.id: {
+                row.parameter: row
+                for row in estimate_parameters(fit, curves.get(fit.id, {}), all_fits)
+            }
             for fit in fits
         }
-        of_best = curves[fits[0].id].values()
-        improvement = max((curve.improvement for curve in of_best), default=0)
-        driven = rain_driven(fits)
+        best_curves = curves[fits[0].id].values()
+        improvement = max((curve.improvement for curve in best_curves), default=0)
+        rain_fit = best_weather_driven_fit(fits)
         return cls(
-            rain_against_cosine=rain_against_cosine(fits, found),
-            notes=(*_data_notes(fits, incomplete_months), *_fit_warnings(fits, found, improvement)),
-            plausible=tuple(values for curve in of_best for values in curve.values_at_ends()),
-            estimates=found,
+            rain_against_cosine=rain_against_cosine(fits, estimates),
+            notes=(
+                *_data_notes(fits, incomplete_months),
+                *_fit_warnings(fits, estimates, improvement),
+            ),
+            plausible=tuple(values for curve in best_curves for values in curve.values_at_ends()),
+            estimates=estimates,
             profiles=tuple(
                 ProfilePoint(candidate, name, float(curve.parameter.from_scale(position)), rise)
                 for candidate, by_name in curves.items()
                 for name, curve in by_name.items()
                 for position, rise in zip(curve.positions, curve.rise.tolist(), strict=True)
             ),
-            without_evidence=WithoutEvidence.of(counts_alone, every) if counts_alone else None,
-            rain_effect=RainEffect.of(fits, found),
+            without_evidence=WithoutEvidence.of(counts_alone, all_fits) if counts_alone else None,
+            rain_effect=RainEffect.of(fits, estimates),
             other_immunity=tuple(map(ImmunityFit.of, other_immunity)),
-            diagnostics=_diagnostics(fits[0], found),
-            rain_drive=RainDrive.of(driven, seed) if driven else None,
+            diagnostics=_diagnostics(fits[0], estimates),
+            rain_drive=RainDrive.of(rain_fit, seed) if rain_fit else None,
         )
 
 
-def _profiles(fits: Sequence[Fit]) -> dict[str, dict[str, Profile]]:
-    """Everything of the analysed fit, and the terms of the rain fits that the report quotes."""
+def _compute_profiles(fits: Sequence[Fit]) -> dict[str, dict[str, Profile]]:
+    """Profile all of the analysed fit's parameters, and the rain terms that the report quotes."""
     wanted = {fits[0]: [parameter.name for parameter in fits[0].problem.free]}
-    for rain, names in (
-        (best_with(fits, "rainfall"), ("amplitude", "delay")),
-        (best_with(fits, "season-rainfall"), ("rain_effect",)),
-        (rain_driven(fits), ("delay",)),
+    for rain_fit, names in (
+        (best_with_forcing(fits, "rainfall"), ("amplitude", "delay")),
+        (best_with_forcing(fits, "season-rainfall"), ("rain_effect",)),
+        (best_weather_driven_fit(fits), ("delay",)),
     ):
-        if rain:
-            wanted.setdefault(rain, [name for name in names if name not in rain.fixed])
-    return {fit.id: {name: profile(fit, name) for name in names} for fit, names in wanted.items()}
+        if rain_fit:
+            wanted.setdefault(rain_fit, [name for name in names if name not in rain_fit.fixed])
+    return {
+        fit.id: {name: profile_parameter(fit, name) for name in names}
+        for fit, names in wanted.items()
+    }
 
 
-def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> list[Note]:
-    """Reasons to doubt the analysed fit, whose profiles gained `improvement`."""
-    best, notes = fits[0], []
+def _fit_warnings(fits: Sequence[Fit], estimates: Estimates, improvement: float) -> list[Note]:
+    """Return reasons to doubt the analysed fit. Profiling lowered its cost by `improvement`."""
+    best = fits[0]
+    notes = []
     failed = [fit.candidate.id for fit in fits if not fit.converged]
     if failed:
         text = phrase("The optimiser did not converge for {fits}.", fits=", ".join(failed))
@@ -135,7 +154,7 @@ def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> 
             "Profiling found a better fit than any start did; more `starts` may change the values."
         )
         notes.append(Note("info", text))
-    if found[best.candidate.id]["r0"].verdict == BY_PRIOR:
+    if estimates[best.candidate.id]["r0"].verdict == BY_PRIOR:
         text = (
             "The counts alone do not pin R0 down. Its interval, and the control "
             "thresholds that follow from it, rest mainly on the priors."
@@ -151,20 +170,23 @@ def _fit_warnings(fits: Sequence[Fit], found: Estimates, improvement: float) -> 
     return notes
 
 
-def _diagnostics(best: Fit, found: Estimates) -> tuple[Note, ...]:
-    model, estimated = best.candidate.model, found[best.id]
+def _diagnostics(best: Fit, estimates: Estimates) -> tuple[Note, ...]:
+    """Return signs that the analysed fit's model is wrong for the site."""
+    model, estimated = best.candidate.model, estimates[best.id]
     texts = [f"In the model {model.name}: {text}" for text in model.warnings]
-    if bound := [
+    at_bound = [
         f"{name.replace('_', ' ')} at {abs(round(estimated[name].value, 1)):g}"
         for name in _GAINS
         if name in estimated and estimated[name].verdict == AT_BOUND
-    ]:
+    ]
+    if at_bound:
         texts.append(
-            f"A filter gain sits at its bound ({', '.join(bound)}). The limit, and not the counts, "
-            "then sets how the fit corrects itself, and its intervals are less sure."
+            f"A filter gain sits at its bound ({', '.join(at_bound)}). The limit, and not the "
+            "counts, then sets how the fit corrects itself, and its intervals are less sure."
         )
+    yearly = autocorrelation(best.errors, 12)[-1]
     # Chance gives more than this in one series in forty.
-    if (yearly := autocorrelation(best.errors, 12)[-1]) > 1.96 / np.sqrt(best.data.months_counted):
+    if yearly > 1.96 / np.sqrt(best.data.months_counted):
         texts.append(
             f"The residuals keep a yearly pattern (correlation {yearly:.2f} at 12 months): the "
             "forcing misses part of the season, and the intervals are too narrow."
@@ -173,7 +195,9 @@ def _diagnostics(best: Fit, found: Estimates) -> tuple[Note, ...]:
 
 
 def _data_notes(fits: Sequence[Fit], incomplete_months: int) -> list[Note]:
-    data, texts = fits[0].data, []
+    """Return notes on an assumed population, and on missing counts and weather."""
+    data = fits[0].data
+    texts = []
     if not (data.population > 0).any():
         texts.append(
             f"No population was given, so {fits[0].site.population:,.0f} was assumed. The "

@@ -23,13 +23,13 @@ from denguecast.fit.evidence import Evidence
 from denguecast.fit.findings import Findings
 from denguecast.fit.fitting import fit_candidates
 from denguecast.fit.forcing_table import forcing_table
-from denguecast.fit.lmfit_report import with_intervals
+from denguecast.fit.lmfit_report import append_intervals
 from denguecast.fit.result import Fit
 from denguecast.fit.settings import Detail, FitSettings
 from denguecast.fit.site_model import SiteModel
 
 FORMAT = 2
-"""Of fits.json."""
+"""The format number of fits.json."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +49,7 @@ class Fits(HasFigures):
     """The id of the candidate to analyse, if not the best."""
     detail: Detail = "full"
     outlook_fits: tuple[Fit, ...] = ()
-    """The outlook's fits, if one was since made again. A forecast is the same at either detail."""
+    """The outlook's fits, if a full run replaced any, so that the forecast does not change."""
 
     @classmethod
     def of(
@@ -60,12 +60,21 @@ class Fits(HasFigures):
         incomplete_months: int,
         incomplete_weeks: int = 0,
     ) -> "Fits":
-        """The fits of an outlook. A forecast can do with none, so this does not insist on one."""
+        """Fit the candidates that an outlook needs.
+
+        A forecast can be made with no fit, so this does not fail if none succeeds.
+        """
         data = Observations.of(series).settled(incomplete_months, incomplete_weeks)
         ranked, skipped = fit_candidates(data, settings, seed, evidence_of(series))
-        weeks = incomplete_weeks
         return cls(
-            series, settings, seed, incomplete_months, ranked, skipped, None, weeks, None, "outlook"
+            series=series,
+            settings=settings,
+            seed=seed,
+            incomplete_months=incomplete_months,
+            incomplete_weeks=incomplete_weeks,
+            ranked=ranked,
+            skipped=skipped,
+            detail="outlook",
         )
 
     def __repr__(self) -> str:
@@ -78,12 +87,12 @@ class Fits(HasFigures):
 
     @property
     def analysed(self) -> Fit:
-        """The fit that is profiled, analysed and asked: the best, unless another was chosen."""
+        """The fit used for profiles, analysis and scenarios: the best, or the chosen one."""
         return next((fit for fit in self.ranked if fit.id == self.chosen), self.best)
 
     @property
     def analysed_first(self) -> tuple[Fit, ...]:
-        """That fit, and then the others by rank."""
+        """The analysed fit, and then the others by rank."""
         return tuple(sorted(self.ranked, key=lambda fit: fit is not self.analysed))
 
     @cached_property
@@ -100,29 +109,31 @@ class Fits(HasFigures):
     @cached_property
     def findings(self) -> Findings:
         """Intervals, verdicts and notes. An outlook's come from each fit's curvature alone."""
-        return self.stored_findings or Findings.in_brief(self.analysed_first, self.months_left_out)
+        return self.stored_findings or Findings.from_curvature(
+            self.analysed_first, self.months_left_out
+        )
 
     def table(self) -> pd.DataFrame:
-        """fits.csv: a row for each candidate, best first."""
+        """Return fits.csv, which has a row for each candidate, best first."""
         candidates = self.settings.all_candidates()
-        skipped = {c: self.skipped[c.id] for c in candidates if c.id in self.skipped}
+        skipped = {each: self.skipped[each.id] for each in candidates if each.id in self.skipped}
         return tables.ranking_table(self.ranked, self.findings, skipped)
 
     def parameters(self) -> pd.DataFrame:
-        """parameters.csv: each fit's values, with 90% intervals."""
+        """Return parameters.csv, which has each fit's values with their 90% intervals."""
         return tables.parameter_table(self.findings)
 
     def forcing(self) -> pd.DataFrame:
-        """forcing.csv: each fit's Q(t) or cosine by month, with its 90% band and its weather."""
+        """Return forcing.csv: each fit's Q(t) or cosine by month, its 90% band and its weather."""
         return forcing_table(self.ranked)
 
     def lmfit_report(self, fit: Fit) -> str:
-        """lmfit/ID.txt: lmfit's report, and the intervals of parameters.csv.
+        """Return lmfit/ID.txt: lmfit's report, followed by the intervals of parameters.csv.
 
         Args:
             fit: One of `ranked`.
         """
-        return with_intervals(fit.lmfit_report, self.findings.estimates[fit.id].values())
+        return append_intervals(fit.lmfit_report, self.findings.estimates[fit.id].values())
 
     def save(self, path: str | PathLike[str]) -> None:
         """Store the fits, with the series behind them, for `load_fits`.
@@ -149,7 +160,7 @@ class Fits(HasFigures):
         write_atomically(Path(path), json_text(document))
 
     def write(self, folder: Path) -> None:
-        """fits.json, and every table that follows from it."""
+        """Write fits.json, every table that follows from it, and lmfit's reports."""
         by_name: dict[str, Any] = {
             "fits": self.table(),
             "parameters": self.parameters(),
@@ -167,6 +178,7 @@ class Fits(HasFigures):
 
 
 def fit_entry(fit: Fit) -> dict[str, Any]:
+    """Return the fit as fits.json stores it."""
     return {
         "id": fit.candidate.id,
         "candidate": fit.candidate.name,
@@ -189,7 +201,7 @@ def evidence_of(series: SiteSeries) -> Evidence:
 
 
 def check_fittable(series: SiteSeries, settings: FitSettings, incomplete_months: int) -> None:
-    """Raise InsufficientDataError for whatever shows without trying a fit."""
+    """Raise InsufficientDataError if it is clear, without fitting, that nothing can be fitted."""
     data = Observations.of(series).mask_last(incomplete_months)
     if not np.nansum(data.cases):
         raise InsufficientDataError(

@@ -13,12 +13,14 @@ _STEP = 1e-6  # of each parameter's range
 
 
 def forcing_table(fits: Sequence[Fit]) -> pd.DataFrame:
-    """Each month's mean `forcing`, and the `value` of the parameter that it multiplies."""
-    columns = [_columns(fit) for fit in fits]
-    return pd.DataFrame({n: np.concatenate([each[n] for each in columns]) for n in columns[0]})
+    """Return each month's mean `forcing`, and the `value` of the parameter that it multiplies."""
+    columns = [_forcing_columns(fit) for fit in fits]
+    return pd.DataFrame(
+        {name: np.concatenate([each[name] for each in columns]) for name in columns[0]}
+    )
 
 
-def _columns(fit: Fit) -> dict[str, Any]:
+def _forcing_columns(fit: Fit) -> dict[str, Any]:
     months, problem = len(fit.data), fit.problem
     steps = _STEP * (problem.upper - problem.lower)
     values = problem.values(fit.point[:, None] + np.column_stack([0 * steps, np.diag(steps)]))
@@ -30,10 +32,10 @@ def _columns(fit: Fit) -> dict[str, Any]:
     forcing = forced / getattr(system.parameters, name)
 
     def band(by_lane: Array) -> tuple[Array, Array]:
-        """By the delta method, from the slope along each parameter."""
+        """Return the 90% band by the delta method. Lane 0 is the fit; each other nudges a value."""
         slopes = (by_lane[:, 1:] - by_lane[:, :1]) / steps
-        reach = Z_90 * fit.widening * np.linalg.norm(slopes @ fit.covariance_root, axis=1)
-        return np.maximum(by_lane[:, 0] - reach, 0), by_lane[:, 0] + reach
+        half_width = Z_90 * fit.widening * np.linalg.norm(slopes @ fit.covariance_root, axis=1)
+        return np.maximum(by_lane[:, 0] - half_width, 0), by_lane[:, 0] + half_width
 
     rain, rain_filled = _weather_used(fit, "rainfall_mm")
     temperature, temperature_filled = _weather_used(fit, "temperature_c")
@@ -53,8 +55,8 @@ def _columns(fit: Fit) -> dict[str, Any]:
 
 
 def _weather_used(fit: Fit, column: str) -> tuple[Array, np.ndarray]:
-    """Return each month's weather, and whether it was filled in. Only a fit that reads it fills."""
+    """Return each month's weather, and whether it was filled in for a fit that reads it."""
     measured = used = getattr(fit.data, column)
     if column in fit.candidate.needs:
-        used = fit.site.climate.filled(column, measured[:, None], fit.data.first.month - 1)[:, 0]
+        used = fit.site.climate.fill_gaps(column, measured[:, None], fit.data.first.month - 1)[:, 0]
     return used[HISTORY_MONTHS:], (np.isnan(measured) & np.isfinite(used))[HISTORY_MONTHS:]

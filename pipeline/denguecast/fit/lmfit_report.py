@@ -1,7 +1,7 @@
-"""lmfit's report on a fit, with the figures of fits.csv and parameters.csv.
+"""lmfit's report on a fit, with the numbers of fits.csv and parameters.csv.
 
-Left to itself, lmfit takes its statistics from the residuals that it minimised. Ours are divided by
-each fit's own error size and include the priors, so those would not compare between fits.
+By default lmfit takes its statistics from the residuals that it minimised. Ours are divided by each
+fit's error size and include the priors, so those statistics could not be compared between fits.
 """
 
 from collections.abc import Iterable
@@ -16,17 +16,19 @@ from denguecast.fit.result import Fit
 
 
 def lmfit_report(fit: Fit, result: Any) -> str:
-    """`result` is lmfit's, of the run that ended in `fit`."""
+    """Return the report's text. `result` is what lmfit returned from the run that gave `fit`."""
     import lmfit
 
-    errors, shown = fit.errors[np.isfinite(fit.errors)], copy(result)
+    errors = fit.errors[np.isfinite(fit.errors)]
+    shown = copy(result)
     shown.ndata, shown.chisqr = len(errors), float(errors @ errors)
     shown.redchi = shown.chisqr / max(shown.ndata - shown.nvarys, 1)
-    shown.aic, shown.errorbars = fit.aicc, True
-    shown.bic = fit.deviance + (fit.estimated + 1) * np.log(shown.ndata)
+    shown.aic = fit.aicc
+    shown.errorbars = True
+    shown.bic = fit.deviance + (fit.parameter_count + 1) * np.log(shown.ndata)
     if np.isfinite(fit.r2):
         shown.rsquared = fit.r2
-    shown.params = _parameters(fit, result.params)
+    shown.params = _report_parameters(fit, result.params)
     return (
         f"# {fit.candidate.name}, {fit.candidate.method}, {fit.data.first} to {fit.data.last}\n"
         "# The statistics are of the errors on log(1 + cases), unscaled and without the priors.\n"
@@ -38,8 +40,8 @@ def lmfit_report(fit: Fit, result: Any) -> str:
     )
 
 
-def with_intervals(report: str, estimates: Iterable[Estimate]) -> str:
-    """Followed by the fit's intervals, which are only known once the profiles have been made."""
+def append_intervals(report: str, estimates: Iterable[Estimate]) -> str:
+    """Append the fit's intervals, which are only known once the profiles have been computed."""
     rows = (
         f"    {e.parameter + ':':22}{e.lower_90:.6g} to {e.upper_90:.6g} ({e.interval_method})\n"
         for e in estimates
@@ -48,8 +50,8 @@ def with_intervals(report: str, estimates: Iterable[Estimate]) -> str:
     return f"{report}[[90% intervals, as in parameters.csv]]\n{''.join(rows)}"
 
 
-def _parameters(fit: Fit, minimised: Any) -> dict[str, Any]:
-    """lmfit's variables with the fit's covariance, then the values in their own units."""
+def _report_parameters(fit: Fit, minimised: Any) -> dict[str, Any]:
+    """Return lmfit's variables with the fit's covariance, then the values in their own units."""
     import lmfit
 
     names = [lmfit_name(parameter) for parameter in fit.problem.free]
@@ -58,7 +60,8 @@ def _parameters(fit: Fit, minimised: Any) -> dict[str, Any]:
     shown = lmfit.Parameters()
     for name, position, error, row in zip(names, fit.point, errors, correlations, strict=True):
         shown.add(name, float(position))
-        shown[name].init_value, shown[name].stderr = minimised[name].init_value, float(error)
+        shown[name].init_value = minimised[name].init_value
+        shown[name].stderr = float(error)
         shown[name].correl = {
             other: c for other, c in zip(names, row, strict=True) if other != name
         }

@@ -21,7 +21,10 @@ _NO_SEASONS = {
 
 
 def _harmonics_of(amplitude: float, peak: float) -> Values:
-    """log(1 + amplitude cos x) is 2r cos x - r² cos 2x, a constant, and terms from r³ on."""
+    """Return the values at which `two-harmonics` is close to a cosine that peaks on day `peak`.
+
+    log(1 + amplitude cos x) is 2r cos x - r² cos 2x, plus a constant and terms from r³ on.
+    """
     r = amplitude / (1 + math.sqrt(1 - amplitude**2))
     return {
         "amplitude": 2 * r,
@@ -31,20 +34,20 @@ def _harmonics_of(amplitude: float, peak: float) -> Values:
     }
 
 
-def _peak(sine: Values) -> float:
+def _peak_day(sine: Values) -> float:
     return (sine["delay"] + YEAR_DAYS / 4) % YEAR_DAYS
 
 
-def _rise(cosine: Values) -> float:
+def _rise_day(cosine: Values) -> float:
     return (cosine["delay"] - YEAR_DAYS / 4) % YEAR_DAYS
 
 
-# By (inner, outer) forcing: from the inner's values, those of the outer that differ.
+# By (inner, outer) forcing: a function from the inner's values to those that differ in the outer.
 _SPECIAL_CASES: dict[tuple[str, str], Callable[[Values], Values]] = {
-    ("sine", "cosine"): lambda v: {"delay": _peak(v)},
+    ("sine", "cosine"): lambda v: {"delay": _peak_day(v)},
     ("sine", "sine-free-period"): lambda v: {"period": YEAR_DAYS},
-    ("cosine", "sine-free-period"): lambda v: {"period": YEAR_DAYS, "delay": _rise(v)},
-    ("sine", "two-harmonics"): lambda v: _harmonics_of(v["amplitude"], _peak(v)),
+    ("cosine", "sine-free-period"): lambda v: {"period": YEAR_DAYS, "delay": _rise_day(v)},
+    ("sine", "two-harmonics"): lambda v: _harmonics_of(v["amplitude"], _peak_day(v)),
     ("cosine", "two-harmonics"): lambda v: _harmonics_of(v["amplitude"], v["delay"]),
     ("rainfall", "rainfall-temperature"): lambda v: {"temperature_effect": 0.0},
     ("first-rains", "first-rains-temperature"): lambda v: {"temperature_effect": 0.0},
@@ -53,7 +56,7 @@ _SPECIAL_CASES: dict[tuple[str, str], Callable[[Values], Values]] = {
 
 
 def contains(outer: Candidate, inner: Candidate) -> bool:
-    """Whether `inner` is `outer` with a simpler forcing, or with the filter switched off."""
+    """Return whether `inner` is `outer` with a simpler forcing, or with the filter turned off."""
     if outer.model is not inner.model:
         return False
     if outer.forcing.name == inner.forcing.name:
@@ -63,7 +66,10 @@ def contains(outer: Candidate, inner: Candidate) -> bool:
 
 
 def as_special_case(outer: Candidate, inner: Candidate, values: Values) -> dict[str, float]:
-    """The values at which `outer` runs as `inner` does at `values`, less those of no effect."""
+    """Return the values at which `outer` behaves as `inner` does at `values`.
+
+    Parameters of `outer` that then have no effect are left out.
+    """
     if outer.method != inner.method:
         return {**values, **dict.fromkeys(Gains._fields, 0.0)}
     if inner.forcing.name == "constant":

@@ -15,7 +15,7 @@ _STEP = 1e-7  # of each parameter's range, for the Jacobian
 
 
 class Problem:
-    """Residuals as a function of a point: the free parameters, each on its own scale.
+    """The residuals as a function of a point, which is the free parameters, each on its scale.
 
     Errors are divided by `noise`, which sets their weight against the priors and makes the sum of
     squares minus twice a log posterior. The rows are the counts, then each observed force of
@@ -24,54 +24,57 @@ class Problem:
 
     def __init__(
         self,
-        site: SiteModel,
+        site_model: SiteModel,
         data: Observations,
         fixed: Mapping[str, float],
         noise: float | None = None,
     ) -> None:
-        parameters = site.fitted
-        self.site, self.data = site, data
-        self.fixed = {u.name: fixed[u.name] for u in parameters if u.name in fixed}
-        self.free = [u for u in parameters if u.name not in fixed]
-        self.noise = noise or _noise_before_fitting(data, site.candidate.method == "filtered")
-        self.lower = np.array([u.to_scale(u.lower) for u in self.free])
-        self.upper = np.array([u.to_scale(u.upper) for u in self.free])
-        self.typical = np.array([u.to_scale(u.typical) for u in self.free])
-        self.prior_weight = np.array([1 / u.prior_sd for u in self.free])
-        self.circular = np.array([u.scale == "circular" for u in self.free], dtype=bool)
+        parameters = site_model.fitted
+        self.site_model, self.data = site_model, data
+        self.fixed = {each.name: fixed[each.name] for each in parameters if each.name in fixed}
+        self.free = [each for each in parameters if each.name not in fixed]
+        self.noise = noise or _noise_before_fitting(data, site_model.candidate.method == "filtered")
+        self.lower = np.array([each.to_scale(each.lower) for each in self.free])
+        self.upper = np.array([each.to_scale(each.upper) for each in self.free])
+        self.typical = np.array([each.to_scale(each.typical) for each in self.free])
+        self.prior_weight = np.array([1 / each.prior_sd for each in self.free])
+        self.circular = np.array([each.scale == "circular" for each in self.free], dtype=bool)
         self._days_with_prior = np.flatnonzero(self.circular & (self.prior_weight > 0))
-        self._counted = np.isfinite(data.cases)
+        self._has_count = np.isfinite(data.cases)
         self._observed = data.log_cases[:, None]
-        self._drivers = site.drivers_of(data)
-        self._exposure = site.exposure(self._drivers)
+        self._drivers = site_model.drivers_of(data)
+        self._exposure = site_model.exposure(self._drivers)
         self._steps = _STEP * (self.upper - self.lower)
         self._offsets = np.column_stack([np.zeros(len(self.free)), np.diag(self._steps)])
 
     @property
     def evidence_rows(self) -> list[int]:
-        """The residuals that come from the site's outside evidence."""
-        site = self.site
-        own = [site.evidence.has_prior(u.name, site.candidate.forcing) for u in self.free]
-        rows = np.flatnonzero([True] * len(site.forces) + own) + self.data.months_counted
-        return list(rows)
+        """The indices of the residuals that come from the site's outside evidence."""
+        evidence, forcing = self.site_model.evidence, self.site_model.candidate.forcing
+        is_evidence = [True] * len(self.site_model.forces)
+        is_evidence += [evidence.has_prior(parameter.name, forcing) for parameter in self.free]
+        return list(np.flatnonzero(is_evidence) + self.data.months_counted)
 
     def values(self, point: Array) -> dict[str, Any]:
-        """Every parameter in its own units, from a point or from (free, lanes) points."""
-        return self.fixed | {u.name: u.from_scale(x) for u, x in zip(self.free, point, strict=True)}
+        """Return every parameter in its own units, from a point or from (free, lanes) points."""
+        pairs = zip(self.free, point, strict=True)
+        return self.fixed | {parameter.name: parameter.from_scale(x) for parameter, x in pairs}
 
     def point(self, values: Mapping[str, float]) -> Array:
-        return np.array([u.to_scale(values[u.name]) for u in self.free])
+        """Return the free parameters among `values`, each on its scale."""
+        return np.array([parameter.to_scale(values[parameter.name]) for parameter in self.free])
 
     def errors(self, points: Array) -> Array:
-        """Observed less expected in the months with a count, for (free, lanes) points."""
-        return (self._observed - self._run(points)[1].expected)[self._counted]
+        """Return observed minus expected in the months with a count, for (free, lanes) points."""
+        return (self._observed - self._run(points)[1].expected)[self._has_count]
 
     def residuals(self, points: Array) -> Array:
+        """Return the weighted residuals of (free, lanes) points: (rows, lanes)."""
         start, run = self._run(points)
-        rows = [(self._observed - run.expected)[self._counted] / self.noise]
-        for seen in self.site.forces:
-            force = self.site.forces_of_infection(start, run)[seen.months].mean(axis=0)
-            rows.append(np.log(np.maximum(force, 1e-12) / seen.median)[None] / seen.sd)
+        rows = [(self._observed - run.expected)[self._has_count] / self.noise]
+        for observed in self.site_model.forces:
+            force = self.site_model.forces_of_infection(start, run)[observed.months].mean(axis=0)
+            rows.append(np.log(np.maximum(force, 1e-12) / observed.median)[None] / observed.sd)
         offsets = points - self.typical[:, None]
         for row in self._days_with_prior:
             cycle = self.upper[row] - self.lower[row]
@@ -80,37 +83,39 @@ class Problem:
 
     def _run(self, points: Array) -> tuple[Array, Trajectory]:
         values = self.values(points)
-        system = self.site.system(values)
-        start = self.site.start(system, values, points.shape[1])
+        system = self.site_model.system(values)
+        start = self.site_model.initial_state(system, values, points.shape[1])
         return start, integrate(
             system,
             start,
             self._drivers,
             self._exposure,
             observed=self._observed,
-            keep_states=bool(self.site.forces),
+            keep_states=bool(self.site_model.forces),
         )
 
     def linearise(self, point: Array) -> tuple[Array, Array]:
-        """The residuals and their Jacobian, from one pass with a lane for each column."""
+        """Return the residuals and their Jacobian, from one pass with a lane for each column."""
         residuals = self.residuals(point[:, None] + self._offsets)
         return residuals[:, 0], (residuals[:, 1:] - residuals[:, :1]) / self._steps
 
     def noise_at(self, point: Array) -> float:
-        """The error size that the fit at `point` leaves.
+        """Estimate the size of the errors at `point`.
 
         A trajectory's errors persist for months, so each month says less than an independent one
         would; the size is raised by the usual factor for first-order autocorrelation.
         """
         errors = self.errors(point[:, None])[:, 0]
-        spare = max(len(errors) - len(self.free) - self.site.calendar.parameters, len(errors) / 2)
+        degrees_of_freedom = len(errors) - len(self.free) - self.site_model.calendar.parameters
+        degrees_of_freedom = max(degrees_of_freedom, len(errors) / 2)
         squares = float(errors @ errors)
         persistence = np.clip(errors[1:] @ errors[:-1] / (squares + 1e-12), 0, 0.95)
         inflation = (1 + persistence) / (1 - persistence)
-        return max(float(np.sqrt(squares / spare * inflation)), _LEAST_NOISE)
+        return max(float(np.sqrt(squares / degrees_of_freedom * inflation)), _LEAST_NOISE)
 
 
 def _noise_before_fitting(data: Observations, filtered: bool) -> float:
+    """Guess the size of the errors from how far the counts are from their monthly means."""
     anomalies = data.log_cases - monthly_means(data.log_cases, data.calendar)[data.calendar]
     anomalies = anomalies[np.isfinite(anomalies)]
     spread = np.diff(anomalies).std() if filtered else 2 * anomalies.std()

@@ -14,7 +14,7 @@ FEW_CASES_A_MONTH = 2.0
 _CLEAR_CORRELATION = 2.6  # in standard errors
 
 Estimates = Mapping[str, Mapping[str, Estimate]]
-"""By candidate id, then by parameter."""
+"""The estimates by candidate id, and then by parameter."""
 
 
 @dataclass(frozen=True)
@@ -26,22 +26,23 @@ class RainEffect:
     excess_mm: float
     """The standard deviation of the site's rain about its calendar months' means."""
     change: float
-    """0.1 is 10% more."""
+    """The relative change in transmission: 0.1 is 10% more."""
     lower_90: float
     upper_90: float
     delay_days: float
     reversal: float
     same_month: bool
-    """Counts move the other way in the wet month itself, so the change may be only their return."""
+    """Whether counts move the other way in the wet month, so the change may be only a rebound."""
     doubt: str | None = None
     """Why the fit supports no answer, whatever its interval."""
 
     @classmethod
-    def of(cls, fits: Sequence[Fit], found: Estimates) -> "RainEffect | None":
-        """None unless a `season-rainfall` fit has estimated it."""
-        if (fit := best_with(fits, "season-rainfall")) is None:
+    def of(cls, fits: Sequence[Fit], estimates: Estimates) -> "RainEffect | None":
+        """Return the effect in the `season-rainfall` fit, or None if no fit has estimated it."""
+        if (fit := best_with_forcing(fits, "season-rainfall")) is None:
             return None
-        effect, excess = found[fit.id]["rain_effect"], fit.site.drivers_of(fit.data).excess_rain
+        effect = estimates[fit.id]["rain_effect"]
+        excess = fit.site.drivers_of(fit.data).excess_rain
         if effect.lower_90 is None or effect.upper_90 is None or excess is None:
             return None
         measured = np.isfinite(fit.data.rainfall_mm[HISTORY_MONTHS:] + fit.errors)
@@ -49,8 +50,8 @@ class RainEffect:
         sd = float(np.sqrt(np.mean(excess**2))) if measured.any() else 0.0
         if sd < 1e-6:  # a table of usual rain, or none beside the counts
             return None
-        at_once = excess @ errors / (sd * np.sqrt(errors @ errors) + 1e-12)
-        same_month = bool(at_once * np.sign(effect.value) < -_CLEAR_CORRELATION)
+        same_month_z = excess @ errors / (sd * np.sqrt(errors @ errors) + 1e-12)
+        same_month = bool(same_month_z * np.sign(effect.value) < -_CLEAR_CORRELATION)
         doubt = why_no_answer(fit)
         unclear = doubt or same_month or effect.lower_90 <= 0 <= effect.upper_90
         change, lower, upper = np.expm1(
@@ -91,7 +92,7 @@ def why_no_answer(fit: Fit) -> str | None:
     return None if fit.converged else "The search for the fit did not converge."
 
 
-def rain_driven(fits: Sequence[Fit]) -> Fit | None:
+def best_weather_driven_fit(fits: Sequence[Fit]) -> Fit | None:
     """Return the best of the ranked `fits` whose forcing is made of weather alone.
 
     One that drives mosquito recruitment, and so gives Q(t), goes before one that drives biting.
@@ -100,14 +101,17 @@ def rain_driven(fits: Sequence[Fit]) -> Fit | None:
     return min(driven, key=lambda fit: not fit.candidate.model.forces_recruitment, default=None)
 
 
-def best_with(fits: Sequence[Fit], *forcings: str) -> Fit | None:
-    """The first of the ranked `fits` that has one of these forcings."""
+def best_with_forcing(fits: Sequence[Fit], *forcings: str) -> Fit | None:
+    """Return the first of the ranked `fits` that has one of these forcings, or None."""
     return next((fit for fit in fits if fit.candidate.forcing.name in forcings), None)
 
 
-def rain_against_cosine(fits: Sequence[Fit], found: Estimates) -> str:
-    """This compares timing: the usual rain of each month would do about as well as the real."""
-    rain, wave = best_with(fits, "rainfall"), best_with(fits, "sine", "cosine")
+def rain_against_cosine(fits: Sequence[Fit], estimates: Estimates) -> str:
+    """Say in words whether rainfall or a cosine times the seasons better.
+
+    This compares timing only: the usual rain of each month would do about as well as the real rain.
+    """
+    rain, wave = best_with_forcing(fits, "rainfall"), best_with_forcing(fits, "sine", "cosine")
     if rain is None or wave is None:
         missing = "rainfall" if rain is None else "cosine or sine"
         return f"Rainfall and a cosine were not compared, because no {missing} model was fitted."
@@ -125,10 +129,10 @@ def rain_against_cosine(fits: Sequence[Fit], found: Estimates) -> str:
         answer = f"Rainfall times the seasons better than a cosine (AICc lower by {lead:.0f})."
     else:
         answer = f"A cosine times the seasons better than rainfall (AICc lower by {-lead:.0f})."
-    flat = best_with(fits, "constant")
-    if flat and flat.aicc < min(rain.aicc, wave.aicc):
+    constant = best_with_forcing(fits, "constant")
+    if constant and constant.aicc < min(rain.aicc, wave.aicc):
         answer += " Neither does better than a model with no seasons."
-    return f"{answer} {_describe_delay(found[rain.candidate.id])}"
+    return f"{answer} {_describe_delay(estimates[rain.candidate.id])}"
 
 
 def _describe_delay(rain: Mapping[str, Estimate]) -> str:

@@ -32,12 +32,12 @@ _FROM_CHANGES = np.linalg.pinv(np.eye(12) - np.roll(np.eye(12), 1, axis=0)) @ _F
 
 @dataclass(frozen=True)
 class ReportingCalendar:
-    """By default no month has an effect."""
+    """Each calendar month's effect on reporting. By default no month has one."""
 
     log_factors: tuple[float, ...] = (0.0,) * 12
     """The logarithm of what each month's count is multiplied by, January first."""
     parameters: float = 0.0
-    """What AICc charges for them: seven, times the share that shrinking left."""
+    """How many parameters AICc counts for them: seven, times the share left after shrinkage."""
     clear_months: tuple[int, ...] = ()
     """The months (January is 1) whose effect stands out from chance, largest effect first."""
 
@@ -63,36 +63,37 @@ def reporting_calendar(data: Observations) -> ReportingCalendar:
     by_year = np.zeros((len(data) // 12 + 2, 12))
     by_year.flat[data.calendar[0] + np.flatnonzero(known)] = (changes - means[data.calendar])[known]
     scatter = (by_year / np.sqrt(years * (years - 1))) @ _FINE
-    variance, sizes, patterns = (scatter**2).sum(axis=0).mean(), means @ _FINE, _FINE.shape[1]
+    variance = (scatter**2).sum(axis=0).mean()
+    sizes = means @ _FINE
+    patterns = _FINE.shape[1]
     signal = np.mean(sizes**2)
     # Counts for months of equal length would otherwise seem to have high Februaries.
     as_counted = np.mean(((means + _LENGTH_CHANGES) @ _FINE) ** 2)
-    if not min(signal, as_counted) > variance * fdtri(
-        patterns, patterns * (years.min() - 1), _CONFIDENCE
-    ):
+    critical_f = fdtri(patterns, patterns * (years.min() - 1), _CONFIDENCE)
+    if not min(signal, as_counted) > variance * critical_f:
         return ReportingCalendar()
 
     error = max(np.sqrt(variance * (_FROM_CHANGES**2).sum() / 12), 1e-3)
-    kept = 1 - variance / signal
-    effects = _in_fewest_months(_FROM_CHANGES @ sizes, error)
-    clear = (np.abs(effects) > _CLEAR_EFFECT * error) & (np.abs(kept * effects) > _LEAST_NAMED)
+    shrinkage = 1 - variance / signal
+    effects = _concentrate_effects(_FROM_CHANGES @ sizes, error)
+    clear = (np.abs(effects) > _CLEAR_EFFECT * error) & (np.abs(shrinkage * effects) > _LEAST_NAMED)
     return ReportingCalendar(
-        log_factors=tuple((kept * effects).tolist()),
-        parameters=float(patterns * kept),
+        log_factors=tuple((shrinkage * effects).tolist()),
+        parameters=float(patterns * shrinkage),
         clear_months=tuple(
             int(month) + 1 for month in np.argsort(-np.abs(effects)) if clear[month]
         ),
     )
 
 
-def _in_fewest_months(effects: Array, error: float) -> Array:
-    """Add the smooth season that leaves most months near zero, by a robust regression.
+def _concentrate_effects(effects: Array, error: float) -> Array:
+    """Add the smooth season that leaves most months' effects near zero, by a robust regression.
 
-    Counts cannot tell the two apart. Without this, one low month would show as a smaller dip
-    between two high months.
+    Counts cannot tell a smooth effect on reporting from the season. Without this, one low month
+    would show as a smaller dip between two high months.
     """
-    left = effects
+    remainder = effects
     for _ in range(30):
-        weighted = _SMOOTH.T / np.hypot(left, error / 4)
-        left = effects - _SMOOTH @ np.linalg.solve(weighted @ _SMOOTH, weighted @ effects)
-    return left
+        weighted = _SMOOTH.T / np.hypot(remainder, error / 4)
+        remainder = effects - _SMOOTH @ np.linalg.solve(weighted @ _SMOOTH, weighted @ effects)
+    return remainder

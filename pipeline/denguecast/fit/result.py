@@ -42,13 +42,13 @@ class Start:
     taken_from: str | None = None
     """The id of the fit whose values it began at; None if they were drawn.
 
-    The fit's own id marks its best values so far, with a delay moved to another valley.
+    The fit's own id marks its best values so far, with a delay moved to an extra start.
     """
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A candidate's fitted `values`, of which those named in `fixed` were held."""
+    """A candidate fitted to a site. Of its `values`, those named in `fixed` were not estimated."""
 
     site: SiteModel = field(repr=False)
     data: Observations = field(repr=False)
@@ -65,7 +65,7 @@ class Fit:
 
     @property
     def id(self) -> str:
-        """As in the `candidate` column of the tables."""
+        """The fit's name in the `candidate` column of the tables."""
         return self.candidate.id
 
     @property
@@ -74,9 +74,9 @@ class Fit:
 
     @property
     def r2_free_running(self) -> float:
-        """At the same values, but never corrected by a count."""
+        """R² at the same values, if the state is never corrected by a count."""
         uncorrected = self.values | dict.fromkeys(Gains._fields, 0.0)
-        run = self.site.follow(uncorrected, self.data, keep_states=False)
+        run = self.site.run_filter(uncorrected, self.data, keep_states=False)
         return self.data.r2(run.expected[:, 0])
 
     @cached_property
@@ -85,7 +85,7 @@ class Fit:
 
     @cached_property
     def evidence_misfit(self) -> float:
-        """The squared distances, in sds, from the site's serology and its own priors, added up."""
+        """The sum of the squared distances, in sds, from the site's serology and priors."""
         if not self.site.evidence:
             return 0.0
         rows = self.problem.residuals(self.point[:, None])[self.problem.evidence_rows]
@@ -97,35 +97,35 @@ class Fit:
 
         Without the evidence, the fit that strayed furthest from it would rank first.
         """
-        of_counts = self.data.months_counted * np.log(max(self.rmse**2, 1e-12))
-        return float(of_counts) + self.evidence_misfit
+        from_counts = self.data.months_counted * np.log(max(self.rmse**2, 1e-12))
+        return float(from_counts) + self.evidence_misfit
 
     @property
-    def estimated(self) -> float:
-        """How many parameters the counts set, the reporting calendar's among them."""
+    def parameter_count(self) -> float:
+        """How many parameters were estimated, including the reporting calendar's."""
         return len(self.values) - len(self.fixed) + self.site.calendar.parameters
 
     @cached_property
     def aicc(self) -> float:
         """Akaike's criterion, corrected for short series."""
-        months, estimated = self.data.months_counted, self.estimated + 1
+        months, estimated = self.data.months_counted, self.parameter_count + 1
         return self.deviance + 2 * estimated * months / max(months - estimated - 1, 1)
 
     def is_as_good_as(self, other: "Fit") -> bool:
-        """Whether the data fail to show that this fit is the worse of the two.
+        """Return whether the data fail to show that this fit is the worse of the two.
 
-        No model here is a true likeness of a site, so a loss in AICc counts only if it is large
+        No model here is the true model of a site, so a loss in AICc counts only if it is large
         beside its scatter from month to month (Vuong's test, 1989).
 
         Args:
             other: A fit to the same months.
         """
-        ours, theirs = ((fit.errors / max(fit.rmse, 1e-6)) ** 2 for fit in (self, other))
-        error = np.sqrt(self.data.months_counted) * np.nanstd(ours - theirs)
+        squares, other_squares = ((fit.errors / max(fit.rmse, 1e-6)) ** 2 for fit in (self, other))
+        error = np.sqrt(self.data.months_counted) * np.nanstd(squares - other_squares)
         return bool(self.aicc - other.aicc <= max(_CLOSE_DEVIANCE, _CLEAR_LOSS * error))
 
     def states(self) -> pd.DataFrame:
-        """states.csv: the model's states at the end of each fitted month, and its infections."""
+        """Return states.csv: the states at the end of each fitted month, and its infections."""
         return state_table(self.site, self.data.first, self.run, self.data.level)
 
     def draws(self, count: int = 1000, *, seed: int = 1) -> pd.DataFrame:
@@ -133,30 +133,36 @@ class Fit:
 
         Args:
             count: How many draws.
-            seed: Fixes them.
+            seed: The seed of the draws.
         """
         rng = random_stream(checked_seed(seed), "draws", self.id)
-        points = parameter_draws(self, _whole_number("count", count, 1) + 1, rng)[:, 1:]
+        points = draw_parameters(self, _require_whole_number("count", count, 1) + 1, rng)[:, 1:]
         return pd.DataFrame(self.problem.values(points)).rename_axis("draw")
 
     def simulate(self, months: int = 120, *, draws: int = 0, seed: int = 1) -> pd.DataFrame:
-        """Run on from the last count, with usual weather and no chance events, as `states`.
+        """Run on from the last count, with usual weather and no chance events.
+
+        The table has the same columns as `states`.
 
         Args:
-            months: How far.
+            months: How many months to run.
             draws: If above 0, run each row of `draws(draws, seed=seed)`, numbered in `draw`.
-            seed: Fixes those draws.
+            seed: The seed of those draws.
         """
-        months, values = _whole_number("months", months, 1), dict[str, Any](self.values)
-        if _whole_number("draws", draws, 0):
-            values = {str(n): x.to_numpy() for n, x in self.draws(draws, seed=seed).items()}
+        months = _require_whole_number("months", months, 1)
+        values: dict[str, Any] = dict(self.values)
+        if _require_whole_number("draws", draws, 0):
+            values = {
+                str(name): column.to_numpy()
+                for name, column in self.draws(draws, seed=seed).items()
+            }
         run = Projection.of(self.site, self.data, values).run(months, keep_states=True)
         table = state_table(self.site, self.data.last + 1, run, self.data.level[-1:])
         return table.assign(draw=table.index // months) if draws else table
 
     @property
     def widening(self) -> float:
-        """What standard errors are multiplied by, for the chance events that the filter leaves out.
+        """The factor on standard errors, for the chance events that the filter leaves out.
 
         A fit that corrects little takes its own course as certain, and so trusts its values too
         much. The factor runs from 1 at a `gain` of 1, to 1.3 for a fit that never corrects.
@@ -164,10 +170,10 @@ class Fit:
         return 1 + _WIDENING * (1 - self.values.get("gain", 0.0))
 
     def standard_errors_90(self, parameter: FittedParameter) -> float:
-        """How many standard errors a 90% interval reaches either way.
+        """Return how many standard errors a 90% interval reaches either way.
 
         Args:
-            parameter: One of the free ones. Those of timing hold without `widening`.
+            parameter: One of the free ones. Those in days need no `widening`.
         """
         widening = 1.0 if parameter.unit.startswith("day") else self.widening
         return max(parameter.z_90, Z_90 * widening)
@@ -179,18 +185,18 @@ class Fit:
 
     @cached_property
     def run(self) -> Trajectory:
-        """The pass through the fitted months, in one lane."""
-        return self.site.follow(self.values, self.data)
+        """The model's run through the fitted months, in one lane."""
+        return self.site.run_filter(self.values, self.data)
 
     @cached_property
     def errors(self) -> Array:
-        """Observed less expected log(1 + cases) for each month, NaN where there is no count."""
+        """Observed minus expected log(1 + cases) in each month; NaN where there is no count."""
         return self.data.log_cases - self.run.expected[:, 0]
 
     @cached_property
     def problem(self) -> Problem:
-        held = {name: self.values[name] for name in self.fixed}
-        return Problem(self.site, self.data, held, self.noise)
+        fixed = {name: self.values[name] for name in self.fixed}
+        return Problem(self.site, self.data, fixed, self.noise)
 
     @cached_property
     def point(self) -> Array:
@@ -198,49 +204,55 @@ class Fit:
 
     @cached_property
     def jacobian(self) -> Array:
-        """Of the residuals at the optimum: with the rows of `Problem`."""
+        """The Jacobian of the residuals at the optimum, with the rows of `Problem`."""
         return self.problem.linearise(self.point)[1]
 
     @cached_property
     def covariance(self) -> Array:
-        """Of the free parameters on their scales, from the curvature at the optimum.
+        """The covariance of the free parameters on their scales, from the optimum's curvature.
 
-        A parameter that neither data nor prior restrains gets the spread of its whole range.
+        A parameter that neither data nor prior constrains gets the spread of its whole range.
         """
         return self.covariance_root @ self.covariance_root.T
 
     @cached_property
     def covariance_root(self) -> Array:
-        """By QR, since squaring the Jacobian first can round the covariance out of existence."""
+        """A square root of `covariance`.
+
+        It is found by QR, since squaring the Jacobian first can lose the covariance in rounding.
+        """
         ranges = np.diag(np.sqrt(12) / (self.problem.upper - self.problem.lower))
         return np.linalg.inv(np.linalg.qr(np.vstack([self.jacobian, ranges]), mode="r"))
 
 
-def _whole_number(name: str, given: Any, least: int) -> int:
-    if not hasattr(given, "__index__") or given < least:
-        raise InputError(f"{name} is {given!r}: give a whole number, {least} or more")
-    return int(given)
+def _require_whole_number(name: str, value: Any, least: int) -> int:
+    if not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} is {value!r}: give a whole number, {least} or more")
+    return int(value)
 
 
-def parameter_draws(fit: Fit, count: int, rng: np.random.Generator) -> Array:
-    """(free parameters, count) from the fit's covariance; the first is the optimum itself.
+def draw_parameters(fit: Fit, count: int, rng: np.random.Generator) -> Array:
+    """Draw (free parameters, count) points from the fit's covariance. The first is the optimum.
 
-    The valley of good fits is curved, so a draw from the straight-line approximation can fit far
-    worse than the approximation says. Such a draw is pulled in until its cost is plausible.
+    The valley of good fits is curved, so a draw from the linear approximation can fit far worse
+    than the approximation says. Such a draw is moved towards the optimum until its cost is
+    plausible.
     """
     problem, free = fit.problem, len(fit.point)
     offsets = fit.widening * fit.covariance_root @ rng.standard_normal((free, count))
     offsets[:, 0] = 0
     points = np.tile(fit.point[:, None], count)
-    waiting, most = np.arange(count), np.nan
+    pending = np.arange(count)
+    highest_cost = np.nan
     for shrink in _SHRINKS:
-        tried = fit.point + shrink * offsets.T[waiting]
+        tried = fit.point + shrink * offsets.T[pending]
         tried = np.where(problem.circular, tried, np.clip(tried, problem.lower, problem.upper)).T
         costs = (problem.residuals(tried) ** 2).sum(axis=0)
         if shrink == _SHRINKS[0]:
-            most = costs[0] + fit.widening**2 * (free + 3 * np.sqrt(2 * free))
-        plausible = costs <= most
-        points[:, waiting[plausible]] = tried[:, plausible]
-        if not len(waiting := waiting[~plausible]):
+            highest_cost = costs[0] + fit.widening**2 * (free + 3 * np.sqrt(2 * free))
+        plausible = costs <= highest_cost
+        points[:, pending[plausible]] = tried[:, plausible]
+        pending = pending[~plausible]
+        if not len(pending):
             break
     return points

@@ -21,21 +21,21 @@ _SAME_OPTIMUM = 0.5  # in cost
 def ranking_table(
     fits: Sequence[Fit], findings: Findings, skipped: Mapping[Candidate, str]
 ) -> pd.DataFrame:
-    """A row for each of `fits`, which come best first, beside the simple rules' R²."""
+    """Return a row for each of `fits`, which come best first, with the R² of simple baselines."""
     data = fits[0].data
     same_as_last_month = data.r2(np.r_[np.nan, data.log_cases[:-1]])
-    usual = data.r2(monthly_means(data.log_cases, data.calendar)[data.calendar])
+    of_monthly_means = data.r2(monthly_means(data.log_cases, data.calendar)[data.calendar])
     regression = data.r2(seasonal_regression(data))
     rows = [
         {
             "rank": rank,
-            **_names(fit.candidate),
+            **_candidate_columns(fit.candidate),
             "status": "converged" if fit.converged else "not converged",
             "months": data.months_counted,
             "parameters": len(fit.problem.free),
             "r2": fit.r2,
             "r2_same_as_last_month": same_as_last_month,
-            "r2_monthly_means": usual,
+            "r2_monthly_means": of_monthly_means,
             "rmse": fit.rmse,
             "aicc": fit.aicc,
             "delta_aicc": fit.aicc - fits[0].aicc,
@@ -44,7 +44,7 @@ def ranking_table(
             "starts_converged": sum(start.converged for start in fit.starts),
             "starts_at_best": _starts_at_best(fit),
             "at_bound": " ".join(
-                name for name, e in findings.estimates[fit.id].items() if e.verdict == AT_BOUND
+                name for name, row in findings.estimates[fit.id].items() if row.verdict == AT_BOUND
             ),
             "evidence_misfit": fit.evidence_misfit if fit.site.evidence else np.nan,
             "r2_seasonal_regression": regression,
@@ -53,11 +53,14 @@ def ranking_table(
         }
         for rank, fit in enumerate(fits, start=1)
     ]
-    rows += [_names(each) | {"status": f"skipped: {why}"} for each, why in skipped.items()]
+    rows += [
+        _candidate_columns(candidate) | {"status": f"skipped: {why}"}
+        for candidate, why in skipped.items()
+    ]
     return pd.DataFrame(rows)
 
 
-def _names(candidate: Candidate) -> dict[str, Any]:
+def _candidate_columns(candidate: Candidate) -> dict[str, Any]:
     names = candidate.id, candidate.model.name, candidate.forcing.name, candidate.method
     return dict(zip(("candidate", "model", "forcing", "method"), names, strict=True))
 
@@ -77,10 +80,10 @@ def profile_table(findings: Findings) -> pd.DataFrame:
 
 
 def fitted_table(fits: Sequence[Fit]) -> pd.DataFrame:
-    return _by_month(fits).assign(
+    return _candidate_month_rows(fits).assign(
         observed=np.concatenate([fit.data.reported for fit in fits]),
         expected=np.concatenate(
-            [np.expm1(f.run.expected[:, 0]) * f.data.level for f in fits]
+            [np.expm1(fit.run.expected[:, 0]) * fit.data.level for fit in fits]
         ).round(2),
         log_error=np.concatenate([fit.errors for fit in fits]).round(4),
     )
@@ -95,14 +98,14 @@ def autocorrelation_table(fits: Sequence[Fit]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["candidate", "lag_months", "autocorrelation"])
 
 
-def _by_month(fits: Sequence[Fit]) -> pd.DataFrame:
+def _candidate_month_rows(fits: Sequence[Fit]) -> pd.DataFrame:
     months = list(fits[0].data.months.astype(str))
     ids = np.repeat([fit.id for fit in fits], len(months))
     return pd.DataFrame({"candidate": ids, "month": months * len(fits)})
 
 
 def seasonal_regression(data: Observations) -> Array:
-    """Each month's log count, by least squares on its calendar month and the two counts before.
+    """Predict each log count by regression on its calendar month and the two counts before it.
 
     A count that is missing has its calendar month's mean, so that no month drops out of an R2.
     """

@@ -24,32 +24,38 @@ class ObservedForce:
 
 
 def observed_forces(evidence: Evidence, data: Observations) -> tuple[ObservedForce, ...]:
-    found = []
+    """Return the forces of infection from a serosurvey, cases by age and a publication."""
+    forces = []
     if survey := evidence.serosurvey:
         median, sd = catalytic_force(survey)
         oldest = max(last for _, last in survey.ages)
-        lived = _months_of(data, (survey.year - oldest, survey.year) if survey.year else None)
-        found.append(ObservedForce("serosurvey", median, float(np.hypot(sd, survey.sd)), lived))
-    if own := evidence.from_ages:
-        found.append(ObservedForce("ages", own.median, own.sd, _months_of(data, own.years)))
-    if (given := evidence.force_of_infection) and not evidence.published_repeats_ages:
-        months = _months_of(data, given.years)
-        found.append(ObservedForce("published", given.median, given.sd, months))
-    return tuple(found)
+        lifetime = _months_in_years(
+            data, (survey.year - oldest, survey.year) if survey.year else None
+        )
+        forces.append(ObservedForce("serosurvey", median, float(np.hypot(sd, survey.sd)), lifetime))
+    if ages := evidence.from_ages:
+        forces.append(
+            ObservedForce("ages", ages.median, ages.sd, _months_in_years(data, ages.years))
+        )
+    if (published := evidence.force_of_infection) and not evidence.published_repeats_ages:
+        months = _months_in_years(data, published.years)
+        forces.append(ObservedForce("published", published.median, published.sd, months))
+    return tuple(forces)
 
 
 def catalytic_force(survey: Serosurvey) -> tuple[float, float]:
-    """The constant force under which 1 - exp(-force x age) are positive, and the sd of its log.
+    """Estimate a constant force of infection from the survey. Return it, and the sd of its log.
 
-    These are moments of the binomial likelihood over the log force, which exist even if everybody
-    or nobody is positive. Age groups that scatter more than chance allows widen it.
+    The share that is positive is 1 - exp(-force x age). The results are moments of the binomial
+    likelihood over the log force, which exist even if everybody or nobody is positive. Age groups
+    that scatter more than chance allows raise the sd.
     """
     youngest, oldest = np.array(survey.ages, float).T
     tested, positive = np.array(survey.tested), np.array(survey.positive)
     force, years = _FORCES[:, None], oldest + 1 - youngest
-    spared = np.exp(-force * youngest) * -np.expm1(-force * years) / (force * years)
-    likelihood = (xlog1py(positive, -spared) + xlogy(tested - positive, spared)).sum(axis=1)
-    best = spared[likelihood.argmax()]
+    uninfected = np.exp(-force * youngest) * -np.expm1(-force * years) / (force * years)
+    likelihood = (xlog1py(positive, -uninfected) + xlogy(tested - positive, uninfected)).sum(axis=1)
+    best = uninfected[likelihood.argmax()]
     pearson = ((tested - positive - tested * best) ** 2 / (tested * best * (1 - best))).sum()
     dispersion = max(pearson / (len(tested) - 1), 1) if len(tested) > 1 else 1
     weights = np.exp((likelihood - likelihood.max()) / dispersion)
@@ -58,8 +64,8 @@ def catalytic_force(survey: Serosurvey) -> tuple[float, float]:
     return float(np.exp(mean)), float(max(np.sqrt(variance), np.log(_FORCES[1] / _FORCES[0])))
 
 
-def _months_of(data: Observations, years: tuple[int, int] | None) -> slice:
-    """The record's months in those years or, where these are too few, the nearest five years."""
+def _months_in_years(data: Observations, years: tuple[int, int] | None) -> slice:
+    """Return the record's months in those years or, if too few, the nearest five years."""
     if years is None:
         return slice(0, len(data))
     start, stop = (

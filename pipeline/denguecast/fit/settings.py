@@ -77,15 +77,20 @@ class FitSettings(BaseModel):
     seasons: Seasons = Seasons()
 
     def all_candidates(self) -> list[Candidate]:
-        return [Candidate.named(name, how) for how in self.methods for name in self.candidates]
+        return [
+            Candidate.from_name(name, method) for method in self.methods for name in self.candidates
+        ]
 
     def forecast_candidates(self) -> list[Candidate]:
-        """The filtered ones, if any. A trajectory seldom fits better, and costs as much."""
-        every = self.all_candidates()
-        return [each for each in every if each.method == "filtered"] or every
+        """Return the filtered candidates, or all if none is filtered.
 
-    def candidate_named(self, name: str) -> Candidate:
-        """The candidate with this id, or else with this `MODEL/FORCING`: filtered, if it is so."""
+        A trajectory seldom fits better, and takes as long.
+        """
+        candidates = self.all_candidates()
+        return [each for each in candidates if each.method == "filtered"] or candidates
+
+    def find_candidate(self, name: str) -> Candidate:
+        """Return the candidate with this id or `MODEL/FORCING`, preferring a filtered one."""
         candidates = sorted(self.all_candidates(), key=lambda each: each.method)
         for each in candidates:
             if name in (each.id, each.name, f"{each.model.name}/{each.forcing.name}"):
@@ -94,17 +99,24 @@ class FitSettings(BaseModel):
         raise InputError(f"analysis.fit: {name!r} is no candidate: choose from {', '.join(names)}")
 
     def base_parameters(self, model: Model) -> Any:
+        """Return the model's field or study rates, with the changes in `parameters`."""
         base = model.field_parameters if self.rates == "field" else model.study_parameters
         return set_parameters(model, base, self.parameters.get(model.name, {}))
 
     def fitted_rates(self, model: Model) -> tuple[FittedParameter, ...]:
-        """The model's `FITTED`, and those of `fitted`."""
+        """Return the model's rates to estimate: its `FITTED`, and those in the setting `fitted`."""
         return model.fitted_rates(self.base_parameters(model), self.fitted.get(model.name, {}))
 
-    def held(self, candidate: Candidate, evidence: Evidence = NO_EVIDENCE) -> dict[str, float]:
-        """`fixed`, and waning if it is tied. A site's own prior for waning unties it."""
-        is_own = any(u.name == "waning" for u in self.fitted_rates(candidate.model))
-        if self.waning == "free" or is_own or evidence.has_prior("waning", candidate.forcing):
+    def fixed_values(
+        self, candidate: Candidate, evidence: Evidence = NO_EVIDENCE
+    ) -> dict[str, float]:
+        """Return the values that the fit does not estimate: `fixed`, and usually waning.
+
+        Waning is set to allow four infections in a lifetime, unless the settings or the model ask
+        to fit it, or the site has a prior for it.
+        """
+        is_fitted = any(rate.name == "waning" for rate in self.fitted_rates(candidate.model))
+        if self.waning == "free" or is_fitted or evidence.has_prior("waning", candidate.forcing):
             return self.fixed
         # Someone reinfected as soon as immunity ends has 1 + waning / mortality infections.
         mortality = candidate.model.rate(self.base_parameters(candidate.model), "human_mortality")
@@ -112,11 +124,11 @@ class FitSettings(BaseModel):
 
     @field_validator("candidates", "methods")
     @classmethod
-    def _once_each(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+    def _drop_repeats(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(names))
 
     @model_validator(mode="after")
-    def _names_and_ranges(self) -> Self:
+    def _check_names_and_ranges(self) -> Self:
         candidates = self.all_candidates()
         if len({candidate.id for candidate in candidates}) < len(candidates):
             raise InputError("two models among the candidates have one name: rename a file")
@@ -124,32 +136,32 @@ class FitSettings(BaseModel):
             model = find_latest_model(name)
             if not model.r0(self.base_parameters(model)) > 0:
                 raise InputError(f"the parameters of {name} allow no transmission: remove the zero")
-            estimated = map(model.roles.get, ("waning", "vector_recruitment"))
-            for fitted in changes.keys() & estimated:
-                raise InputError(f"{fitted} is fitted: set waning or r0 under `fixed` instead")
+            for role in ("waning", "vector_recruitment"):
+                if (fitted := model.roles.get(role)) in changes:
+                    raise InputError(f"{fitted} is fitted: set waning or r0 under `fixed` instead")
         models = {*(each.model for each in candidates), *map(find_latest_model, self.fitted)}
-        own = [u for model in models for u in self.fitted_rates(model) if u.name != "waning"]
-        for each in own:
-            if each.name in all_fitted_names():
-                raise InputError(f"denguecast fits a {each.name} of its own: rename the model's")
-        known = [*all_fitted_names(), *sorted({u.name for u in own})]
+        rates = [rate for model in models for rate in self.fitted_rates(model)]
+        rates = [rate for rate in rates if rate.name != "waning"]
+        for rate in rates:
+            if rate.name in all_fitted_names():
+                raise InputError(f"denguecast fits a {rate.name} of its own: rename the model's")
+        known = [*all_fitted_names(), *sorted({rate.name for rate in rates})]
+        parameters = rates + [each for candidate in candidates for each in candidate.fitted]
         for name, value in self.fixed.items():
             if name not in known:
                 raise InputError(f"cannot fix {name!r}: choose from {', '.join(known)}")
-            every = (*own, *(u for c in candidates for u in c.fitted))
-            for each in (u for u in every if u.name == name):
-                switched_off = value == 0 and name in ("waning", "imported")
-                if not (switched_off or each.lower <= value <= each.upper):
+            if value == 0 and name in ("waning", "imported"):  # that turns the term off
+                continue
+            for parameter in parameters:
+                if parameter.name == name and not parameter.lower <= value <= parameter.upper:
                     raise InputError(
                         f"cannot fix {name} at {value}: "
-                        f"keep it from {each.lower:.3g} to {each.upper:.3g}"
+                        f"keep it from {parameter.lower:.3g} to {parameter.upper:.3g}"
                     )
         for candidate in candidates:
-            held = self.held(candidate)
-            if all(
-                each.name in held
-                for each in (*candidate.fitted, *self.fitted_rates(candidate.model))
-            ):
+            fixed = self.fixed_values(candidate)
+            fittable = (*candidate.fitted, *self.fitted_rates(candidate.model))
+            if all(parameter.name in fixed for parameter in fittable):
                 raise InputError(
                     f"`fixed` leaves nothing to fit in {candidate.id}: free a parameter"
                 )

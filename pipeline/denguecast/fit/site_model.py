@@ -30,13 +30,13 @@ from denguecast.models.integrator import (
 from denguecast.models.model import MONTH_DAYS
 from denguecast.models.schedule import mean_of_months
 
-_MOST_INCIDENCE = 0.01  # per person and day; keeps a wild starting value a possible state
+_MOST_INCIDENCE = 0.01  # per person and day; so that even a wild start is a possible state
 _NO_CALENDAR = ReportingCalendar()
 
 
 @dataclass(frozen=True, eq=False)
 class SiteModel:
-    """Everything about a fit that is settled before the optimiser starts.
+    """Everything about a fit that is decided before the optimiser starts.
 
     Months are numbered from the January of `first`'s year, which is month 0.
     """
@@ -66,6 +66,7 @@ class SiteModel:
         settings: FitSettings,
         evidence: Evidence = NO_EVIDENCE,
     ) -> "SiteModel":
+        """Prepare the candidate for a site, or raise InsufficientDataError if it lacks weather."""
         climate = Climate.of(data)
         for column in candidate.needs:
             if column not in climate.usual:
@@ -88,21 +89,27 @@ class SiteModel:
 
     @cached_property
     def fitted(self) -> tuple[FittedParameter, ...]:
-        """The candidate's and the model's own, with the site's own priors."""
-        every = {u.name: u for u in (*self.candidate.fitted, *self.fitted_rates)}
-        return tuple(self.evidence.applied_to(u, self.candidate.forcing) for u in every.values())
+        """The candidate's parameters and the model's fitted rates, with the site's priors."""
+        by_name = {each.name: each for each in (*self.candidate.fitted, *self.fitted_rates)}
+        forcing = self.candidate.forcing
+        return tuple(self.evidence.apply_prior(each, forcing) for each in by_name.values())
 
     @cached_property
     def people(self) -> float:
-        """What the model's human states add up to."""
+        """The total of the model's human states."""
         return float(self.candidate.model.people(self.base))
 
     @cached_property
     def _steps_per_month(self) -> int:
-        model, own = self.candidate.model, [u for u in self.fitted_rates if u.name != "waning"]
+        model = self.candidate.model
+        rates = [rate for rate in self.fitted_rates if rate.name != "waning"]
         weather = self.climate.drivers(0, 12, dict.fromkeys(model.needs)).weather
-        bounds = (self.base._replace(**{u.name: end}) for u in own for end in (u.lower, u.upper))
-        extremes = [p._replace(**model.apply_weather(p, weather)) for p in (self.base, *bounds)]
+        at_bounds = (
+            self.base._replace(**{rate.name: end})
+            for rate in rates
+            for end in (rate.lower, rate.upper)
+        )
+        extremes = [p._replace(**model.apply_weather(p, weather)) for p in (self.base, *at_bounds)]
         return steps_per_month(model, mean_of_months(extremes[0]), extremes)
 
     @cached_property
@@ -117,31 +124,40 @@ class SiteModel:
         return (month.year - self.first.year) * 12 + month.month - 1
 
     def system(self, values: Values) -> System:
+        """Turn fitted `values` into a system that can be run.
+
+        Parameters that respond to weather take their means over the usual year. Mosquito
+        recruitment is then scaled to give the fitted R0.
+        """
         model, forcing = self.candidate.model, self.candidate.forcing
         forcing = forcing.with_unit_mean() if self.r0_is_at_mean else forcing
-        given = self.base._replace(
-            **{u.name: values[u.name] for u in self.fitted_rates if u.name != "waning"}
+        rates = self.base._replace(
+            **{rate.name: values[rate.name] for rate in self.fitted_rates if rate.name != "waning"}
         )
         waning = {model.roles["waning"]: values["waning"]} if "waning" in model.roles else {}
-        before_weather = given._replace(**waning)
-        moved = model.apply_weather(before_weather, self.usual_year.weather)
-        means = {name: by_month.mean(axis=0).squeeze()[()] for name, by_month in moved.items()}
-        usual = given._replace(**means)
+        before_weather = rates._replace(**waning)
+        responses = model.apply_weather(before_weather, self.usual_year.weather)
+        means = {name: by_month.mean(axis=0).squeeze()[()] for name, by_month in responses.items()}
+        usual = rates._replace(**means)
         parameters = model.with_r0(usual, values["r0"])._replace(
-            **{name: value for name, value in waning.items() if name not in moved}
+            **{name: value for name, value in waning.items() if name not in responses}
         )
-        scale = model.rate(parameters, "vector_recruitment") / model.rate(
-            usual, "vector_recruitment"
-        )
-        gains = Gains(*(values.get(name, 0.0) for name in Gains._fields))
+        recruitment = model.rate(parameters, "vector_recruitment")
         return System(
-            model, parameters, forcing, values, values["imported"], gains, before_weather, scale
+            model=model,
+            parameters=parameters,
+            forcing=forcing,
+            forcing_values=values,
+            imported=values["imported"],
+            gains=Gains(*(values.get(name, 0.0) for name in Gains._fields)),
+            before_weather=before_weather,
+            recruitment_scale=recruitment / model.rate(usual, "vector_recruitment"),
         )
 
-    def start(self, system: System, values: Values, lanes: int) -> Array:
-        """The state at the beginning of the first month."""
-        counted = values["reporting_fraction"] * self.population * MONTH_DAYS
-        incidence = values["initial_cases"] * (1 + self.first_count) / counted
+    def initial_state(self, system: System, values: Values, lanes: int) -> Array:
+        """Return the state at the beginning of the first month: (rows, lanes)."""
+        cases_per_incidence = values["reporting_fraction"] * self.population * MONTH_DAYS
+        incidence = values["initial_cases"] * (1 + self.first_count) / cases_per_incidence
         state = system.model.initial_state(
             self.base,
             system.parameters,
@@ -157,9 +173,12 @@ class SiteModel:
         rainfall_mm: Array | None = None,
         temperature_c: Array | None = None,
     ) -> Drivers:
-        """Weather is (HISTORY_MONTHS + months, lanes or 1); None or NaN means the usual weather."""
-        given = {"rainfall_mm": rainfall_mm, "temperature_c": temperature_c}
-        needed = {column: given[column] for column in self.candidate.needs}
+        """Build the drivers for these months, from the weather that the candidate reads.
+
+        Weather is (HISTORY_MONTHS + months, lanes or 1). None or NaN means the usual weather.
+        """
+        weather = {"rainfall_mm": rainfall_mm, "temperature_c": temperature_c}
+        needed = {column: weather[column] for column in self.candidate.needs}
         drivers = self.climate.drivers(first_month, months, needed)
         return replace(drivers, seasons=self.seasons, steps_per_month=self._steps_per_month)
 
@@ -168,15 +187,17 @@ class SiteModel:
         return self.drivers(self.month_number(data.first), len(data), *weather)
 
     def exposure(self, drivers: Drivers) -> Array:
-        """People for each unit of human density, allowing for each month's length and reporting."""
+        """Return the people per unit of human density, weighted by month length and reporting."""
         weights = MONTH_LENGTHS * np.exp(self.calendar.log_factors)
         calendar = (np.arange(drivers.months)[:, None] + drivers.first_month) % 12
         return np.asarray(weights[calendar] * (self.population / self.people))
 
-    def follow(self, values: Values, data: Observations, *, keep_states: bool = True) -> Trajectory:
-        """Run through `data`, which begins at `first` and may go on past the fitted months."""
+    def run_filter(
+        self, values: Values, data: Observations, *, keep_states: bool = True
+    ) -> Trajectory:
+        """Run the filter through `data`, which begins at `first` and may outlast the fit."""
         system, drivers = self.system(values), self.drivers_of(data)
-        start = self.start(system, values, max(np.size(value) for value in values.values()))
+        start = self.initial_state(system, values, max(np.size(value) for value in values.values()))
         return integrate(
             system,
             start,
@@ -187,9 +208,9 @@ class SiteModel:
         )
 
     def forces_of_infection(self, start: Array, run: Trajectory) -> Array:
-        """Each month's yearly rate of first infections among the susceptible: (months, lanes).
+        """Return each month's yearly rate of first infections among susceptibles.
 
-        `run` began at `start` and kept its states.
+        `run` began at `start` and kept its states. The result is (months, lanes).
         """
         susceptible = (np.vstack([start[0], run.states[:-1, 0]]) + run.states[:, 0]) / 2
         return np.asarray(12 * run.infections[:, 1] / np.maximum(susceptible, 1e-9 * self.people))
@@ -202,7 +223,10 @@ class SiteModel:
 
 
 def population_of(data: Observations) -> float:
-    """The latest known population, or else one under which about 1 in 1,000 is a case each year."""
+    """Return the latest known population.
+
+    If there is none, assume a power of ten under which about 1 in 1,000 is a case each year.
+    """
     known = data.population[data.population > 0]
     if len(known):
         return float(known[-1])

@@ -1,4 +1,4 @@
-"""Reading fits.json, of this release or an earlier one."""
+"""Read fits.json, of this release or an earlier one."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -28,10 +28,13 @@ _CALENDAR = TypeAdapter(ReportingCalendar)
 
 
 def read_fits(path: Path, series: SiteSeries | None = None) -> Fits:
-    """`series` replaces the stored one. It may have more weeks, but must have the same months."""
+    """Read the fits at `path`.
+
+    A `series` replaces the stored one. It may have more weeks, but must have the same months.
+    """
     with stored_json(path, [1, FORMAT]) as document:
         if document["format"] == 1:
-            document |= _kept_beside(path, document)
+            document |= _read_format_1_files(path, document)
         series = series or series_from_entry(document["series"])
         data = Observations.of(series).settled(
             document["incomplete_months"], document.setdefault("incomplete_weeks", 0)
@@ -44,7 +47,7 @@ def read_fits(path: Path, series: SiteSeries | None = None) -> Fits:
         settings = validated(FitSettings, _EARLIER_SETTINGS | document["settings"], path.name)
         evidence = evidence_of(series)
 
-        def restored(entries: list[dict[str, Any]]) -> tuple[Fit, ...]:
+        def restore(entries: list[dict[str, Any]]) -> tuple[Fit, ...]:
             return tuple(fit_from_entry(entry, data, settings, evidence) for entry in entries)
 
         return Fits(
@@ -53,8 +56,8 @@ def read_fits(path: Path, series: SiteSeries | None = None) -> Fits:
             seed=document["seed"],
             incomplete_months=document["incomplete_months"],
             incomplete_weeks=document["incomplete_weeks"],
-            ranked=restored(document["fits"]),
-            outlook_fits=restored(document.get("outlook_fits", [])),
+            ranked=restore(document["fits"]),
+            outlook_fits=restore(document.get("outlook_fits", [])),
             skipped=document["skipped"],
             chosen=document.get("chosen"),
             detail="outlook" if document.get("detail") == "outlook" else "full",
@@ -62,8 +65,8 @@ def read_fits(path: Path, series: SiteSeries | None = None) -> Fits:
         )
 
 
-def _kept_beside(path: Path, document: dict[str, Any]) -> dict[str, Any]:
-    """What format 2 holds, and format 1 left to the other files of the site's folder."""
+def _read_format_1_files(path: Path, document: dict[str, Any]) -> dict[str, Any]:
+    """Read what format 2 holds in fits.json, but format 1 left in the site's other files."""
     folder = path.parent
     if not (folder / "series.csv").is_file():
         raise InputError(
@@ -71,9 +74,9 @@ def _kept_beside(path: Path, document: dict[str, Any]) -> dict[str, Any]:
             "it: load it from there"
         )
 
-    def rows(name: str) -> list[dict[str, Any]]:
-        unknown = {"lower_90": "", "upper_90": ""}
-        table = pd.read_csv(folder / name, keep_default_na=False, na_values=unknown)
+    def read_rows(name: str) -> list[dict[str, Any]]:
+        blanks = {"lower_90": "", "upper_90": ""}
+        table = pd.read_csv(folder / name, keep_default_na=False, na_values=blanks)
         return list(plain(table.to_dict("records")))
 
     seed = 1
@@ -81,7 +84,7 @@ def _kept_beside(path: Path, document: dict[str, Any]) -> dict[str, Any]:
         with stored_json(run, [1]) as record:
             seed = record["seed"]
     estimates: dict[str, dict[str, Any]] = {}
-    for row in rows("parameters.csv"):
+    for row in read_rows("parameters.csv"):
         estimates.setdefault(row["candidate"], {})[row["parameter"]] = row
     return {
         "series": plain(series_entry(load_series(folder / "series.csv"))),
@@ -93,11 +96,11 @@ def _kept_beside(path: Path, document: dict[str, Any]) -> dict[str, Any]:
         ],
         "skipped": {
             row["candidate"]: row["status"].removeprefix("skipped: ")
-            for row in rows("fits.csv")
+            for row in read_rows("fits.csv")
             if row["status"].startswith("skipped")
         },
         "estimates": estimates,
-        "profiles": rows("profiles.csv"),
+        "profiles": read_rows("profiles.csv"),
     }
 
 
@@ -107,17 +110,20 @@ def fit_from_entry(
     settings: FitSettings,
     evidence: Evidence = NO_EVIDENCE,
 ) -> Fit:
-    candidate = Candidate.named(entry["candidate"], entry["method"])
-    site = SiteModel.of(candidate, data, settings, evidence)
-    site = replace(
-        site,
+    """Rebuild a fit from its entry in fits.json."""
+    candidate = Candidate.from_name(entry["candidate"], entry["method"])
+    site_model = SiteModel.of(candidate, data, settings, evidence)
+    site_model = replace(
+        site_model,
         # Releases up to 0.3 ignored a model's FITTED.
-        fitted_rates=tuple(u for u in site.fitted_rates if u.name in entry["values"]),
+        fitted_rates=tuple(
+            rate for rate in site_model.fitted_rates if rate.name in entry["values"]
+        ),
         calendar=_CALENDAR.validate_python(entry.get("calendar", {})),
         r0_is_at_mean=entry.get("r0_is_at_mean", False),
     )
     return Fit(
-        site=site,
+        site=site_model,
         data=data,
         values=entry["values"],
         fixed=tuple(entry["fixed"]),

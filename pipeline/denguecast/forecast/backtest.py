@@ -72,7 +72,12 @@ def backtest(site: str, forecaster: Forecaster) -> pd.DataFrame:
         else:
             reach = origin + LONGEST_FORECAST + 1, origin + _MONTHS_OF_WEEKS
             months = data.digest(*reach), counts.digest(*reach, data.first)
-            inputs = origin, *months, yearly.method, settings.model_dump_json(exclude=_FOR_BEDS)
+            inputs = (
+                origin,
+                *months,
+                yearly.settings_key,
+                settings.model_dump_json(exclude=_FOR_BEDS),
+            )
             replayed = yearly.cache.get(inputs, partial(_replay, forecaster, counts, origin))
         for name, values in replayed.items():
             columns[name] += values

@@ -71,10 +71,10 @@ class Forecaster:
         self.data, self.yearly, self.settings, self._seed = data, yearly, settings, yearly.seed
         self.state_space, self.seasonal_ar = StateSpaceMember(data), SeasonalArMember(data)
         self._steady = [
-            MechanisticMember(candidate, yearly.holding(STEADY), steady(candidate.id))
-            for candidate in map(Candidate.named, settings.members)
+            MechanisticMember(candidate, yearly.with_fixed(STEADY), steady(candidate.id))
+            for candidate in map(Candidate.from_name, settings.members)
         ]
-        self._filtered = [Candidate.named(name) for name in yearly.settings.candidates]
+        self._filtered = [Candidate.from_name(name) for name in yearly.settings.candidates]
         self._fitted: dict[str, MechanisticMember] = {}
 
     def incomplete_months(self, origin: int, known: CountsAsOf | None) -> int:

@@ -58,7 +58,7 @@ class MechanisticMember:
     ) -> Array:
         if fit is None:
             return np.full((len(origins), LEADS), np.nan)
-        run = fit.site.follow(fit.values, self._data.between(0, origins[-1]))
+        run = fit.site.run_filter(fit.values, self._data.between(0, origins[-1]))
         past = origins + np.arange(HISTORY_MONTHS)[:, None]
         unknown = np.full((LEADS, len(origins)), np.nan)
         weather = [

@@ -66,4 +66,4 @@ class ForecastSettings(BaseModel):
     @field_validator("members")
     @classmethod
     def _known_members(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(Candidate.named(name).name for name in names))
+        return tuple(dict.fromkeys(Candidate.from_name(name).name for name in names))

@@ -15,7 +15,7 @@ from denguecast.data.series import SiteSeries
 from denguecast.fit import result_tables as tables
 from denguecast.fit.fits import Fits
 from denguecast.fit.forcing_table import forcing_table
-from denguecast.fit.rain import rain_driven
+from denguecast.fit.rain import best_weather_driven_fit
 from denguecast.forecast.record import TrackRecord
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.models.forcings import FORCINGS
@@ -41,7 +41,7 @@ class FitTables:
         self.starts, self.lmfit_report = fits.analysed.starts, fits.lmfit_report(fits.analysed)
         self.calendar = fits.analysed.site.calendar
         self.chosen_was_skipped = fits.chosen in fits.skipped
-        driven = rain_driven(fits.analysed_first)
+        driven = best_weather_driven_fit(fits.analysed_first)
         self.rain_driven = self.best_with("candidate", driven.id) if driven else None
         self.forcing = forcing_table([driven or fits.analysed])
         """Of the rain-driven fit, or else of the analysed one."""

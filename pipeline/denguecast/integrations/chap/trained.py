@@ -20,10 +20,10 @@ StoredFits = dict[str, Any]
 def stored_fits(yearly: YearlyFits) -> StoredFits:
     """Those of the ensemble's standing members, steadied and as fitted."""
     yearly.cache = Cache()
-    for fits in (yearly, yearly.holding(STEADY)):
+    for fits in (yearly, yearly.with_fixed(STEADY)):
         for name in ForecastSettings.model_validate({}).members:
             for months in yearly.origins.tolist():
-                fits.latest(Candidate.named(name), months)
+                fits.latest(Candidate.from_name(name), months)
     return yearly.cache.used
 
 
