@@ -144,7 +144,7 @@ def meaning_range_and_prior(parameter: Any) -> Row:
 
 
 def fitted_parameters() -> str:
-    parameters = Candidate.named("sirvg/constant", "filtered").fitted
+    parameters = Candidate.from_name("sirvg/constant", "filtered").fitted
     rows = [(f"`{p.name}`", *meaning_range_and_prior(p)) for p in parameters]
     return table(("Parameter", "Meaning", "Range", "Prior"), rows)
 

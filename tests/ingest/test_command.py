@@ -69,7 +69,7 @@ def test_every_setting_has_a_flag():
 
 
 def test_every_flag_is_in_the_manual():
-    manual = (Path(__file__).parents[2] / "docs/your-data.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/file-rules.md").read_text(encoding="utf-8")
     assert [key for key in inputs._FLAGS if f"`{inputs._flag(key)}" not in manual] == []
 
 
