@@ -49,6 +49,31 @@ def test_every_link_and_picture_leads_somewhere(page):
     assert [link for link in links if not leads_somewhere(link, page, page.parent)] == []
 
 
+@pytest.fixture(scope="module")
+def project_paths():
+    folders = (".ci", "benchmarks", "data", "docs", "pipeline", "profiles", "tests")
+    paths = [*ROOT.iterdir(), *(path for name in folders for path in (ROOT / name).rglob("*"))]
+    return [f"/{page_id(path)}" for path in paths]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_id)
+def test_every_path_of_the_project_that_a_page_names_exists(page, project_paths):
+    """A path may be given from any folder. Results and users' files are not the project's."""
+    source_file = r"[\w./-]+\.(?:py|pyi|po|css|js|toml|md)\b"
+    in_our_folder = (
+        r"(?:\.ci|benchmarks|docs|pipeline|profiles|tests|data/example|templates)/[\w./-]*"
+    )
+    text = re.sub(r"https?://\S+|FILE\.py", "", page.read_text("utf-8"))
+    named = re.findall(rf"(?<![\w./-])(?:{source_file}|{in_our_folder})", text)
+    endings = {"/" + path.replace("../", "").rstrip("./") for path in named}
+    assert [end for end in endings if not any(path.endswith(end) for path in project_paths)] == []
+
+
+def test_an_officers_three_pages_have_at_most_3000_words():
+    pages = [ROOT / "docs" / f"{name}.md" for name in ("walkthrough", "your-data", "reports")]
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) <= 3000
+
+
 def test_every_page_that_the_code_names_exists():
     mentions = [
         (link, source)
