@@ -31,13 +31,13 @@ VALUES = {
 
 @pytest.fixture(scope="session")
 def reference():
-    """R0, equilibria and trajectories from exact algebra and tight integration."""
+    """Return R0, equilibria and trajectories from exact algebra and tight integration."""
     return json.loads((Path(__file__).parent / "reference_values.json").read_text())
 
 
 @pytest.fixture(scope="session")
-def made_fit():
-    """A fit with chosen values, whose counts are those that its own model gives."""
+def make_fit():
+    """Return a function that builds a fit from chosen values, with its own model's counts."""
 
     def make(name="sirvg/sine", method="filtered", months=72, rain=True, **changes):
         calendar = np.arange(-HISTORY_MONTHS, months) % 12
@@ -50,10 +50,13 @@ def made_fit():
             temperature_c=27 + 2 * np.sin(calendar / 2),
         )
         candidate = Candidate.from_name(name, method)
-        values = {u.name: (VALUES | changes).get(u.name, u.typical) for u in candidate.fitted}
+        values = {
+            parameter.name: (VALUES | changes).get(parameter.name, parameter.typical)
+            for parameter in candidate.fitted
+        }
         site = SiteModel.of(candidate, data, FitSettings())
-        blind = replace(data, cases=np.full(months, np.nan))
-        data = replace(data, cases=np.expm1(site.run_filter(values, blind).expected[:, 0]))
+        no_counts = replace(data, cases=np.full(months, np.nan))
+        data = replace(data, cases=np.expm1(site.run_filter(values, no_counts).expected[:, 0]))
         return Fit(site, data, values, fixed=(), noise=0.2, converged=True, starts=())
 
     return make

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from denguecast.analysis.advice import advise, plausible_fits, summarise
+from denguecast.analysis.advice import advise, plausible_fits, summarise_runs
 from denguecast.analysis.campaign import Effects, cases_by_start
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.fit.fitting import refit_with_rates
@@ -13,12 +13,12 @@ SETTINGS = AnalysisSettings()
 
 
 def summary(best_starts, shares):
-    """Of runs with 1,000 cases, where a month off the best start averts a tenth less."""
+    """Summarise runs of 1,000 cases, where each month off the best start averts a tenth less."""
     off = np.abs(np.arange(12) - np.array(best_starts)[:, None])
     averted = 1000 * np.array(shares)[:, None] * 0.9**off
     by_year = averted[..., None] * [1, 0.5, 0.4, 0.3, 0.25]
     runs = Effects(np.full((len(off), 1), 1000.0), averted, averted / 2, by_year)
-    return summarise(runs, MONTHS, ())
+    return summarise_runs(runs, MONTHS, ())
 
 
 def test_runs_that_agree_give_a_window_and_a_range():
@@ -42,25 +42,25 @@ def test_runs_that_disagree_say_so():
 
 
 @pytest.mark.slow
-def test_sets_of_values_run_together_as_they_do_alone(made_fit):
-    fit, r0 = made_fit("sirvg/rainfall"), np.array([1.4, 2.0])
+def test_sets_of_values_run_two_fitsas_they_do_alone(make_fit):
+    fit, r0 = make_fit("sirvg/rainfall"), np.array([1.4, 2.0])
     together = cases_by_start(fit, SETTINGS, 8, fit.values | {"r0": r0})
     for lane, value in enumerate(r0):
         alone = cases_by_start(fit, SETTINGS, 8, fit.values | {"r0": value})
         assert together[:, lane] == pytest.approx(alone[:, 0])
 
 
-def test_a_second_fit_with_a_later_season_widens_the_window(made_fit):
-    early, late = (replace(made_fit(imported=5e-5, delay=d), noise=0.05) for d in (45.0, 200.0))
-    alone, both = (advise(fits, SETTINGS, 18, 1) for fits in ([early], [early, late]))
-    assert (alone.timing_is_clear, both.timing_is_clear) == (True, False)
-    assert [variant.lifespan_days for variant in alone.variants] == pytest.approx([7, 14, 21])
-    shares = [variant.share_averted for variant in alone.variants]
+def test_a_second_fit_with_a_later_season_widens_the_window(make_fit):
+    early, late = (replace(make_fit(imported=5e-5, delay=d), noise=0.05) for d in (45.0, 200.0))
+    one_fit, two_fits = (advise(fits, SETTINGS, 18, 1) for fits in ([early], [early, late]))
+    assert (one_fit.timing_is_clear, two_fits.timing_is_clear) == (True, False)
+    assert [variant.lifespan_days for variant in one_fit.variants] == pytest.approx([7, 14, 21])
+    shares = [variant.share_averted for variant in one_fit.variants]
     assert len(set(np.round(shares, 3))) == 3
 
 
-def test_uncertain_parameters_widen_the_range(made_fit):
-    fit = made_fit(imported=5e-5)
+def test_uncertain_parameters_widen_the_range(make_fit):
+    fit = make_fit(imported=5e-5)
     sure, unsure = (
         np.ptp(advise([replace(fit, noise=noise)], SETTINGS, 13, 1).starts[3].share_averted)
         for noise in (0.01, 0.5)
@@ -68,21 +68,21 @@ def test_uncertain_parameters_widen_the_range(made_fit):
     assert unsure > 1.5 * sure
 
 
-def test_another_lifespan_is_refitted_to_the_same_counts(made_fit):
-    fit = made_fit(imported=5e-5)
+def test_another_lifespan_is_refitted_to_the_same_counts(make_fit):
+    fit = make_fit(imported=5e-5)
     longer = refit_with_rates(fit, vector_mortality=2 / 3)
     assert longer.system.parameters.vector_mortality == pytest.approx(1 / 21)
     assert longer.rmse < replace(longer, values=fit.values).rmse / 3
 
 
-def test_plausible_fits_are_the_best_three_and_those_nearly_as_good(made_fit):
-    fit, wobble = made_fit(gain=0.0, transmission_gain=0.0, reporting_gain=0.0), np.arange(72) % 2
+def test_plausible_fits_are_the_best_three_and_those_nearly_as_good(make_fit):
+    fit, wobble = make_fit(gain=0.0, transmission_gain=0.0, reporting_gain=0.0), np.arange(72) % 2
 
     def off_by(error):
         return replace(fit, data=replace(fit.data, cases=fit.data.cases * np.exp(error * wobble)))
 
     best, near, far, further = map(off_by, (0.2, 0.218, 0.3, 0.4))
-    free = made_fit(method="trajectory")
+    free = make_fit(method="trajectory")
     assert plausible_fits([free, best, best, best, near, far]) == [best, best, best, near]
     assert plausible_fits([best, far, far, further]) == [best, far, far]
     assert plausible_fits([free]) == [free]

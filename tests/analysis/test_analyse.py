@@ -17,7 +17,7 @@ from denguecast.models.catalogue import MODELS
 
 @st.composite
 def any_parameters(draw):
-    """A model with each parameter within a factor of ten of the study's, and R0 around 1."""
+    """Draw a model with each parameter within a factor of ten of the study's, and R0 around 1."""
     model = MODELS[draw(st.sampled_from(["sirvg", "seir"]))]
     usual = model.study_parameters._asdict() | {"waning": draw(st.sampled_from([0, 1e-3]))}
     if "other_hosts" in usual:
@@ -30,31 +30,31 @@ def any_parameters(draw):
 def test_every_constant_reference_value(reference):
     assert len(reference["constant"]) == 7
     for entry in reference["constant"].values():
-        ours = analyse(entry["model"], entry["parameters"]).to_dict()
-        assert ours["parameters"] == entry["parameters"]
-        assert ours["r0"] == pytest.approx(entry["r0"], rel=1e-9)
-        for found, known in zip(ours["equilibria"], entry["equilibria"], strict=True):
-            assert (found["kind"], found["stable"]) == (known["kind"], known["stable"])
-            assert found["state"] == pytest.approx(known["state"], rel=1e-9, abs=0)
-            np.testing.assert_allclose(found["eigenvalues"], known["eigenvalues"], rtol=1e-8)
+        document = analyse(entry["model"], entry["parameters"]).to_dict()
+        assert document["parameters"] == entry["parameters"]
+        assert document["r0"] == pytest.approx(entry["r0"], rel=1e-9)
+        for actual, expected in zip(document["equilibria"], entry["equilibria"], strict=True):
+            assert (actual["kind"], actual["stable"]) == (expected["kind"], expected["stable"])
+            assert actual["state"] == pytest.approx(expected["state"], rel=1e-9, abs=0)
+            np.testing.assert_allclose(actual["eigenvalues"], expected["eigenvalues"], rtol=1e-8)
 
 
 def test_the_two_season_reference_values(reference):
-    known = reference["laos_two_seasons"]
-    found = analyse("sirvg", forcing=known["seasons_days_and_Q"])
-    assert found.r0 == pytest.approx(known["r0_at_mean_Q"], rel=1e-9)
-    assert found.periodic.periodic_r0 == pytest.approx(known["periodic_r0"], rel=1e-7)
-    multiplier = known["disease_free_floquet_multiplier"]
-    assert found.periodic.dominant_floquet_multiplier == pytest.approx(multiplier, rel=1e-7)
-    assert found.periodic.r0_range == pytest.approx((0.394273, 1.971366), rel=1e-5)
+    expected = reference["laos_two_seasons"]
+    analysis = analyse("sirvg", forcing=expected["seasons_days_and_Q"])
+    assert analysis.r0 == pytest.approx(expected["r0_at_mean_Q"], rel=1e-9)
+    assert analysis.periodic.periodic_r0 == pytest.approx(expected["periodic_r0"], rel=1e-7)
+    multiplier = expected["disease_free_floquet_multiplier"]
+    assert analysis.periodic.dominant_floquet_multiplier == pytest.approx(multiplier, rel=1e-7)
+    assert analysis.periodic.r0_range == pytest.approx((0.394273, 1.971366), rel=1e-5)
 
 
 @given(any_parameters())
 def test_equilibria_zero_the_equations(drawn):
     model, parameters = drawn
-    for found in analyse(model.name, parameters._asdict()).equilibria:
-        state = np.array(list(found.state.values()))
-        flows = np.abs(found.jacobian) @ state
+    for equilibrium in analyse(model.name, parameters._asdict()).equilibria:
+        state = np.array(list(equilibrium.state.values()))
+        flows = np.abs(equilibrium.jacobian) @ state
         assert (state >= 0).all()
         assert (np.abs(model.derivatives(state, parameters)) <= 1e-9 * flows).all()
 
@@ -62,31 +62,33 @@ def test_equilibria_zero_the_equations(drawn):
 @given(any_parameters())
 def test_routh_hurwitz_eigenvalues_and_r0_agree(drawn):
     model, parameters = drawn
-    found = analyse(model.name, parameters._asdict())
-    assume(abs(found.r0 - 1) > 1e-6)
-    assert [e.stable for e in found.equilibria] == ([False, True] if found.r0 > 1 else [True])
-    for each in found.equilibria:
-        assert each.routh.roots_on_right == sum(value.real > 0 for value in each.eigenvalues)
+    analysis = analyse(model.name, parameters._asdict())
+    assume(abs(analysis.r0 - 1) > 1e-6)
+    assert [e.stable for e in analysis.equilibria] == ([False, True] if analysis.r0 > 1 else [True])
+    for equilibrium in analysis.equilibria:
+        assert equilibrium.routh.roots_on_right == sum(
+            value.real > 0 for value in equilibrium.eigenvalues
+        )
     next_generation = model.reproduction_number(parameters, model.disease_free(parameters))
-    assert next_generation == pytest.approx(found.r0)
+    assert next_generation == pytest.approx(analysis.r0)
 
 
 @given(any_parameters())
 def test_periodic_r0_is_r0_under_constant_forcing(drawn):
     model, parameters = drawn
-    found = analyse(model.name, parameters._asdict(), forcing="constant")
-    assert found.periodic.periodic_r0 == pytest.approx(found.r0, rel=1e-7)
-    assert found.periodic.verdict == found.verdict or abs(found.r0 - 1) < 1e-7
+    analysis = analyse(model.name, parameters._asdict(), forcing="constant")
+    assert analysis.periodic.periodic_r0 == pytest.approx(analysis.r0, rel=1e-7)
+    assert analysis.periodic.verdict == analysis.verdict or abs(analysis.r0 - 1) < 1e-7
 
 
 @given(any_parameters())
 def test_at_r0_of_one_the_answer_is_marginal(drawn):
     model, parameters = drawn
-    found = analyse(model.name, model.with_r0(parameters, 1.0)._asdict(), forcing="constant")
-    (only,) = found.equilibria
-    assert (found.verdict, only.stable, only.routh.zero_rows) == ("marginal", False, (0,))
-    assert found.periodic.verdict == "marginal"
-    assert "not needed" in found.periodic.control["biting"].reason
+    analysis = analyse(model.name, model.with_r0(parameters, 1.0)._asdict(), forcing="constant")
+    (only,) = analysis.equilibria
+    assert (analysis.verdict, only.stable, only.routh.zero_rows) == ("marginal", False, (0,))
+    assert analysis.periodic.verdict == "marginal"
+    assert "not needed" in analysis.periodic.control["biting"].reason
 
 
 @given(any_parameters())
@@ -102,29 +104,33 @@ def test_elasticities_match_finite_differences(drawn):
 
 @pytest.mark.parametrize("model", ["sirvg", "seir"])
 def test_no_transmission(model):
-    found = analyse(model, {"vector_to_human": 0}, forcing="sine")
-    assert (found.r0, found.periodic.periodic_r0, found.verdict) == (0, 0, "stable")
-    assert set(found.elasticities.values()) == {None}
+    analysis = analyse(model, {"vector_to_human": 0}, forcing="sine")
+    assert (analysis.r0, analysis.periodic.periodic_r0, analysis.verdict) == (0, 0, "stable")
+    assert set(analysis.elasticities.values()) == {None}
 
 
-def test_three_seasons_and_their_whole():
+def test_three_seasons_apart_and_as_one_system():
     shared = {"other_hosts": 5000, "vector_to_human": 0.6}
-    found = analyse(
+    analysis = analyse(
         "three-season", shared | {"rainy_vector_recruitment": 4e4, "disease_mortality": 1e-4}
     )
     shared["human_mortality"] = 1 / (70 * 365) + 1e-4
-    rainy, other = analyse("seir", shared | {"vector_recruitment": 4e4}), analyse("seir", shared)
-    assert [season.r0 for season in found.seasons.values()] == [rainy.r0, other.r0, other.r0]
-    assert other.r0 < 1 < rainy.r0 == found.r0
-    free, endemic = found.equilibria
+    rainy, baseline = analyse("seir", shared | {"vector_recruitment": 4e4}), analyse("seir", shared)
+    assert [season.r0 for season in analysis.seasons.values()] == [
+        rainy.r0,
+        baseline.r0,
+        baseline.r0,
+    ]
+    assert baseline.r0 < 1 < rainy.r0 == analysis.r0
+    free, endemic = analysis.equilibria
     assert (free.verdict, endemic.verdict, len(endemic.eigenvalues)) == ("unstable", "stable", 15)
     assert endemic.state["rainy_I_h"] > 0 == endemic.state["winter_I_h"]
-    assert analyse("three-season", found.parameters).to_dict() == found.to_dict()
+    assert analyse("three-season", analysis.parameters).to_dict() == analysis.to_dict()
 
 
 def test_three_seasons_all_at_the_threshold():
-    found = analyse("three-season", {"multiplier": analyse("seir").r0 ** -0.5})
-    assert (found.verdict, found.equilibria[0].routh.roots_on_axis) == ("marginal", 3)
+    analysis = analyse("three-season", {"multiplier": analyse("seir").r0 ** -0.5})
+    assert (analysis.verdict, analysis.equilibria[0].routh.roots_on_axis) == ("marginal", 3)
 
 
 def test_rain_is_analysed_as_its_usual_year():

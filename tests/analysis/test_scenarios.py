@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 
 from denguecast import InputError, ScenarioResults, analyse, analyse_fits, fit_site, run_scenarios
 from denguecast.analysis.changes import Change
-from denguecast.analysis.scenario_doubts import drift
+from denguecast.analysis.scenario_doubts import drift_warnings
 from denguecast.fit.projection import Projection, usual_weather
 
 MONTH = 365 / 12
@@ -24,17 +24,19 @@ def fits(simulated):
     return fit_site(simulated, candidates=candidates, methods=["filtered"], starts=2)
 
 
-def ask(fits, *changes, **options):
+def run_scenario(fits, *changes, **options):
     return run_scenarios(fits, {"it": list(changes)}, **options).scenarios[0]
 
 
 def adjustments(fit, months, *changes):
     first = fit.data.last.ordinal + 1
-    return [Change(**each).adjustment(first, first + np.arange(1.0 * months)) for each in changes]
+    return [
+        Change(**change).adjustment(first, first + np.arange(1.0 * months)) for change in changes
+    ]
 
 
-def test_a_ramp_a_yearly_cut_and_wetter_months_match_scipy(made_fit):
-    fit = made_fit("sirvg/rainfall", "trajectory", delay=0.0, imported=2e-5)
+def test_a_ramp_a_yearly_cut_and_wetter_months_match_scipy(make_fit):
+    fit = make_fit("sirvg/rainfall", "trajectory", delay=0.0, imported=2e-5)
     changes = adjustments(
         fit,
         36,
@@ -66,8 +68,8 @@ def test_a_ramp_a_yearly_cut_and_wetter_months_match_scipy(made_fit):
     assert run.infections[:, 0, 0] == pytest.approx(infections, rel=2e-3)
 
 
-def test_a_much_faster_rate_gets_shorter_steps(made_fit):
-    fit = made_fit("sirvg/sine", imported=2e-5)
+def test_a_much_faster_rate_gets_shorter_steps(make_fit):
+    fit = make_fit("sirvg/sine", imported=2e-5)
     projection = Projection.of(fit.site, fit.data, fit.values)
     changes = adjustments(fit, 12, {"change": "vector_mortality", "times": 30})
     exact = projection.run(12, changes, steps=600).expected
@@ -75,8 +77,8 @@ def test_a_much_faster_rate_gets_shorter_steps(made_fit):
 
 
 @given(st.integers(-6, 6))
-def test_earlier_weather_is_the_usual_year_turned(made_fit, months):
-    fit = made_fit("sirvg/rainfall")
+def test_earlier_weather_is_the_usual_year_shifted(make_fit, months):
+    fit = make_fit("sirvg/rainfall")
     changes = adjustments(fit, 24, {"change": "rainfall", "earlier_months": months})
     rain = usual_weather(fit.site, 0, 24, changes)["rainfall_mm"][:12, 0]
     assert rain == pytest.approx(np.roll(fit.site.climate.usual["rainfall_mm"], -months))
@@ -89,13 +91,13 @@ def test_earlier_weather_is_the_usual_year_turned(made_fit, months):
     st.integers(0, 30),
 )
 def test_a_change_of_nothing_gives_exactly_zero(fits, name, nothing, ramp):
-    answer = ask(fits, {"change": name, "ramp_months": ramp, **nothing}).answer
+    answer = run_scenario(fits, {"change": name, "ramp_months": ramp, **nothing}).answer
     assert {(t.change, t.lower_90, t.upper_90) for t in answer.totals} == {(0, 0, 0)}
     assert answer.changed.periodic_r0 == pytest.approx(answer.without.periodic_r0)
     assert "changes nothing" in answer.warnings[-1]
 
 
-def test_the_table_adds_up_and_r0_is_the_analysis_own(fits, tmp_path):
+def test_the_table_adds_up_and_r0_matches_the_analysis(fits, tmp_path):
     results = run_scenarios(fits, {"=cut": [CUT], "later": [CUT | {"from": "2020-01"}]})
     table = results.table().set_index("scenario")
     assert list(table) == ["years", "cases_without", "cases_with", "change", "lower_90", "upper_90"]
@@ -120,42 +122,44 @@ def test_r0_under_a_cut_in_some_months_is_that_of_those_seasons(simulated):
     rates = flat.best.system.parameters._asdict()
     del rates["multiplier"]
     seasons = analyse("seir", rates, forcing=[(4 * MONTH, 0.4), (8 * MONTH, 1)]).periodic
-    assert ask(flat, cut).answer.changed.periodic_r0 == pytest.approx(seasons.periodic_r0)
+    assert run_scenario(flat, cut).answer.changed.periodic_r0 == pytest.approx(seasons.periodic_r0)
 
 
 def test_cases_that_are_only_delayed_come_back(fits):
-    totals = ask(fits, CUT | {"times": 0.5, "until": "2018-12"}).answer.totals
+    totals = run_scenario(fits, CUT | {"times": 0.5, "until": "2018-12"}).answer.totals
     assert totals[0].change < -0.5 and totals[-1].averted < totals[0].averted
 
 
 def test_the_range_covers_the_effects_own_range_and_the_lengths_of_immunity(fits):
     def first_year(times):
-        return ask(fits, CUT | {"times": times}).answer.totals[0]
+        return run_scenario(fits, CUT | {"times": times}).answer.totals[0]
 
     ranged = first_year([0.6, 0.95])
     assert ranged.lower_90 == pytest.approx(first_year(0.6).change, abs=0.04)
     assert ranged.upper_90 == pytest.approx(first_year(0.95).change, abs=0.04)
 
     one_length = replace(fits, stored_findings=replace(fits.findings, other_immunity=()))
-    alone, mixed = ask(one_length, CUT).answer, ask(fits, CUT).answer
+    alone, mixed = run_scenario(one_length, CUT).answer, run_scenario(fits, CUT).answer
     assert len(alone.immunity_years) == 1 < len(mixed.immunity_years)
-    narrow, wide = (each.totals[-1].upper_90 - each.totals[-1].lower_90 for each in (alone, mixed))
+    narrow, wide = (
+        answer.totals[-1].upper_90 - answer.totals[-1].lower_90 for answer in (alone, mixed)
+    )
     assert 0 < 1.3 * narrow < wide
 
 
 def test_a_fit_that_has_what_is_changed_answers_and_says_how_far_behind_it_is(fits):
-    biting = ask(fits, {"change": "biting", "times": 0.9}).answer
+    biting = run_scenario(fits, {"change": "biting", "times": 0.9}).answer
     assert biting.candidate == "seir_cosine"
     assert biting.aicc_behind == fits.ranked[1].aicc - fits.best.aicc > 0
-    assert ask(fits, CUT, fit="seir/cosine").answer.candidate == "seir_cosine"
-    wetter = ask(fits, {"change": "rainfall", "times": 1.1}, fit="seir/cosine").answer
+    assert run_scenario(fits, CUT, fit="seir/cosine").answer.candidate == "seir_cosine"
+    wetter = run_scenario(fits, {"change": "rainfall", "times": 1.1}, fit="seir/cosine").answer
     assert wetter.candidate == "sirvg_rainfall" and wetter.totals[0].lower_90 > 0
 
 
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"change": "temperature", "plus": 1}, "no fit of this site uses temperature"),
+        ({"change": "temperature", "plus": 1}, "uses temperature"),
         ({"change": "rainfall", "times": 3}, "too far outside"),
         ({"change": "rainfall", "times": [0.1, 1]}, "too far outside"),
         ({"change": "recovery", "times": 1e6}, "too large"),
@@ -172,7 +176,7 @@ def test_an_unchanged_path_far_from_the_counts_gets_a_warning(fits):
     answer, past = results.scenarios[0].answer, np.array(results.past, float)
     assert not any("believable" in text for text in answer.warnings)
     for factor in (0.2, 5):
-        assert "not believable" in drift(factor * past, answer.totals, answer.without)[0]
+        assert "not believable" in drift_warnings(factor * past, answer.totals, answer.without)[0]
 
 
 @pytest.mark.parametrize(
@@ -196,5 +200,5 @@ def test_an_unchanged_path_far_from_the_counts_gets_a_warning(fits):
 )
 def test_a_mistake_gets_one_line(fits, change, message):
     with pytest.raises(InputError, match=message) as refusal:
-        ask(fits, change)
+        run_scenario(fits, change)
     assert "\n" not in str(refusal.value)

@@ -8,18 +8,18 @@ LAOS = ["S", "I", "R", "V", "G"]
 
 
 def test_the_two_season_reference_trajectory(reference):
-    known = reference["laos_two_seasons"]
-    start = dict(zip(LAOS, known["start"], strict=True))
-    run = simulate("sirvg", forcing=known["seasons_days_and_Q"], start=start)
-    np.testing.assert_allclose(run[LAOS].iloc[365], known["state_day_365"], rtol=1e-7)
+    expected = reference["laos_two_seasons"]
+    start = dict(zip(LAOS, expected["start"], strict=True))
+    run = simulate("sirvg", forcing=expected["seasons_days_and_Q"], start=start)
+    np.testing.assert_allclose(run[LAOS].iloc[365], expected["state_day_365"], rtol=1e-7)
     assert run["vector_recruitment"][[0, 184, 185, 364, 365]].tolist() == [0.5, 0.5, 0.1, 0.1, 0.5]
 
 
 def test_the_stiff_reference_outbreak(reference):
-    known = reference["laos_outbreak"]
-    start = dict(zip(LAOS, known["start"], strict=True))
-    run = simulate("sirvg", known["parameters"], start=start, days=199)
-    np.testing.assert_allclose(run[LAOS].iloc[-1], known["state_after_199_days"], rtol=1e-7)
+    expected = reference["laos_outbreak"]
+    start = dict(zip(LAOS, expected["start"], strict=True))
+    run = simulate("sirvg", expected["parameters"], start=start, days=199)
+    np.testing.assert_allclose(run[LAOS].iloc[-1], expected["state_after_199_days"], rtol=1e-7)
 
 
 def test_a_long_run_ends_at_the_endemic_state():
@@ -58,8 +58,8 @@ def test_rain_acts_after_its_delay_and_the_usual_year_follows_the_record():
     )
     values = {"amplitude": 1, "delay": 10}
     run = simulate("sirvg", values, forcing="rainfall", weather=weather, days=900)
-    felt = run["vector_recruitment"] / 0.5 * 110
-    assert felt[[70, 72, 100, 102, 450, 815]].tolist() == pytest.approx(
+    delayed_rain = run["vector_recruitment"] / 0.5 * 110
+    assert delayed_rain[[70, 72, 100, 102, 450, 815]].tolist() == pytest.approx(
         [100, 340, 340, 100, 100, 220]
     )
 

@@ -1,4 +1,4 @@
-"""Weather across sites, on countries that an autoregression made."""
+"""Weather effects across sites, on countries simulated by an autoregression."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from denguecast.data.observations import Observations
 
 
 def country(seed, effect=0.0, sites=8, years=10):
-    """The sites share nearly all of their rain and their errors. Rain acts two months later."""
+    """Simulate sites that share nearly all their rain and errors. Rain acts two months later."""
     rng, months = np.random.default_rng(seed), 12 * years + 6
     wetness, shocks = rng.normal(size=(2, 1, months)) + 0.3 * rng.normal(size=(2, sites, months))
     logs = lfilter([1], [1, -0.7], effect * np.roll(wetness, 2, axis=1) / 1.04 + 0.2 * shocks)

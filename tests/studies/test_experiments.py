@@ -6,7 +6,7 @@ from denguecast.models.catalogue import SEIR
 from denguecast.studies.laos import Draws
 from denguecast.studies.rain import four_formulas
 from denguecast.studies.routh_hurwitz import Sweep
-from denguecast.studies.section import Comparison
+from denguecast.studies.section import PublishedComparison
 
 
 def test_the_draws_are_classed_as_r0_predicts_and_in_the_known_proportion():
@@ -18,13 +18,15 @@ def test_the_draws_are_classed_as_r0_predicts_and_in_the_known_proportion():
 
 @pytest.mark.parametrize("parameter", ["multiplier", "vector_recruitment", "vector_mortality"])
 def test_a_sweep_crosses_the_threshold_and_matches_the_exact_table(parameter):
-    found = Sweep(parameter)
-    assert found.r0.min() < 1 < found.r0.max()
-    assert ((found.quartic > 0).all(axis=0) == (found.r0 < 1)).all()
-    at = found.r0.argmax()
-    exact = analyse_constant(SEIR, SEIR.study_parameters._replace(**{parameter: found.values[at]}))
+    sweep = Sweep(parameter)
+    assert sweep.r0.min() < 1 < sweep.r0.max()
+    assert ((sweep.quartic > 0).all(axis=0) == (sweep.r0 < 1)).all()
+    highest = sweep.r0.argmax()
+    exact = analyse_constant(
+        SEIR, SEIR.study_parameters._replace(**{parameter: sweep.values[highest]})
+    )
     column = [row[0] for row in exact.equilibria[1].routh.rows[1:]]
-    assert found.quintic[:, at] == pytest.approx(column, rel=1e-6, abs=0)
+    assert sweep.quintic[:, highest] == pytest.approx(column, rel=1e-6, abs=0)
 
 
 def test_the_older_formulas_are_r0_with_no_incubation():
@@ -37,8 +39,8 @@ def test_the_older_formulas_are_r0_with_no_incubation():
 
 
 @pytest.mark.parametrize(
-    ("published", "ours", "chance", "agrees"),
+    ("published", "reproduced", "chance", "agrees"),
     [("0.0944", 0.09444, 0, True), ("0.0944", 0.09446, 0, False), ("4,607", 4650, 50, True)],
 )
-def test_agreement_allows_for_rounding_and_chance_only(published, ours, chance, agrees):
-    assert Comparison.of("", published, ours, chance).agrees is agrees
+def test_agreement_allows_for_rounding_and_chance_only(published, reproduced, chance, agrees):
+    assert PublishedComparison.of("", published, reproduced, chance).agrees is agrees

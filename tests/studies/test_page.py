@@ -11,7 +11,7 @@ from denguecast.studies.page import write_reproduction
 from denguecast.studies.rain import cases_against_rain, usual_years
 
 
-def made_site(label, first="2001-01"):
+def make_site(label, first="2001-01"):
     months = pd.period_range(first, "2018-12", freq="M", name="month")
     wave = 1 + np.cos(2 * np.pi * (months.month - 7) / 12)
     cases = np.where((months.year < 2003) | (months.year > 2015), 9999, 10 * wave)
@@ -21,7 +21,7 @@ def made_site(label, first="2001-01"):
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    sites = [made_site("<b>North</b>"), replace(made_site("Nowhere"), simulated=True)]
+    sites = [make_site("<b>North</b>"), replace(make_site("Nowhere"), simulated=True)]
     return write_reproduction(tmp_path_factory.mktemp("reproduce"), 3, sites)
 
 
@@ -53,11 +53,11 @@ def test_sites_keep_their_credit_and_simulated_ones_are_not_shown(page):
 
 
 def test_means_are_of_the_papers_years_alone():
-    whole, late = usual_years(
-        [made_site("a"), made_site("b", "2010-01"), made_site("c", "2015-06")]
+    complete, late = usual_years(
+        [make_site("a"), make_site("b", "2010-01"), make_site("c", "2015-06")]
     )
-    assert whole.cases[[0, 6]] == pytest.approx([0, 20])
-    assert (whole.wettest, late.years) == (pytest.approx(7), "2010 to 2015")
+    assert complete.cases[[0, 6]] == pytest.approx([0, 20])
+    assert (complete.wettest_month, late.years) == (pytest.approx(7), "2010 to 2015")
 
 
 def test_without_real_data_the_section_says_so():

@@ -1,1 +1,1 @@
-"""What follows from a model's parameters: R0, equilibria, stability, the seasons and control."""
+"""Analyse a model's parameters: R0, equilibria, stability, seasonality and mosquito control."""

@@ -1,4 +1,4 @@
-"""When to start a campaign and what it would avert, over all that the data leave open."""
+"""Advise when to start a campaign and what it would avert, allowing for uncertainty in the fits."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,18 +15,18 @@ from denguecast.fit.result import Fit, draw_parameters
 
 Range = tuple[float, float]
 
-_LIFESPANS = (0.5, 1.0, 1.5)  # times the one that the fits hold
+_LIFESPAN_FACTORS = (0.5, 1.0, 1.5)  # multiples of the mosquito lifespan that the fits assume
 _DRAWS = 16
-_MOST_FITS = 5
+_MAX_FITS = 5
 _CLOSE_AICC, _CLOSE_RMSE = 10.0, 1.1
-_AGREEING = 0.9
+_SHARE_IN_WINDOW = 0.9
 _WIDEST_WINDOW_MONTHS = 4
 _WIDEST_RATIO = 3
 
 
 @dataclass(frozen=True)
 class Variant:
-    """One fit at one mosquito lifespan, at its own best values."""
+    """The best start for one fit and one mosquito lifespan, at the fitted values."""
 
     candidate: str
     lifespan_days: float | None
@@ -38,17 +38,17 @@ class Variant:
 class StartRange:
     month: str
     share_averted: tuple[float, float, float]
-    """The 5%, 50% and 95% points over the runs."""
+    """The 5%, 50% and 95% quantiles over the runs."""
     share_best: float
-    """Of the runs that have a best month, those in which it is this one."""
+    """The share of runs whose best start is this month, among runs that avert a case."""
 
 
 @dataclass(frozen=True)
 class Advice:
-    """The ranges hold 90% of the runs, for a start anywhere in the window."""
+    """When to start, and the effect. Ranges cover 90% of runs that start within the window."""
 
     window: tuple[str, str]
-    """The shortest run of months that holds the best start of 90% of the runs."""
+    """The shortest span of months that contains the best start of 90% of the runs."""
     timing_is_clear: bool
     share_averted: Range
     size_is_clear: bool
@@ -58,82 +58,95 @@ class Advice:
     starts: tuple[StartRange, ...]
     variants: tuple[Variant, ...]
     averted_by_year: tuple[Range, ...] = ()
-    """By the end of each of five years from the start, with the cases that come back taken off."""
+    """Net cases averted by the end of each of the five years from the start."""
     put_off: Range | None = None
-    """Of `averted`, those that come back in the five years."""
+    """The part of `averted` that is only delayed, and occurs within the five years."""
 
 
 def advise(
-    ranked: Sequence[Fit], settings: AnalysisSettings, counted: int, seed: int
+    ranked: Sequence[Fit], settings: AnalysisSettings, season_months: int, seed: int
 ) -> Advice | None:
-    """Cases count for `counted` months. None if under half of the runs avert a case."""
+    """Try the campaign on parameter draws from each plausible fit, and summarise the runs.
+
+    Cases are counted for `season_months`. Return None unless most runs avert a case.
+    """
     months = start_months(ranked[0].data)
     variants, runs = [], []
-    for fit in chain.from_iterable(map(_at_each_lifespan, plausible_fits(ranked))):
+    for fit in chain.from_iterable(map(_refit_at_each_lifespan, plausible_fits(ranked))):
         points = draw_parameters(fit, _DRAWS, random_stream(seed, "campaign", fit.id))
-        runs.append(Effects.of(fit, settings, counted, fit.problem.values(points)))
-        variants.append(_variant(fit, runs[-1], months))
-    return summarise(Effects.pooled(runs), months, tuple(variants))
+        runs.append(Effects.of(fit, settings, season_months, fit.problem.values(points)))
+        variants.append(_build_variant(fit, runs[-1], months))
+    return summarise_runs(Effects.pooled(runs), months, tuple(variants))
 
 
 def plausible_fits(ranked: Sequence[Fit]) -> list[Fit]:
-    """The best three filtered fits, and others near the best. Trajectories only if there is none.
+    """Return the best three filtered fits, and up to two more that are close to the best.
 
-    Every candidate is a rough likeness of the site, so AICc alone would trust the first too much,
-    and the second is often the first with a term more or less.
+    Trajectory fits are used only if there is no filtered fit. Every candidate only approximates the
+    site, so AICc alone would trust the best too much, and the second is often the best with one
+    term more or less.
     """
     fits = [fit for fit in ranked if fit.candidate.method == "filtered"] or list(ranked)
     best = fits[0]
-    close = [
+    close_fits = [
         fit
         for fit in fits[3:]
         if fit.aicc <= best.aicc + _CLOSE_AICC or fit.rmse <= _CLOSE_RMSE * best.rmse
     ]
-    return [*fits[:3], *close][:_MOST_FITS]
+    return [*fits[:3], *close_fits][:_MAX_FITS]
 
 
-def summarise(runs: Effects, months: list[str], variants: tuple[Variant, ...]) -> Advice | None:
+def summarise_runs(
+    runs: Effects, months: list[str], variants: tuple[Variant, ...]
+) -> Advice | None:
     averted = runs.this_season
-    helps = averted.max(axis=1) >= 1
-    if 2 * helps.sum() <= len(helps):
+    averts_a_case = averted.max(axis=1) >= 1
+    if 2 * averts_a_case.sum() <= len(averts_a_case):
         return None
-    shares = averted / np.maximum(runs.without, 1e-12)
-    votes = np.bincount(averted[helps].argmax(axis=1), minlength=len(months))
-    window = shortest_window(votes, _AGREEING * votes.sum())
-    lower, upper = _range(shares[:, window])
-    points = np.quantile(shares, [0.05, 0.5, 0.95], axis=0).T.tolist()
+    shares = averted / np.maximum(runs.cases_without, 1e-12)
+    votes = np.bincount(averted[averts_a_case].argmax(axis=1), minlength=len(months))
+    window = shortest_window(votes, _SHARE_IN_WINDOW * votes.sum())
+    lower, upper = _range_90(shares[:, window])
+    quantiles = np.quantile(shares, [0.05, 0.5, 0.95], axis=0).T.tolist()
     return Advice(
         window=(months[window][0], months[window][-1]),
         timing_is_clear=len(months[window]) <= _WIDEST_WINDOW_MONTHS,
         share_averted=(lower, upper),
         size_is_clear=upper <= _WIDEST_RATIO * lower,
-        averted=_range(averted[:, window]),
-        averted_with_next_season=_range(runs.with_next_season[:, window]),
+        averted=_range_90(averted[:, window]),
+        averted_with_next_season=_range_90(runs.with_next_season[:, window]),
         runs=len(shares),
-        starts=tuple(map(StartRange, months, map(tuple, points), (votes / votes.sum()).tolist())),
+        starts=tuple(
+            map(StartRange, months, map(tuple, quantiles), (votes / votes.sum()).tolist())
+        ),
         variants=variants,
-        averted_by_year=tuple(map(_range, runs.by_year[:, window].T)),
-        put_off=_range(runs.put_off[:, window]),
+        averted_by_year=tuple(map(_range_90, runs.by_year[:, window].T)),
+        put_off=_range_90(runs.delayed[:, window]),
     )
 
 
-def _at_each_lifespan(fit: Fit) -> list[Fit]:
-    """Refitted, since another lifespan needs another R0 and forcing to follow the same counts."""
+def _refit_at_each_lifespan(fit: Fit) -> list[Fit]:
+    """Return a fit for each mosquito lifespan, or only `fit` if it assumes no fixed lifespan.
+
+    Another lifespan needs another R0 and forcing to follow the same counts, hence the refit.
+    """
     name = fit.candidate.model.roles.get("vector_mortality")
-    if name is None or name in fit.values:  # where it is estimated, the draws vary it
+    if name is None or name in fit.values:  # the draws already vary an estimated lifespan
         return [fit]
-    return [fit if n == 1 else refit_with_rates(fit, vector_mortality=1 / n) for n in _LIFESPANS]
+    return [
+        fit if n == 1 else refit_with_rates(fit, vector_mortality=1 / n) for n in _LIFESPAN_FACTORS
+    ]
 
 
-def _variant(fit: Fit, effects: Effects, months: list[str]) -> Variant:
+def _build_variant(fit: Fit, effects: Effects, months: list[str]) -> Variant:
     mortality = fit.candidate.model.rate(fit.system.parameters, "vector_mortality")
     averted, lifespan = effects.this_season[0], 1 / mortality if mortality else None
     if not averted.max() >= 1:
         return Variant(fit.id, lifespan, None, None)
-    share = float(averted.max() / effects.without[0, 0])
+    share = float(averted.max() / effects.cases_without[0, 0])
     return Variant(fit.id, lifespan, months[averted.argmax()], share)
 
 
-def _range(values: Array) -> Range:
+def _range_90(values: Array) -> Range:
     lower, upper = np.quantile(values, [0.05, 0.95]).tolist()
     return lower, upper

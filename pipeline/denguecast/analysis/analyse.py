@@ -1,4 +1,4 @@
-"""`denguecast.analyse`: everything that follows from parameters that a user gives."""
+"""`denguecast.analyse`: analyse a model with parameters that the user gives."""
 
 import math
 from collections.abc import Mapping
@@ -12,10 +12,10 @@ import pandas as pd
 from denguecast.analysis.constant import (
     ConstantAnalysis,
     analyse_constant,
+    deciding_season,
     joint_equilibria,
-    whole_of,
 )
-from denguecast.analysis.model_setup import ForcingChoice, ModelSetup, numbers
+from denguecast.analysis.model_setup import ForcingChoice, ModelSetup, check_numbers
 from denguecast.analysis.periodic import PeriodicAnalysis
 from denguecast.core.errors import InputError
 from denguecast.models.catalogue import DISEASE_MORTALITY, SEASONAL_PARAMETERS
@@ -25,21 +25,21 @@ from denguecast.models.catalogue import DISEASE_MORTALITY, SEASONAL_PARAMETERS
 class Analysis(ConstantAnalysis):
     """The result of `analyse`.
 
-    Under a forcing, the constant figures are for its mean. For `three-season` they are for the
-    fifteen states together, with the R0 and elasticities of the season that decides.
+    Under a forcing, the constant-parameter results are for the mean forcing. For `three-season`
+    they are for all fifteen states, with the R0 and elasticities of the season with the largest R0.
     """
 
     seasons: dict[str, "Analysis"] = field(default_factory=dict)
     forcing: dict[str, Any] | None = None
-    """The forcing's name, the parameter that it acts on, and its own values."""
+    """The forcing's name, the model parameter that it acts on, and the forcing's parameters."""
     periodic: PeriodicAnalysis | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """What `denguecast analyse` prints."""
+        """Return the document that `denguecast analyse` prints."""
         document = super().to_dict()
         if self.seasons:
-            document["whole"] = whole_of(self.seasons)
-            document["seasons"] = {name: found.to_dict() for name, found in self.seasons.items()}
+            document["whole"] = deciding_season(self.seasons)
+            document["seasons"] = {name: season.to_dict() for name, season in self.seasons.items()}
         if self.periodic:
             document |= {"forcing": self.forcing, "periodic": self.periodic.to_dict()}
         return document
@@ -52,20 +52,24 @@ def analyse(
     forcing: ForcingChoice = None,
     weather: pd.DataFrame | None = None,
 ) -> Analysis:
-    """R0, equilibria and stability; under a forcing, also the periodic R0 and control thresholds.
+    """Compute R0, equilibria and stability, and under a forcing the periodic R0 and thresholds.
 
     Args:
         model: "sirvg", "seir" or "three-season"; or the path of a model's .py file, which is run.
-        parameters: Numbers by name, in place of the study's; the forcing's own values too.
+        parameters: Values by name, which replace the defaults of the model or the forcing.
         forcing: A forcing's name, or repeating seasons as (days, value) pairs.
         weather: For a rainfall forcing or a model that responds to weather: `month`,
-            `rainfall_mm` and perhaps `temperature_c`. Its usual year is what is analysed.
+            `rainfall_mm` and perhaps `temperature_c`. The mean of each calendar month is used.
     """
-    given = numbers(parameters)
-    setup = ModelSetup.of(model, given, forcing, weather)
+    overrides = check_numbers(parameters)
+    setup = ModelSetup.of(model, overrides, forcing, weather)
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            return _of_seasons(setup, given) if setup.by_season else _of_one(setup)
+            return (
+                _analyse_three_seasons(setup, overrides)
+                if setup.by_season
+                else _analyse_one_population(setup)
+            )
     except (ArithmeticError, np.linalg.LinAlgError):
         raise InputError(
             "these parameters are too large or too small to compute with: rates are per day, so "
@@ -73,36 +77,40 @@ def analyse(
         ) from None
 
 
-def _of_one(setup: ModelSetup) -> Analysis:
-    model, (parameters, schedule) = setup.model, setup.laid_out()
+def _analyse_one_population(setup: ModelSetup) -> Analysis:
+    model, (parameters, schedule) = setup.model, setup.parameters_and_schedule()
     if schedule is None:
         return Analysis(**vars(analyse_constant(model, parameters)))
-    # Most forcings average 1, and then the parameters should come back as they were given.
+    # Most forcings average 1. Use exactly 1 then, so that rounding does not alter the parameters.
     mean = 1.0 if math.isclose(schedule.mean, 1, rel_tol=1e-12) else schedule.mean
     periodic = PeriodicAnalysis(model, parameters, schedule)
-    periodic.to_dict()  # its figures are lazy, and any overflow has to be met here
+    periodic.to_dict()  # evaluate the lazy properties now, so that `analyse` catches an overflow
     constant = analyse_constant(model, model.under_forcing(parameters, mean))
     return Analysis(**vars(constant), forcing=setup.describe_forcing(), periodic=periodic)
 
 
-def _of_seasons(setup: ModelSetup, given: Mapping[str, float]) -> Analysis:
+def _analyse_three_seasons(setup: ModelSetup, overrides: Mapping[str, float]) -> Analysis:
     model = setup.model
     seasons = {
         name: Analysis(**vars(analyse_constant(model, parameters)))
         for name, parameters in setup.by_season.items()
     }
-    # As the user gives them: each season's own, and the two death rates not yet added together.
+    # Report the parameters as a user writes them: by season, and with the two death rates apart.
     defaults = model.study_parameters._asdict() | {DISEASE_MORTALITY: 0.0}
-    shared = {n: given.get(n, v) for n, v in defaults.items() if n not in SEASONAL_PARAMETERS}
-    own = {
-        f"{season}_{name}": found.parameters[name]
-        for season, found in seasons.items()
+    shared = {
+        name: overrides.get(name, default)
+        for name, default in defaults.items()
+        if name not in SEASONAL_PARAMETERS
+    }
+    seasonal = {
+        f"{season}_{name}": analysis.parameters[name]
+        for season, analysis in seasons.items()
         for name in SEASONAL_PARAMETERS
     }
-    deciding = seasons[whole_of(seasons)["season"]]
+    deciding = seasons[deciding_season(seasons)["season"]]
     return Analysis(
         model=model.name,
-        parameters=shared | own,
+        parameters=shared | seasonal,
         r0=deciding.r0,
         equilibria=joint_equilibria(seasons),
         elasticities=deciding.elasticities,

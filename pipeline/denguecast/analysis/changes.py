@@ -1,4 +1,4 @@
-"""The `scenarios:` section of config.yaml: by name, a list of changes."""
+"""The `scenarios:` section of config.yaml, in which each named scenario is a list of changes."""
 
 import difflib
 import math
@@ -18,27 +18,27 @@ from denguecast.fit.settings import FitSettings
 WEATHER_COLUMNS = {"rainfall": "rainfall_mm", "temperature": "temperature_c"}
 
 
-def _amount(given: Any) -> Any:
-    parts = list(given) if isinstance(given, list | tuple) else [given]
+def _parse_amount(value: Any) -> Any:
+    parts = list(value) if isinstance(value, list | tuple) else [value]
     try:
         numbers = [float(part) for part in parts if not isinstance(part, bool)]
     except (TypeError, ValueError):
         numbers = []
     if len(parts) != len(numbers) or len(parts) not in (1, 2) or not np.isfinite(numbers).all():
-        raise ValueError(f"{given!r} is not a number, or a range such as [0.2, 0.5]")
+        raise ValueError(f"{value!r} is not a number, or a range such as [0.2, 0.5]")
     if numbers[0] > numbers[-1]:
-        raise ValueError(f"the range {given!r} is in the wrong order: put the lower end first")
+        raise ValueError(f"the range {value!r} is in the wrong order: put the lower end first")
     return tuple(numbers) if numbers[1:] else numbers[0]
 
 
-def _month(given: Any) -> str:
-    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", str(given)):
-        raise ValueError(f"{str(given)!r} is not a month: write it as 2027-01")
-    return str(given)
+def _parse_month(value: Any) -> str:
+    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", str(value)):
+        raise ValueError(f"{str(value)!r} is not a month: write it as 2027-01")
+    return str(value)
 
 
-Amount = Annotated[float | tuple[float, float], BeforeValidator(_amount)]
-Month = Annotated[str, BeforeValidator(_month)]
+Amount = Annotated[float | tuple[float, float], BeforeValidator(_parse_amount)]
+Month = Annotated[str, BeforeValidator(_parse_month)]
 
 
 class Change(BaseModel):
@@ -67,7 +67,7 @@ class Change(BaseModel):
     )
 
     @model_validator(mode="after")
-    def _is_possible(self) -> Self:
+    def _check_consistency(self) -> Self:
         if sum(getattr(self, name) is not None for name in get_args(Operation)) != 1:
             raise ValueError("give exactly one of times, plus, to and earlier_months")
         low, high = self.range
@@ -91,7 +91,7 @@ class Change(BaseModel):
 
     @property
     def range(self) -> tuple[float, float]:
-        """The ends of the amount's 90% range. They are equal if it is one number."""
+        """Return the ends of the amount's 90% range, which are equal for a single number."""
         amount = getattr(self, self.operation)
         return amount if isinstance(amount, tuple) else (amount, amount)
 
@@ -100,28 +100,32 @@ class Change(BaseModel):
         return self.range[0] < self.range[1]
 
     def amount_at(self, z: Any) -> Any:
-        """Return the amount at `z` standard deviations: log-normal if it can be, else normal."""
+        """Return the amount at `z` standard deviations.
+
+        A positive range of `times` or `to` is log-normal, and any other range is normal.
+        """
         low, high = self.range
-        part = 0.5 + z / (2 * Z_90)
+        position = 0.5 + z / (2 * Z_90)
         if not self.is_range:
             return low
         if low > 0 and self.operation in ("times", "to"):
-            return low * (high / low) ** part
-        return low + part * (high - low)
+            return low * (high / low) ** position
+        return low + position * (high - low)
 
     def adjustment(self, first: int, months: Array, z: Any = 0.0) -> Adjustment:
-        """Return the change through `months`, which count from January 1970, as `first` does.
+        """Return this change as an Adjustment over `months`.
 
-        Nothing before `first`, the month after the last count, can be changed.
+        `first` is the month after the last count, and no earlier month can be changed. Both count
+        from January 1970.
         """
-        begins = month_number(self.from_) if self.from_ else first
-        ends = month_number(self.until) if self.until else math.inf
-        acts = (max(begins, first) <= months) & (months <= ends)
+        begins = months_since_1970(self.from_) if self.from_ else first
+        ends = months_since_1970(self.until) if self.until else math.inf
+        active = (max(begins, first) <= months) & (months <= ends)
         if self.calendar_months:
-            acts &= np.isin(months % 12 + 1, self.calendar_months)
+            active &= np.isin(months % 12 + 1, self.calendar_months)
         ramp = np.clip((months - begins + 0.5) / max(self.ramp_months, 0.5), 0, 1)
         name = WEATHER_COLUMNS.get(self.change, self.change)
-        return Adjustment(name, self.operation, self.amount_at(z), (acts * ramp)[:, None])
+        return Adjustment(name, self.operation, self.amount_at(z), (active * ramp)[:, None])
 
 
 Scenarios = dict[
@@ -130,13 +134,13 @@ Scenarios = dict[
 ]
 
 
-def month_number(month: str) -> int:
+def months_since_1970(month: str) -> int:
     """Return the months from January 1970 to YYYY-MM."""
     return (int(month[:4]) - 1970) * 12 + int(month[5:7]) - 1
 
 
-def can_change(candidate: Candidate) -> tuple[str, ...]:
-    """Return what a scenario can change in fits of this candidate."""
+def changeable_names(candidate: Candidate) -> tuple[str, ...]:
+    """Return the names that a scenario can change in fits of this candidate."""
     weather = (name for name, column in WEATHER_COLUMNS.items() if column in candidate.needs)
     return (*candidate.model.study_parameters._fields, "imported", *weather)
 
@@ -144,25 +148,31 @@ def can_change(candidate: Candidate) -> tuple[str, ...]:
 def check_scenarios(scenarios: Mapping[str, Sequence[Change]], settings: FitSettings) -> None:
     """Raise InputError for a name that no candidate has, or a value that a model cannot take."""
     candidates = settings.all_candidates()
-    known = dict.fromkeys([*(n for each in candidates for n in can_change(each)), *WEATHER_COLUMNS])
+    valid_names = dict.fromkeys(
+        [*(n for candidate in candidates for n in changeable_names(candidate)), *WEATHER_COLUMNS]
+    )
     for name, changes in scenarios.items():
         for change in changes:
-            if change.change not in known:
-                close = difflib.get_close_matches(change.change, known, n=1)
-                hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+            if change.change not in valid_names:
+                matches = difflib.get_close_matches(change.change, valid_names, n=1)
+                hint = (
+                    f"did you mean {matches[0]}?"
+                    if matches
+                    else f"choose from {', '.join(valid_names)}"
+                )
                 raise InputError(f"scenario {name!r}: no model has {change.change!r}; {hint}")
-        for model in dict.fromkeys(each.model for each in candidates):
-            held = settings.base_parameters(model)._asdict()
+        for model in dict.fromkeys(candidate.model for candidate in candidates):
+            values = settings.base_parameters(model)._asdict()
             estimated = (*map(model.roles.get, ("waning", "vector_recruitment")),)
-            estimated += (*(u.name for u in settings.fitted_rates(model)),)
-            held |= {key: math.inf for key in held if key in estimated}
-            check_values(name, changes, held, model.positive)
+            estimated += (*(rate.name for rate in settings.fitted_rates(model)),)
+            values |= {key: math.inf for key in values if key in estimated}
+            check_values(name, changes, values, model.positive)
 
 
 def check_values(
     scenario: str, changes: Iterable[Change], values: Mapping[str, float], positive: Sequence[str]
 ) -> None:
-    """Raise InputError if a change takes one of `values` below zero, or a `positive` one to it."""
+    """Raise InputError if a change makes one of `values` negative, or a `positive` one zero."""
     for change in changes:
         if (value := values.get(change.change, -1)) < 0:
             continue

@@ -17,12 +17,12 @@ Kind = Literal["disease-free", "endemic"]
 
 _LOG_STEP = 1e-3
 _THRESHOLD_WIDTH = 1e-9
-"""An R0 this near to 1 is 1: parameters typed to ten digits come no nearer."""
+"""An R0 this close to 1 counts as 1, since parameters typed to ten digits come no closer."""
 
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """A steady state and how it answers a small disturbance. Rates are per day."""
+    """A steady state and its response to a small disturbance. Rates are per day."""
 
     kind: Kind
     state: dict[str, float]
@@ -56,7 +56,7 @@ class Equilibrium:
 
 @dataclass(frozen=True, eq=False)
 class ConstantAnalysis:
-    """One set of parameters. R0 is for the whole human-mosquito-human cycle."""
+    """The analysis of one set of parameters. R0 is for the whole human-mosquito-human cycle."""
 
     model: str
     parameters: dict[str, float]
@@ -68,7 +68,7 @@ class ConstantAnalysis:
 
     @property
     def verdict(self) -> Verdict:
-        """Of the disease-free state."""
+        """Return the stability of the disease-free state."""
         return self.equilibria[0].verdict
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,40 +77,45 @@ class ConstantAnalysis:
             "parameters": self.parameters,
             "r0": self.r0,
             "verdict": self.verdict,
-            "equilibria": [found.to_dict() for found in self.equilibria],
+            "equilibria": [equilibrium.to_dict() for equilibrium in self.equilibria],
             "elasticities": self.elasticities,
         }
 
 
 def analyse_constant(model: Model, parameters: Any) -> ConstantAnalysis:
-    """With no import of infections, under which there would be no disease-free state."""
+    """Compute R0, the equilibria and their stability, and the elasticities of R0.
+
+    Imported infections are left out: with them there would be no disease-free state.
+    """
     parameters = parameters._make(map(float, parameters))
     r0 = float(model.r0(parameters))
     if not np.isfinite(r0):
         raise OverflowError("R0 is not finite")
-    side = threshold_verdict(r0)
+    verdict = threshold_verdict(r0)
 
-    def at(kind: Kind, state: State) -> Equilibrium:
-        named = dict(zip(model.states, map(float, state), strict=True))
-        return equilibrium(kind, named, model.jacobian(parameters, state), side == "marginal")
+    def analyse_state(kind: Kind, state: State) -> Equilibrium:
+        by_name = dict(zip(model.states, map(float, state), strict=True))
+        return analyse_equilibrium(
+            kind, by_name, model.jacobian(parameters, state), verdict == "marginal"
+        )
 
-    equilibria = [at("disease-free", model.disease_free(parameters))]
-    if side == "unstable":
-        equilibria.append(at("endemic", model.endemic(parameters)))
+    equilibria = [analyse_state("disease-free", model.disease_free(parameters))]
+    if verdict == "unstable":
+        equilibria.append(analyse_state("endemic", model.endemic(parameters)))
     return ConstantAnalysis(
-        model.name, parameters._asdict(), r0, tuple(equilibria), elasticities(model, parameters)
+        model.name, parameters._asdict(), r0, tuple(equilibria), r0_elasticities(model, parameters)
     )
 
 
 def threshold_verdict(r0: float) -> Verdict:
-    """What a reproduction number says of the disease-free state."""
+    """Return the stability of the disease-free state that a reproduction number implies."""
     if abs(r0 - 1) <= _THRESHOLD_WIDTH:
         return "marginal"
     return "stable" if r0 < 1 else "unstable"
 
 
-def elasticities(model: Model, parameters: Any) -> dict[str, float | None]:
-    """By a central difference of the fourth order, which is good to about twelve decimals."""
+def r0_elasticities(model: Model, parameters: Any) -> dict[str, float | None]:
+    """Return R0's elasticities, by a fourth-order central difference good to about 12 decimals."""
     r0 = model.r0(parameters)
 
     def elasticity(name: str) -> float:
@@ -121,44 +126,54 @@ def elasticities(model: Model, parameters: Any) -> dict[str, float | None]:
     return {name: elasticity(name) if r0 else None for name in parameters._fields}
 
 
-def equilibrium(
-    kind: Kind, state: dict[str, float], slopes: Array, zero_roots: int = 0
+def analyse_equilibrium(
+    kind: Kind, state: dict[str, float], jacobian: Array, zero_roots: int = 0
 ) -> Equilibrium:
-    """Judge a steady state by its Jacobian, which has a root at zero for each R0 that is 1."""
-    if not np.isfinite(slopes).all():
+    """Test a steady state's stability. Its Jacobian has one of `zero_roots` for each R0 of 1."""
+    if not np.isfinite(jacobian).all():
         raise OverflowError("the Jacobian is not finite")
-    polynomial = characteristic_polynomial(slopes)
+    polynomial = characteristic_polynomial(jacobian)
     # The constant term is a multiple of 1 - R0, so at the threshold all that is left is rounding.
     polynomial[len(polynomial) - zero_roots :] = [Fraction(0)] * zero_roots
     return Equilibrium(
         kind=kind,
         state=state,
-        jacobian=slopes,
-        eigenvalues=tuple(np.sort_complex(np.linalg.eigvals(slopes)).tolist()),
+        jacobian=jacobian,
+        eigenvalues=tuple(np.sort_complex(np.linalg.eigvals(jacobian)).tolist()),
         characteristic_polynomial=tuple(map(float, polynomial)),
         routh=routh_table(polynomial),
     )
 
 
-def whole_of(seasons: Mapping[str, ConstantAnalysis]) -> dict[str, Any]:
-    """The season with the largest R0 decides whether the whole can stay free of disease."""
+def deciding_season(seasons: Mapping[str, ConstantAnalysis]) -> dict[str, Any]:
+    """Return the season with the largest R0, which decides whether disease can persist at all."""
     name = max(seasons, key=lambda season: seasons[season].r0)
     return {"season": name, "r0": seasons[name].r0, "verdict": seasons[name].verdict}
 
 
 def joint_equilibria(seasons: Mapping[str, ConstantAnalysis]) -> tuple[Equilibrium, ...]:
-    """All the copies free of disease; then, if any can be endemic, each where it settles."""
-    found = [_joined("disease-free", {name: s.equilibria[0] for name, s in seasons.items()})]
+    """Return the equilibria of the seasons' uncoupled populations, taken as one system.
+
+    In the first, all are disease-free. If any can be endemic, a second has each population at its
+    stable state.
+    """
+    equilibria = [
+        _join_equilibria("disease-free", {name: s.equilibria[0] for name, s in seasons.items()})
+    ]
     if any(len(season.equilibria) > 1 for season in seasons.values()):
-        found.append(_joined("endemic", {name: s.equilibria[-1] for name, s in seasons.items()}))
-    return tuple(found)
+        equilibria.append(
+            _join_equilibria("endemic", {name: s.equilibria[-1] for name, s in seasons.items()})
+        )
+    return tuple(equilibria)
 
 
-def _joined(kind: Kind, parts: Mapping[str, Equilibrium]) -> Equilibrium:
+def _join_equilibria(kind: Kind, parts: Mapping[str, Equilibrium]) -> Equilibrium:
     state = {
         f"{season}_{name}": value
         for season, part in parts.items()
         for name, value in part.state.items()
     }
-    slopes = block_diag(*(part.jacobian for part in parts.values()))
-    return equilibrium(kind, state, slopes, sum(p.routh.roots_on_axis for p in parts.values()))
+    jacobian = block_diag(*(part.jacobian for part in parts.values()))
+    return analyse_equilibrium(
+        kind, state, jacobian, sum(p.routh.roots_on_axis for p in parts.values())
+    )

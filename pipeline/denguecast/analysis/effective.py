@@ -21,19 +21,19 @@ class EffectiveReproduction:
     susceptible_share: Array
     calendar_median: Array
     share_above_one: Array
-    """For each calendar month, January first, the share of years in which it was above 1."""
+    """For each calendar month, January first, the share of years with a value above 1."""
     months_above_one: tuple[int, ...]
-    """The calendar months (January is 1) in which it was above 1 in more than half of the years."""
+    """The calendar months (January is 1) with a value above 1 in more than half of the years."""
 
 
 def effective_reproduction(fit: Fit) -> EffectiveReproduction:
-    """Each month's mean, with the transmission anomaly that the filter had in force."""
+    """Return the monthly mean reproduction number, including the filter's transmission anomaly."""
     system, data, model = fit.system, fit.data, fit.system.model
     schedule = system.schedule(fit.site.drivers_of(data))
     month_ends = np.hstack(
         [fit.site.initial_state(system, fit.values, 1), fit.run.states[:, :, 0].T]
     )
-    states = _within_months(fit, schedule, month_ends[: len(model.states)])
+    states = _interpolate_states(fit, schedule, month_ends[: len(model.states)])
     forced = schedule.parameters(model, system.parameters)
     by_step = model.reproduction_number(forced, states)
     values = by_step.reshape(len(data), -1).mean(axis=1) * np.exp(month_ends[ANOMALY, :-1])
@@ -48,11 +48,11 @@ def effective_reproduction(fit: Fit) -> EffectiveReproduction:
     )
 
 
-def _within_months(fit: Fit, schedule: Schedule, month_ends: Array) -> Array:
-    """The states in the middle of each step, from those at the ends of the months.
+def _interpolate_states(fit: Fit, schedule: Schedule, month_ends: Array) -> Array:
+    """Return the states at each step's midpoint, from the states at the ends of the months.
 
-    Mosquito numbers turn too fast for a straight line, but follow their disease-free course. Only
-    the distance from that course, which changes slowly, is interpolated.
+    Mosquito numbers change too fast for linear interpolation, but follow their disease-free course.
+    So only the distance from that course, which changes slowly, is interpolated.
     """
     course = DiseaseFreeCycle.of(
         fit.system.model, fit.system.parameters, schedule, month_ends[:, 0]

@@ -1,4 +1,4 @@
-"""What a site's outside evidence says, and what it changed."""
+"""Compare a site's fit with its outside evidence, and with the fit made without that evidence."""
 
 from dataclasses import dataclass, replace
 
@@ -12,12 +12,12 @@ from denguecast.fit.evidence import NO_EVIDENCE, ForceFromAges
 from denguecast.fit.fits import Fits
 from denguecast.fit.result import Fit
 
-_CONFLICT = 2.58  # in sds: outside the evidence's 99% range
+_CONFLICT_SDS = 2.58  # outside the evidence's 99% range
 
 
 @dataclass(frozen=True)
 class FitFigures:
-    """The main figures of one fit. R0 has no interval where it was held."""
+    """The main results of one fit. R0 has no interval if it was fixed."""
 
     r0: float
     r0_interval: tuple[float, float] | None
@@ -32,7 +32,7 @@ class FitFigures:
 
 @dataclass(frozen=True)
 class EvidenceItem:
-    """A piece of evidence, with its 90% range, beside the analysed fit's figure."""
+    """A piece of evidence with its 90% range, and the analysed fit's value of that quantity."""
 
     kind: str
     """One of "prior", "serosurvey", "ages" and "published"."""
@@ -54,21 +54,23 @@ class EvidenceEffect:
 
 
 def evidence_effect(fits: Fits) -> EvidenceEffect | None:
-    """None if the site has no evidence."""
-    best, alone = fits.analysed, fits.findings.without_evidence
-    if alone is None:
+    """Return the results with and without the site's evidence, or None if it has none."""
+    fit, counts_only = fits.analysed, fits.findings.without_evidence
+    if counts_only is None:
         return None
-    site = replace(best.site, evidence=NO_EVIDENCE, forces=())
+    site = replace(fit.site, evidence=NO_EVIDENCE, forces=())
     return EvidenceEffect(
-        source=best.site.evidence.source,
-        claims=_claims(best),
-        with_evidence=_figures(best, fits.findings.estimates[best.id]["r0"]),
-        without_evidence=_figures(replace(best, site=site, values=alone.values), alone.r0),
-        from_ages=best.site.evidence.from_ages,
+        source=fit.site.evidence.source,
+        claims=_compare_with_evidence(fit),
+        with_evidence=_summarise_fit(fit, fits.findings.estimates[fit.id]["r0"]),
+        without_evidence=_summarise_fit(
+            replace(fit, site=site, values=counts_only.values), counts_only.r0
+        ),
+        from_ages=fit.site.evidence.from_ages,
     )
 
 
-def _figures(fit: Fit, r0: Estimate) -> FitFigures:
+def _summarise_fit(fit: Fit, r0: Estimate) -> FitFigures:
     periodic, infections = periodic_analysis(fit, fit.values), implied_infections(fit)
     lower, upper = r0.lower_90, r0.upper_90
     return FitFigures(
@@ -84,23 +86,29 @@ def _figures(fit: Fit, r0: Estimate) -> FitFigures:
     )
 
 
-def _claims(fit: Fit) -> tuple[EvidenceItem, ...]:
-    """In the order of the problem's rows of evidence."""
+def _compare_with_evidence(fit: Fit) -> tuple[EvidenceItem, ...]:
+    """Compare each piece of evidence with the fit, in the order of the problem's evidence rows."""
     problem, forces = fit.problem, monthly_infections(fit)[1]
     distances = problem.residuals(fit.point[:, None])[problem.evidence_rows, 0]
-    conflicts, sides = iter((np.abs(distances) > _CONFLICT).tolist()), np.array([-Z_90, Z_90])
+    conflicts, z_range = iter((np.abs(distances) > _CONFLICT_SDS).tolist()), np.array([-Z_90, Z_90])
     claims = []
-    for seen in fit.site.forces:
-        lower, upper = (seen.median * np.exp(sides * seen.sd)).tolist()
-        months = fit.data.months[seen.months]
-        force = float(forces[seen.months].mean())
+    for observed in fit.site.forces:
+        lower, upper = (observed.median * np.exp(z_range * observed.sd)).tolist()
+        months = fit.data.months[observed.months]
+        force = float(forces[observed.months].mean())
         span = str(months[0]), str(months[-1])
-        given = seen.kind, "force_of_infection", seen.median, (lower, upper)
-        claims.append(EvidenceItem(*given, span, force, next(conflicts)))
-    for u in problem.free:
-        if fit.site.evidence.has_prior(u.name, fit.candidate.forcing):
-            ends = u.from_scale(u.to_scale(u.typical) + sides * u.prior_sd)
-            lower, upper = (ends if u.scale == "circular" else ends.clip(u.lower, u.upper)).tolist()
-            prior = "prior", u.name, u.typical, (lower, upper)
-            claims.append(EvidenceItem(*prior, None, fit.values[u.name], next(conflicts)))
+        evidence = observed.kind, "force_of_infection", observed.median, (lower, upper)
+        claims.append(EvidenceItem(*evidence, span, force, next(conflicts)))
+    for parameter in problem.free:
+        if fit.site.evidence.has_prior(parameter.name, fit.candidate.forcing):
+            ends = parameter.from_scale(
+                parameter.to_scale(parameter.typical) + z_range * parameter.prior_sd
+            )
+            lower, upper = (
+                ends
+                if parameter.scale == "circular"
+                else ends.clip(parameter.lower, parameter.upper)
+            ).tolist()
+            prior = "prior", parameter.name, parameter.typical, (lower, upper)
+            claims.append(EvidenceItem(*prior, None, fit.values[parameter.name], next(conflicts)))
     return tuple(claims)

@@ -14,23 +14,23 @@ from denguecast.fit.result import Fit
 
 @dataclass(frozen=True)
 class AssumedImmunity:
-    """The analysed fit's candidate at one length of immunity. Intervals are None if R0 was held."""
+    """The analysed candidate at one length of immunity. Intervals are None if R0 was fixed."""
 
     immunity_years: float | None
-    """None is for life."""
+    """None means lifelong immunity."""
     r0: float
     r0_interval: Interval | None
     periodic_r0: float
     periodic_r0_interval: Interval | None
     recruitment_cut: float
-    """That brings the periodic R0 to 1; 0 if it is not above 1."""
+    """The cut that brings the periodic R0 to 1, or 0 if that R0 is not above 1."""
     recruitment_cut_interval: Interval | None
     loss_of_fit: float
-    """Deviance above the least in the list."""
+    """The deviance minus the lowest deviance of any length."""
     is_best_fit: bool
-    """Whether the rest of the analysis is of this one."""
+    """Whether this is the fit that the rest of the analysis uses."""
     equally_good: bool
-    """As the one with the least deviance, for all that the data can tell."""
+    """Whether the data cannot tell this fit from the one with the lowest deviance."""
 
     @property
     def in_range(self) -> bool:
@@ -39,7 +39,7 @@ class AssumedImmunity:
 
 @dataclass(frozen=True)
 class SupportedRange:
-    """Over the intervals of the lengths of immunity, and the equally good fits' own values."""
+    """Ranges that span the supported lengths' intervals and the equally good fits' estimates."""
 
     r0: Interval
     periodic_r0: Interval
@@ -50,18 +50,26 @@ class SupportedRange:
 def assumed_immunity(
     fits: Fits, intervals: Mapping[str, Interval] | None = None
 ) -> list[AssumedImmunity]:
-    """Shortest first. One of them is the analysed fit itself, with its `profile_intervals`."""
-    best, others = fits.analysed, fits.findings.other_immunity
-    if others is None:
-        others = tuple(map(ImmunityFit.of, other_immunity_fits(fits, best)))
-    ends: dict[Fit, Sequence[dict[str, float]]] = {best: ()}
-    ends |= {replace(best, values=each.values): each.at_r0_interval for each in others}
-    closest = min(ends, key=lambda fit: fit.deviance)
-    entries = {fit: _entry(fit, at_ends, closest, fit is best) for fit, at_ends in ends.items()}
+    """Return an entry for each length of immunity, shortest first.
+
+    One entry is the analysed fit itself, whose intervals are its `profile_intervals`.
+    """
+    analysed, refits = fits.analysed, fits.findings.other_immunity
+    if refits is None:
+        refits = tuple(map(ImmunityFit.of, other_immunity_fits(fits, analysed)))
+    ends_by_fit: dict[Fit, Sequence[dict[str, float]]] = {analysed: ()}
+    ends_by_fit |= {
+        replace(analysed, values=refit.values): refit.at_r0_interval for refit in refits
+    }
+    lowest_deviance = min(ends_by_fit, key=lambda fit: fit.deviance)
+    entries = {
+        fit: _build_entry(fit, interval_ends, lowest_deviance, fit is analysed)
+        for fit, interval_ends in ends_by_fit.items()
+    }
     intervals = intervals or profile_intervals(fits)
-    if intervals and "r0" not in best.fixed:
-        entries[best] = replace(
-            entries[best],
+    if intervals and "r0" not in analysed.fixed:
+        entries[analysed] = replace(
+            entries[analysed],
             r0_interval=intervals["r0_at_mean_forcing"],
             periodic_r0_interval=intervals["periodic_r0"],
             recruitment_cut_interval=intervals["recruitment"],
@@ -71,27 +79,28 @@ def assumed_immunity(
 
 def supported_range(ranked: Sequence[Fit], lengths: Sequence[AssumedImmunity]) -> SupportedRange:
     rivals = [fit for fit in ranked[1:] if fit.is_as_good_as(ranked[0])]
-    plain = [fit.values["r0"] for fit in rivals]
-    periodic = [periodic_analysis(fit, fit.values).periodic_r0 for fit in rivals]
-    for each in (each for each in lengths if each.in_range):
-        plain += each.r0_interval or [each.r0]
-        periodic += each.periodic_r0_interval or [each.periodic_r0]
+    r0_values = [fit.values["r0"] for fit in rivals]
+    periodic_r0_values = [periodic_analysis(fit, fit.values).periodic_r0 for fit in rivals]
+    for length in lengths:
+        if length.in_range:
+            r0_values += length.r0_interval or [length.r0]
+            periodic_r0_values += length.periodic_r0_interval or [length.periodic_r0]
     return SupportedRange(
-        r0=_span(plain),
-        periodic_r0=_span(periodic),
-        recruitment_cut=_span([_cut(r0) for r0 in periodic]),
+        r0=_span(r0_values),
+        periodic_r0=_span(periodic_r0_values),
+        recruitment_cut=_span([_recruitment_cut(r0) for r0 in periodic_r0_values]),
         other_fits=tuple(fit.id for fit in rivals),
     )
 
 
-def _entry(
-    fit: Fit, at_ends: Sequence[dict[str, float]], closest: Fit, is_best_fit: bool
+def _build_entry(
+    fit: Fit, interval_ends: Sequence[dict[str, float]], lowest_deviance: Fit, is_best_fit: bool
 ) -> AssumedImmunity:
-    points, years = (fit.values, *at_ends), immunity_years(fit.values)
+    points, years = (fit.values, *interval_ends), immunity_years(fit.values)
     periodic = [periodic_analysis(fit, values).periodic_r0 for values in points]
 
     def interval(figures: Sequence[float]) -> Interval | None:
-        return _span(figures) if at_ends else None
+        return _span(figures) if interval_ends else None
 
     return AssumedImmunity(
         immunity_years=round(years, 6) if math.isfinite(years) else None,
@@ -99,15 +108,15 @@ def _entry(
         r0_interval=interval([values["r0"] for values in points]),
         periodic_r0=periodic[0],
         periodic_r0_interval=interval(periodic),
-        recruitment_cut=_cut(periodic[0]),
-        recruitment_cut_interval=interval([_cut(r0) for r0 in periodic]),
-        loss_of_fit=fit.deviance - closest.deviance,
+        recruitment_cut=_recruitment_cut(periodic[0]),
+        recruitment_cut_interval=interval([_recruitment_cut(r0) for r0 in periodic]),
+        loss_of_fit=fit.deviance - lowest_deviance.deviance,
         is_best_fit=is_best_fit,
-        equally_good=fit.is_as_good_as(closest),
+        equally_good=fit.is_as_good_as(lowest_deviance),
     )
 
 
-def _cut(periodic_r0: float) -> float:
+def _recruitment_cut(periodic_r0: float) -> float:
     return max(1 - 1 / periodic_r0, 0.0)
 
 

@@ -1,6 +1,6 @@
-"""The 90% intervals of the figures that follow from the analysed fit."""
+"""The 90% intervals of the quantities that are derived from the analysed fit."""
 
-from denguecast.analysis.control import MEASURES, lacking
+from denguecast.analysis.control import MEASURES, why_measure_is_impossible
 from denguecast.analysis.usual_year import periodic_analysis
 from denguecast.fit.fits import Fits
 
@@ -8,20 +8,22 @@ Interval = tuple[float, float]
 
 
 def profile_intervals(fits: Fits) -> dict[str, Interval]:
-    """Each figure's range over the analysed fit and its profiles' ends. No control needed is 0.
+    """Return each quantity's range over the analysed fit and the ends of its profiles.
 
-    R0 has a profile of its own, and keeps that interval.
+    A control threshold is 0 where no control is needed. R0 has its own profile, and keeps that
+    interval.
     """
-    best, findings = fits.analysed, fits.findings
+    fit, findings = fits.analysed, fits.findings
     if not findings.plausible:
         return {}
-    analyses = [periodic_analysis(best, values) for values in (best.values, *findings.plausible)]
-    figures = {
-        "r0_at_mean_forcing": [each.r0_at_mean_forcing for each in analyses],
-        "periodic_r0": [each.periodic_r0 for each in analyses],
+    analyses = [periodic_analysis(fit, values) for values in (fit.values, *findings.plausible)]
+    quantities = {
+        "r0_at_mean_forcing": [analysis.r0_at_mean_forcing for analysis in analyses],
+        "periodic_r0": [analysis.periodic_r0 for analysis in analyses],
     }
-    if r0 := findings.estimates.get(best.id, {}).get("r0"):
-        figures["r0_at_mean_forcing"] = [r0.lower_90 or r0.value, r0.upper_90 or r0.value]
-    for name in (name for name in MEASURES if not lacking(best.system.model, name)):
-        figures[name] = [each.control[name].change or 0.0 for each in analyses]
-    return {name: (min(values), max(values)) for name, values in figures.items()}
+    if r0 := findings.estimates.get(fit.id, {}).get("r0"):
+        quantities["r0_at_mean_forcing"] = [r0.lower_90 or r0.value, r0.upper_90 or r0.value]
+    for name in MEASURES:
+        if not why_measure_is_impossible(fit.system.model, name):
+            quantities[name] = [analysis.control[name].change or 0.0 for analysis in analyses]
+    return {name: (min(values), max(values)) for name, values in quantities.items()}

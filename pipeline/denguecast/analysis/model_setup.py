@@ -1,4 +1,4 @@
-"""A model, parameters and forcing as a user names them, checked and made ready to use."""
+"""Check the model, parameters and forcing that a user names, and prepare them for use."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -52,7 +52,7 @@ class ModelSetup:
     def of(
         cls,
         model_name: str | PathLike[str],
-        given: Mapping[str, float],
+        overrides: Mapping[str, float],
         choice: ForcingChoice,
         weather: pd.DataFrame | None,
     ) -> "ModelSetup":
@@ -66,44 +66,55 @@ class ModelSetup:
         forcing = find_forcing(choice) if isinstance(choice, str) else None
         if weather is not None and not (forcing and (forcing.needs or model.needs)):
             raise InputError("the weather would not be used: choose a rainfall forcing with it")
-        values = _forcing_values(forcing, given)
-        shared = {name: given[name] for name in parameter_names(model) if name in given}
+        values = _forcing_values(forcing, overrides)
+        shared = {name: overrides[name] for name in parameter_names(model) if name in overrides}
         seasonal = _seasonal_names(model)
-        check_names(given, [*parameter_names(model), *values, *seasonal], model.name, "parameter")
+        check_names(
+            overrides, [*parameter_names(model), *values, *seasonal], model.name, "parameter"
+        )
         parameters = set_parameters(model, model.study_parameters, shared)
-        if choice is not None and (apart := [name for name in given if name in seasonal]):
+        if choice is not None and (
+            seasonal_overrides := [name for name in overrides if name in seasonal]
+        ):
             raise InputError(
-                f"{apart[0]} belongs to three uncoupled populations, and a forcing acts on one: "
+                f"{seasonal_overrides[0]} belongs to three uncoupled populations, "
+                "and a forcing acts on one: "
                 "drop either"
             )
         by_season = {
-            season: _in_season(model, parameters, season, given)
+            season: _season_parameters(model, parameters, season, overrides)
             for season in (SEASONS if seasonal and choice is None else ())
         }
         steps = None
         if choice is not None and not isinstance(choice, str):
-            if model.forced in given:
+            if model.forced in overrides:
                 raise InputError(f"the seasons give {model.forced} its values: do not also set it")
-            steps, parameters = _steps(choice), parameters._replace(**{model.forced: 1.0})
+            steps, parameters = (
+                _seasons_schedule(choice),
+                parameters._replace(**{model.forced: 1.0}),
+            )
         return cls(model, parameters, by_season, forcing, values, steps, weather)
 
-    def laid_out(self, days: float | None = None) -> tuple[Any, Schedule | None]:
-        """Return the parameters, and one cycle of the forcing; with weather and `days`, so many.
+    def parameters_and_schedule(self, days: float | None = None) -> tuple[Any, Schedule | None]:
+        """Return the parameters and the forcing's schedule.
 
-        Parameters that respond to the weather are at their means, and the schedule varies them.
+        The schedule covers one cycle, or `days` if that is given and weather is used. Parameters
+        that respond to the weather are at their means, and the schedule varies them.
         """
         if self.forcing is None:
             return self.parameters, self.steps
         drivers, parameters = Drivers(0, 12), self.parameters
-        responds = self.model.needs if self.weather is not None else ()
-        if needs := tuple(dict.fromkeys((*self.forcing.needs, *responds))):
+        model_needs = self.model.needs if self.weather is not None else ()
+        if needs := tuple(dict.fromkeys((*self.forcing.needs, *model_needs))):
             months = None if days is None else math.floor(days / MONTH_DAYS) + 1
-            reader = f"the {self.forcing.name} forcing" if self.forcing.needs else self.model.name
-            drivers = weather_drivers(reader, needs, self.weather, months)
+            needed_by = (
+                f"the {self.forcing.name} forcing" if self.forcing.needs else self.model.name
+            )
+            drivers = weather_drivers(needed_by, needs, self.weather, months)
         drivers = replace(drivers, steps_per_month=_STEPS_PER_MONTH)
-        lay_out = Schedule.of if needs and days else Schedule.one_cycle
-        fine = lay_out(self.forcing, self.forcing_values, drivers)
-        if responds:
+        make_schedule = Schedule.of if needs and days else Schedule.one_cycle
+        fine = make_schedule(self.forcing, self.forcing_values, drivers)
+        if model_needs:
             by_month = parameters._replace(**self.model.apply_weather(parameters, drivers.weather))
             parameters = mean_of_months(by_month)
             fine = fine.with_monthly_parameters(by_month, parameters)
@@ -120,24 +131,28 @@ class ModelSetup:
         return None
 
 
-def numbers(given: Mapping[str, Any] | None) -> dict[str, float]:
-    return {name: number(name, value) for name, value in (given or {}).items()}
+def check_numbers(values: Mapping[str, Any] | None) -> dict[str, float]:
+    return {name: check_number(name, value) for name, value in (values or {}).items()}
 
 
-def number(name: str, value: Any) -> float:
+def check_number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} is {value!r}: it must be a finite number")
     return float(value)
 
 
-def check_names(given: Iterable[str], known: Sequence[str], owner: str, noun: str) -> None:
-    for name in given:
-        if name not in known:
-            plain = [other for other in known if other.partition("_")[0] not in SEASONS]
-            plain += [other for other in known if other.endswith("_level")]
-            example = f", or one season's, as in {known[-1]}" if len(plain) < len(known) else ""
+def check_names(names: Iterable[str], valid_names: Sequence[str], owner: str, noun: str) -> None:
+    for name in names:
+        if name not in valid_names:
+            choices = [valid for valid in valid_names if valid.partition("_")[0] not in SEASONS]
+            choices += [valid for valid in valid_names if valid.endswith("_level")]
+            example = (
+                f", or one season's, as in {valid_names[-1]}"
+                if len(choices) < len(valid_names)
+                else ""
+            )
             raise InputError(
-                f"{owner} has no {noun} {name!r}: choose from {', '.join(plain)}{example}"
+                f"{owner} has no {noun} {name!r}: choose from {', '.join(choices)}{example}"
             )
 
 
@@ -146,32 +161,43 @@ def _seasonal_names(model: Model) -> list[str]:
     return [f"{season}_{name}" for season in seasons for name in SEASONAL_PARAMETERS]
 
 
-def in_season(season: str, given: Mapping[str, float]) -> dict[str, float]:
-    """The values that are named for this season, under their plain names."""
+def values_for_season(season: str, values: Mapping[str, float]) -> dict[str, float]:
+    """Return the values whose names start with this season, with that prefix removed."""
     prefix = f"{season}_"
-    return {n.removeprefix(prefix): value for n, value in given.items() if n.startswith(prefix)}
+    return {n.removeprefix(prefix): value for n, value in values.items() if n.startswith(prefix)}
 
 
-def _in_season(model: Model, shared: Any, season: str, given: Mapping[str, float]) -> Any:
+def _season_parameters(
+    model: Model, shared: Any, season: str, overrides: Mapping[str, float]
+) -> Any:
     try:
-        return set_parameters(model, shared, in_season(season, given))
+        return set_parameters(model, shared, values_for_season(season, overrides))
     except InputError as error:
         raise InputError(f"{season}_{error}") from None
 
 
-def _forcing_values(forcing: Forcing | None, given: Mapping[str, float]) -> dict[str, float]:
+def _forcing_values(forcing: Forcing | None, overrides: Mapping[str, float]) -> dict[str, float]:
+    if forcing is None:
+        return {}
     values = {}
-    for each in forcing.fitted if forcing else ():
-        value = values[each.name] = float(given.get(each.name, each.typical))
-        lower, upper = _PERIODS if each.name == "period" else (each.lower, each.upper)
+    for parameter in forcing.fitted:
+        value = values[parameter.name] = float(overrides.get(parameter.name, parameter.typical))
+        lower, upper = (
+            _PERIODS if parameter.name == "period" else (parameter.lower, parameter.upper)
+        )
         if not lower <= value <= upper:
-            raise InputError(f"{each.name} is {value:g}: keep it from {lower:g} to {upper:g}")
+            raise InputError(f"{parameter.name} is {value:g}: keep it from {lower:g} to {upper:g}")
     return values
 
 
-def _steps(seasons: Sequence[tuple[float, float]]) -> Schedule:
+def _seasons_schedule(seasons: Sequence[tuple[float, float]]) -> Schedule:
     try:
-        table = np.array([(number("days", d), number("a season's value", v)) for d, v in seasons])
+        table = np.array(
+            [
+                (check_number("days", days), check_number("a season's value", value))
+                for days, value in seasons
+            ]
+        )
     except InputError:
         raise
     except (TypeError, ValueError):
@@ -189,36 +215,36 @@ def _steps(seasons: Sequence[tuple[float, float]]) -> Schedule:
 
 
 def weather_drivers(
-    reader: str, needs: Sequence[str], weather: pd.DataFrame | None, months: int | None
+    needed_by: str, needs: Sequence[str], weather: pd.DataFrame | None, months: int | None
 ) -> Drivers:
-    """So many months from the table's first, or with None its usual year from January.
+    """Return drivers for `months` from the table's first, or if None for its usual calendar year.
 
-    As in a fit, a month that the table lacks has that calendar month's mean.
+    As in a fit, a month that the table lacks gets that calendar month's mean.
     """
     if weather is None:
         words = " and ".join(WEATHER[column] for column in needs)
         raise InputError(
-            f"{reader} needs monthly {words}: give --rainfall FILE (in Python, `weather`)"
+            f"{needed_by} needs monthly {words}: give --rainfall FILE (in Python, `weather`)"
         )
-    record = _record(weather)
+    record = _read_weather(weather)
     climate = Climate.of(record)
     first_month, length = (0, 12) if months is None else (record.first.month - 1, months)
     columns = {}
     for column in needs:
         if column not in climate.usual:
             raise InputError(
-                f"{reader} needs {WEATHER[column]} ({column}) for every calendar "
+                f"{needed_by} needs {WEATHER[column]} ({column}) for every calendar "
                 "month and half of all the months, not all of it zero: give a fuller table"
             )
         values = np.full((HISTORY_MONTHS + length, 1), np.nan)
         if months is not None:
-            known = getattr(record, column)[: len(values)]
-            values[: len(known), 0] = known
+            measured = getattr(record, column)[: len(values)]
+            values[: len(measured), 0] = measured
         columns[column] = values
     return climate.drivers(first_month, length, columns)
 
 
-def _record(weather: pd.DataFrame) -> Observations:
+def _read_weather(weather: pd.DataFrame) -> Observations:
     try:
         months = pd.PeriodIndex(weather.get("month", weather.index).astype(str), freq="M")
         table = weather.reindex(columns=list(WEATHER)).astype(float).set_axis(months)

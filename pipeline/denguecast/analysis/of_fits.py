@@ -5,7 +5,7 @@ from typing import Any
 
 from denguecast.analysis.advice import advise
 from denguecast.analysis.campaign import months_to_season_end, plan_campaign
-from denguecast.analysis.constant import analyse_constant, whole_of
+from denguecast.analysis.constant import analyse_constant, deciding_season
 from denguecast.analysis.effective import effective_reproduction
 from denguecast.analysis.evidence_effect import evidence_effect
 from denguecast.analysis.immunity import assumed_immunity, supported_range
@@ -15,7 +15,7 @@ from denguecast.analysis.periodic import PeriodicAnalysis
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.analysis.site_analysis import SiteAnalysis
 from denguecast.analysis.usual_year import (
-    by_month,
+    average_by_month,
     periodic_analysis,
     season_levels,
     site_months,
@@ -39,30 +39,30 @@ _ASSUMPTIONS = (
 def analysis_of(
     fits: Fits, settings: AnalysisSettings, season_start: int | None = None
 ) -> SiteAnalysis:
-    """`season_start` is the forecast's setting of that name."""
+    """Analyse a site's fits. `season_start` is the forecast's setting of that name."""
     best, ranked = fits.analysed, fits.analysed_first
-    corrected = next((fit for fit in ranked if fit.candidate.method == "filtered"), best)
+    campaign_fit = next((fit for fit in ranked if fit.candidate.method == "filtered"), best)
     intervals = profile_intervals(fits)
-    counted = months_to_season_end(best.data, season_start)
+    season_months = months_to_season_end(best.data, season_start)
     lengths = assumed_immunity(fits, intervals)
     document = {
         "simulated": fits.series.simulated,
         "settings": settings,
         "assumptions": _ASSUMPTIONS,
         "best": _full_entry(best) | {"intervals": intervals or None},
-        "campaign": plan_campaign(corrected, settings, season_start),
-        "advice": advise(ranked, settings, counted, fits.seed),
+        "campaign": plan_campaign(campaign_fit, settings, season_start),
+        "advice": advise(ranked, settings, season_months, fits.seed),
         "infections": implied_infections(best),
         "evidence": evidence_effect(fits),
         "assumed_immunity": lengths if "waning" in best.values else (),
         "supported_range": supported_range(ranked, lengths),
-        "others": [_entry(fit, periodic_analysis(fit, fit.values)) for fit in ranked[1:]],
+        "others": [_basic_entry(fit, periodic_analysis(fit, fit.values)) for fit in ranked[1:]],
     }
     return SiteAnalysis.model_validate(plain(document))
 
 
-def _entry(fit: Fit, periodic: PeriodicAnalysis) -> dict[str, Any]:
-    """What is given for every fit."""
+def _basic_entry(fit: Fit, periodic: PeriodicAnalysis) -> dict[str, Any]:
+    """Return the results that analysis.json holds for every fit."""
     model, parameters = fit.system.model, fit.system.parameters
     mean_level = 1.0 if "period" in fit.values else usual_year(fit).mean
     seasons = {
@@ -79,15 +79,15 @@ def _entry(fit: Fit, periodic: PeriodicAnalysis) -> dict[str, Any]:
         "study_form": study_form(fit),
         "constant": analyse_constant(model, model.under_forcing(parameters, mean_level)).to_dict(),
         "seasons": {name: season.to_dict() for name, season in seasons.items()} or None,
-        "whole": whole_of(seasons) if seasons else None,
+        "whole": deciding_season(seasons) if seasons else None,
         "periodic": periodic.to_dict(with_control=False),
-        "monthly": {name: by_month(curve) for name, curve in year_curves(fit).items()},
+        "monthly": {name: average_by_month(curve) for name, curve in year_curves(fit).items()},
     }
 
 
 def _full_entry(fit: Fit) -> dict[str, Any]:
     periodic = periodic_analysis(fit, fit.values)
-    entry = _entry(fit, periodic)
+    entry = _basic_entry(fit, periodic)
     return entry | {
         "periodic": periodic.to_dict(),
         "monthly": entry["monthly"] | site_months(fit),

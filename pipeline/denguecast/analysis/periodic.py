@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from denguecast.analysis.constant import threshold_verdict
-from denguecast.analysis.control import THRESHOLD_ASSUMPTIONS, Threshold, thresholds
+from denguecast.analysis.control import THRESHOLD_ASSUMPTIONS, Threshold, control_thresholds
 from denguecast.analysis.floquet import Invasion
 from denguecast.analysis.routh import Verdict
 from denguecast.analysis.settings import Measure
@@ -17,7 +17,7 @@ from denguecast.models.schedule import Schedule
 
 @dataclass(frozen=True, eq=False)
 class PeriodicAnalysis:
-    """Whether infection can take hold under a forcing. Each figure is computed when first read."""
+    """Whether infection can take hold under a forcing. Each result is computed when first read."""
 
     _model: Model
     _parameters: Any
@@ -30,12 +30,12 @@ class PeriodicAnalysis:
 
     @cached_property
     def periodic_r0(self) -> float:
-        """The true threshold: infection can persist exactly when this is above 1."""
+        """Return the threshold under the forcing: infection persists exactly when it is above 1."""
         return self._invasion.periodic_r0()
 
     @property
     def verdict(self) -> Verdict:
-        """Of the disease-free cycle."""
+        """Return the stability of the disease-free cycle."""
         return threshold_verdict(self.periodic_r0)
 
     @property
@@ -46,29 +46,29 @@ class PeriodicAnalysis:
 
     @property
     def r0_range(self) -> tuple[float, float]:
-        """R0 were the forcing to stay at its lowest, and at its highest."""
+        """Return R0 with the forcing fixed at its lowest, and at its highest."""
         by_step = self._model.r0(self._schedule.parameters(self._model, self._parameters))
         return float(np.min(by_step)), float(np.max(by_step))
 
     @cached_property
     def growth_rate(self) -> float:
-        """Of a small infection among susceptibles, per day over a whole period."""
+        """Return a small infection's daily growth rate among susceptibles, over a whole period."""
         return self._invasion.growth_rate()
 
     @property
     def dominant_floquet_multiplier(self) -> float:
-        """What one period multiplies that infection by."""
+        """Return the factor by which a small infection grows in one period."""
         with np.errstate(over="ignore"):
             return float(np.exp(self.growth_rate * self._schedule.period))
 
     @cached_property
     def floquet_multipliers(self) -> tuple[complex, ...]:
-        """Of all the states along the disease-free cycle, largest first."""
+        """Return the multipliers of all the states along the disease-free cycle, largest first."""
         return self._invasion.multipliers()
 
     @cached_property
     def control(self) -> dict[Measure, Threshold]:
-        return thresholds(
+        return control_thresholds(
             self._model,
             self._parameters,
             self._schedule,
@@ -77,7 +77,7 @@ class PeriodicAnalysis:
         )
 
     def to_dict(self, *, with_control: bool = True) -> dict[str, Any]:
-        figures: dict[str, Any] = {
+        document: dict[str, Any] = {
             "period_days": self.period_days,
             "periodic_r0": self.periodic_r0,
             "verdict": self.verdict,
@@ -88,9 +88,11 @@ class PeriodicAnalysis:
             "floquet_multipliers": [[value.real, value.imag] for value in self.floquet_multipliers],
         }
         if with_control:
-            figures["control"] = {name: asdict(found) for name, found in self.control.items()}
-            figures["control_assumptions"] = list(THRESHOLD_ASSUMPTIONS)
-        return figures
+            document["control"] = {
+                name: asdict(threshold) for name, threshold in self.control.items()
+            }
+            document["control_assumptions"] = list(THRESHOLD_ASSUMPTIONS)
+        return document
 
     @cached_property
     def _invasion(self) -> Invasion:

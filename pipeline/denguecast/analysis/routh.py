@@ -38,20 +38,22 @@ class RouthTable:
 
 
 def characteristic_polynomial(matrix: Array) -> list[Fraction]:
-    """det(sI - matrix) with no rounding, by the Faddeev-LeVerrier recurrence on whole numbers."""
+    """Return det(sI - matrix) exactly, by the Faddeev-LeVerrier recurrence on integers."""
     entries = [Fraction(entry) for entry in matrix.ravel().tolist()]
     scale = max(entry.denominator for entry in entries)  # all are powers of two
-    whole = np.array([int(entry * scale) for entry in entries], dtype=object).reshape(matrix.shape)
+    integers = np.array([int(entry * scale) for entry in entries], dtype=object).reshape(
+        matrix.shape
+    )
     identity = np.eye(len(matrix), dtype=int).astype(object)
     coefficients, product = [1], 0 * identity
     for order in range(1, len(matrix) + 1):
-        product = whole @ (product + coefficients[-1] * identity)
+        product = integers @ (product + coefficients[-1] * identity)
         coefficients.append(-product.trace() // order)
     return [Fraction(value, scale**order) for order, value in enumerate(coefficients)]
 
 
 def routh_table(coefficients: Sequence[Fraction | float]) -> RouthTable:
-    """The table of a polynomial of degree 1 or more, whose first coefficient is not zero."""
+    """Return the Routh table of a polynomial of degree 1 or more, with no leading zero."""
     degree = len(coefficients) - 1
     first, row = _first_rows([Fraction(value) for value in coefficients])
     rows, zero_pivots, zero_rows = [first], [], []
@@ -77,17 +79,20 @@ def routh_table(coefficients: Sequence[Fraction | float]) -> RouthTable:
 
 
 def characteristic_polynomials(matrices: Array) -> Array:
-    """(size + 1, ...) for (..., size, size) matrices, from the sums of their principal minors."""
+    """Return the coefficients, (size + 1, ...), of (..., size, size) matrices.
+
+    They are computed from the sums of the principal minors.
+    """
     size = matrices.shape[-1]
     coefficients: list[Any] = [np.ones(matrices.shape[:-2])]
     for order in range(1, size + 1):
-        kept = combinations(range(size), order)
-        coefficients.append(sum(np.linalg.det(-block(matrices, rows, rows)) for rows in kept))
+        subsets = combinations(range(size), order)
+        coefficients.append(sum(np.linalg.det(-block(matrices, rows, rows)) for rows in subsets))
     return np.array(coefficients)
 
 
 def first_columns(coefficients: Array) -> Array:
-    """The first column of many tables at once. From a zero pivot on, entries are not finite."""
+    """Return the first columns of many Routh tables. Entries after a zero pivot are not finite."""
     rows = list(_first_rows(list(coefficients)))
     with np.errstate(divide="ignore", invalid="ignore"):
         while len(rows) < len(coefficients):

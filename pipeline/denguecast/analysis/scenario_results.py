@@ -1,4 +1,4 @@
-"""What a site's scenarios come to, field for field as scenarios.json holds it."""
+"""The results of a site's scenarios, with the same fields as scenarios.json."""
 
 from pathlib import Path
 from typing import Literal
@@ -14,12 +14,12 @@ from denguecast.core.validation import Record
 YEARS = 10
 SCENARIOS_FILE = "scenarios.json"
 
-Spread = tuple[float, float, float]
-"""The 5%, 50% and 95% points over the runs."""
+Quantiles = tuple[float, float, float]
+"""The 5%, 50% and 95% quantiles over the runs."""
 
 
 class Totals(Record):
-    """Reported cases over the first `years` after the last count. 0.1 is a change of 10% more."""
+    """Reported cases over the first `years` after the last count. A `change` of 0.1 is +10%."""
 
     years: int
     cases_without: float
@@ -33,13 +33,13 @@ class Totals(Record):
         return self.cases_without - self.cases_with
 
 
-class Outcome(Record):
-    """The runs without a scenario's changes, or with them."""
+class PathSummary(Record):
+    """A summary of the runs without a scenario's changes, or of the runs with them."""
 
-    monthly: tuple[Spread, ...]
-    highest_month: Spread
+    monthly: tuple[Quantiles, ...]
+    highest_month: Quantiles
     periodic_r0: float | None
-    """At the fit's own values, were the scenario's `r0_year` to repeat."""
+    """The periodic R0 at the fitted values, if the scenario's `r0_year` repeated every year."""
 
 
 class Answer(Record):
@@ -50,11 +50,11 @@ class Answer(Record):
     aicc_behind: float
     r2_free_running: float
     immunity_years: tuple[float | None, ...]
-    """The lengths that the runs cover; None is for life. Empty if the model has no waning."""
+    """The lengths of immunity in the runs, with None for lifelong. Empty if there is no waning."""
     runs: int
     totals: tuple[Totals, ...]
-    without: Outcome
-    changed: Outcome
+    without: PathSummary
+    changed: PathSummary
     r0_year: int
     """The calendar year in which the changes move the periodic R0 most."""
     warnings: tuple[str, ...]
@@ -74,18 +74,18 @@ class ScenarioResults(BaseModel, HasFigures, frozen=True):
     format: Literal[1] = Field(default=1, repr=False)
     simulated: bool = False
     first_month: str
-    """The one after the last count."""
+    """The month after the last count."""
     past: tuple[float | None, ...] = Field(repr=False)
-    """The counts of up to ten years before it, as they are counted today."""
+    """Up to ten years of counts before `first_month`, adjusted to today's way of counting."""
     scenarios: tuple[ScenarioResult, ...] = Field(repr=False)
 
     def table(self) -> pd.DataFrame:
-        """scenarios.csv. A scenario with no answer has rows with no figures."""
-        unknown = [{"years": years} for years in range(1, YEARS + 1)]
+        """Return the table of scenarios.csv. An unanswered scenario's rows have only `years`."""
+        blank_rows = [{"years": years} for years in range(1, YEARS + 1)]
         rows = [
-            {"scenario": each.name, **dict(row)}
-            for each in self.scenarios
-            for row in (each.answer.totals if each.answer else unknown)
+            {"scenario": scenario.name, **dict(row)}
+            for scenario in self.scenarios
+            for row in (scenario.answer.totals if scenario.answer else blank_rows)
         ]
         return pd.DataFrame(rows, columns=["scenario", *Totals.model_fields])
 

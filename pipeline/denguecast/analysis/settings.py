@@ -28,7 +28,7 @@ class AnalysisSettings(BaseModel):
     )
 
     @model_validator(mode="after")
-    def _cut_is_possible(self) -> Self:
+    def _check_cut(self) -> Self:
         if self.campaign != "mortality" and self.campaign_strength > 1:
             raise ValueError(
                 f"campaign_strength is {self.campaign_strength:g}, but {self.campaign} cannot be "

@@ -1,6 +1,6 @@
-"""A site's analysis, field for field as analysis.json holds it; docs/workflow.md explains each.
+"""A site's analysis, with the same fields as analysis.json. docs/workflow.md explains them.
 
-A figure too large for a float, or one that the record does not give, is None.
+A value is None if it is too large for a float, or if the site's data do not give it.
 """
 
 from pathlib import Path
@@ -66,30 +66,30 @@ class StudyForm(Record):
     coefficients: dict[str, float]
 
 
-class Whole(Record):
+class DecidingSeason(Record):
     season: str
     r0: float
     verdict: Verdict
 
 
-class Curves(Record):
+class SeasonalCurves(Record):
     forcing: tuple[float, ...]
     forced_parameter: tuple[float, ...]
     r0: tuple[float, ...]
     r0_lagged: tuple[float, ...]
 
 
-class SiteMonths(Curves):
+class SiteMonths(SeasonalCurves):
     rainfall_mm: tuple[float, ...] | None
     temperature_c: tuple[float, ...] | None
     cases: Curve
 
 
-class Year(Curves):
+class UsualYearCurves(SeasonalCurves):
     day: tuple[float, ...]
 
 
-class Effective(Record):
+class EffectiveRecord(Record):
     months: tuple[str, ...]
     values: Curve
     susceptible_share: Curve
@@ -108,16 +108,16 @@ class FitEntry(Record):
     study_form: StudyForm | None
     constant: ConstantRecord
     seasons: dict[str, ConstantRecord] | None
-    whole: Whole | None
+    whole: DecidingSeason | None
     periodic: PeriodicRecord
-    monthly: Curves
+    monthly: SeasonalCurves
 
 
 class BestEntry(FitEntry):
     periodic: ControlledRecord
     monthly: SiteMonths
-    year: Year
-    effective: Effective
+    year: UsualYearCurves
+    effective: EffectiveRecord
     intervals: dict[str, tuple[float, float]] | None
 
 
@@ -140,16 +140,16 @@ class SiteAnalysis(BaseModel, HasFigures, frozen=True):
 
     @property
     def r0(self) -> float:
-        """Of the analysed fit, with the forcing at its mean."""
+        """Return the analysed fit's R0, with the forcing at its mean."""
         return self.best.constant.r0
 
     @property
     def periodic_r0(self) -> float:
-        """Of the analysed fit, over a year of usual weather."""
+        """Return the analysed fit's periodic R0, over a year of usual weather."""
         return self.best.periodic.periodic_r0
 
     def to_dict(self) -> dict[str, Any]:
-        """analysis.json."""
+        """Return the contents of analysis.json."""
         return self.model_dump(mode="json")
 
     def write(self, folder: Path) -> None:

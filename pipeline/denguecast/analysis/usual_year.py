@@ -16,14 +16,15 @@ from denguecast.models.integrator import Adjust, System, no_adjustment
 from denguecast.models.model import YEAR_DAYS
 from denguecast.models.schedule import Schedule, mean_of_months
 
-# With the fit's own three-day steps left whole, the periodic R0 is still good to five digits.
+# This leaves the fit's three-day steps unsplit, and the periodic R0 is still good to five digits.
 _STEPS_PER_LIFETIME = 2
 
 
 def usual_year(fit: Fit) -> Schedule:
-    """From 1 January, in the fit's own steps.
+    """Return the forcing through a year of usual weather from 1 January, in the fit's steps.
 
-    A wave with a freed period drifts through the calendar, so it is averaged over the fitted years.
+    A wave with a fitted period drifts through the calendar, so it is averaged over the fitted
+    years.
     """
     years = math.ceil(len(fit.data) / 12) if "period" in fit.values else 1
     system = fit.system
@@ -36,14 +37,14 @@ def usual_year(fit: Fit) -> Schedule:
 
 
 def periodic_analysis(fit: Fit, values: Mapping[str, float]) -> PeriodicAnalysis:
-    """Of the fit's model at `values`, over one cycle of its forcing in usual weather."""
-    return repeated_year(fit.site.system(values), fit.site.usual_year)
+    """Analyse the fit's model at `values`, over one cycle of its forcing in usual weather."""
+    return analyse_repeated_year(fit.site.system(values), fit.site.usual_year)
 
 
-def repeated_year(
+def analyse_repeated_year(
     system: System, year: Drivers, adjust: Adjust = no_adjustment
 ) -> PeriodicAnalysis:
-    """Of `system`, were this year's weather and adjustments to come again every year."""
+    """Analyse `system` as if this year's weather and adjustments repeated every year."""
     by_month = system.parameters_by_month(year, adjust)
     mean = mean_of_months(by_month)
     cycle = Schedule.one_cycle(system.forcing, system.forcing_values, year).with_monthly_parameters(
@@ -52,12 +53,12 @@ def repeated_year(
     return PeriodicAnalysis(system.model, mean, cycle, _STEPS_PER_LIFETIME)
 
 
-def by_month(steps: Array) -> Array:
+def average_by_month(steps: Array) -> Array:
     return np.asarray(steps.reshape(12, -1).mean(axis=1))
 
 
 def season_levels(fit: Fit) -> dict[str, float]:
-    """The mean forcing in each of the candidate's named seasons, if it has any."""
+    """Return the mean forcing in each of the candidate's named seasons, if it has any."""
     seasons, candidate = fit.site.seasons, fit.candidate
     if "three-season" in (candidate.model.name, candidate.forcing.name):
         months = {"rainy": seasons.rainy, "winter": seasons.winter, "summer": seasons.summer}
@@ -65,12 +66,12 @@ def season_levels(fit: Fit) -> dict[str, float]:
         months = {"wet": seasons.wet, "dry": tuple(set(range(1, 13)) - set(seasons.wet))}
     else:
         return {}
-    monthly = by_month(usual_year(fit).levels)
+    monthly = average_by_month(usual_year(fit).levels)
     return {name: float(monthly[np.array(within) - 1].mean()) for name, within in months.items()}
 
 
 def year_curves(fit: Fit) -> dict[str, Array]:
-    """The forcing and R0 at each step of the usual year."""
+    """Return the forcing and R0 at each step of the usual year."""
     model, year = fit.system.model, usual_year(fit)
     forced = year.parameters(model, fit.system.parameters)
     cycle = DiseaseFreeCycle.of(model, fit.system.parameters, year)
@@ -83,7 +84,7 @@ def year_curves(fit: Fit) -> dict[str, Array]:
 
 
 def site_months(fit: Fit) -> dict[str, Array | None]:
-    """What the site's record holds for each calendar month."""
+    """Return the site's mean rain, temperature and cases in each calendar month."""
     usual = fit.site.climate.usual
     return {
         "rainfall_mm": usual.get("rainfall_mm"),
@@ -93,7 +94,7 @@ def site_months(fit: Fit) -> dict[str, Array | None]:
 
 
 def study_form(fit: Fit) -> dict[str, Any] | None:
-    """The forced parameter as the studies write it; None for a forcing that is not theirs."""
+    """Return the forced parameter's formula as the studies write it; None for other forcings."""
     model, name, values = fit.system.model, fit.candidate.forcing.name, fit.values
     usual = getattr(fit.system.parameters, model.forced)
     if name in ("sine", "sine-free-period", "cosine"):

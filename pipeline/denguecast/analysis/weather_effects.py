@@ -1,7 +1,7 @@
-"""What unusual weather does to counts, pooled over the sites of a run: weather_effects.csv.
+"""The effect of unusual weather on counts, pooled over a run's sites: weather_effects.csv.
 
-It is one regression of each month's log count on the three before it and on the weather of the last
-five months, all less the site's usual for the calendar month. It uses no transmission model.
+One regression relates each month's log count to the three before it and to the weather of the last
+five months. All are anomalies from the site's calendar-month means. No transmission model is used.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _FEWEST_MONTHS, _FEWEST_YEARS = 24, 4
 @dataclass(frozen=True, eq=False)
 class WeatherEffects:
     table: pd.DataFrame
-    """With COLUMNS. The interval is empty if there are too few years to judge the errors."""
+    """The effects, in COLUMNS. The interval is NaN if there are too few years to estimate it."""
     sites: dict[str, int]
     """For each variable, how many sites have it."""
     years: int
@@ -40,25 +40,28 @@ def weather_effects(records: Sequence[Observations]) -> WeatherEffects | None:
         return None
     rows = np.vstack(
         [
-            _rows(record, [site[name] for name in sites])
+            _regression_rows(record, [site[name] for name in sites])
             for record, site in zip(records, anomalies, strict=True)
         ]
     )
     if len(rows) <= rows.shape[1]:
         return None
-    slopes, reach = _regress(rows[:, 0], rows[:, 1], rows[:, 2:])
-    slopes, reach = slopes[_EARLIER_COUNTS:], reach[_EARLIER_COUNTS:]
+    slopes, half_widths = _regress(rows[:, 0], rows[:, 1], rows[:, 2:])
+    slopes, half_widths = slopes[_EARLIER_COUNTS:], half_widths[_EARLIER_COUNTS:]
     columns = (
         np.repeat(list(sites), _DELAYS),
         np.tile(np.arange(_DELAYS), len(sites)),
-        *np.expm1([slopes, slopes - reach, slopes + reach]),
+        *np.expm1([slopes, slopes - half_widths, slopes + half_widths]),
     )
     table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
     return WeatherEffects(table, sites, len(np.unique(rows[:, 0])))
 
 
 def _weather_anomaly(record: Observations, variable: str) -> Array:
-    """Rain in the site's standard deviations, or degrees. All NaN if there is too little."""
+    """Return the departures from the calendar-month means: rain in sds, temperature in degrees.
+
+    All are NaN if too few months were measured, or if the anomalies do not vary.
+    """
     values = getattr(record, _VARIABLES[variable])
     calendar = (record.first.month - 1 - HISTORY_MONTHS + np.arange(len(values))) % 12
     anomaly = values - monthly_means(values, calendar)[calendar]
@@ -67,10 +70,10 @@ def _weather_anomaly(record: Observations, variable: str) -> Array:
     return np.asarray(anomaly / np.nanstd(anomaly) if variable == "rainfall" else anomaly)
 
 
-def _rows(record: Observations, weather: Sequence[Array]) -> Array:
+def _regression_rows(record: Observations, weather: Sequence[Array]) -> Array:
     """Return a row for each usable month: its year, its count, and then the regressors.
 
-    Where a month has some of the weather, the rest counts as usual.
+    If a month lacks only some of its weather, the missing anomalies are set to zero.
     """
     anomaly = record.log_cases - monthly_means(record.log_cases, record.calendar)[record.calendar]
     padded = np.r_[np.full(HISTORY_MONTHS, np.nan), anomaly]
@@ -92,7 +95,7 @@ def _regress(years: Array, outcome: Array, design: Array) -> tuple[Array, Array]
     slopes = np.linalg.pinv(squares.sum(axis=0)) @ products.sum(axis=0)
     if (count := len(parts)) < _FEWEST_YEARS:
         return slopes, np.full(len(slopes), np.nan)
-    share = count / (count - 1)  # a year that is left out also leaves the months' usual values
-    inverses = np.linalg.pinv(squares.sum(axis=0) - share * squares)
-    without = np.einsum("yij,yj->yi", inverses, products.sum(axis=0) - share * products)
-    return slopes, stdtrit(count - 1, 0.95) * np.sqrt((count - 1) * without.var(axis=0))
+    weight = count / (count - 1)  # omitting a year also removes it from the calendar-month means
+    inverses = np.linalg.pinv(squares.sum(axis=0) - weight * squares)
+    jackknife_slopes = np.einsum("yij,yj->yi", inverses, products.sum(axis=0) - weight * products)
+    return slopes, stdtrit(count - 1, 0.95) * np.sqrt((count - 1) * jackknife_slopes.var(axis=0))

@@ -1,1 +1,1 @@
-"""The three studies' experiments and figures, run again and set beside what they published."""
+"""Rerun the three studies' experiments and figures, and compare them with what was published."""

@@ -45,7 +45,7 @@ _PLACES = (
 
 @dataclass(frozen=True)
 class Truth:
-    """A `sirvg` epidemic with the field rates, and the way in which it is counted."""
+    """The true parameters of a `sirvg` epidemic with the field rates, and of its reporting."""
 
     site: str
     forcing: str
@@ -57,9 +57,9 @@ class Truth:
     population: float = 1e6
     reporting_fraction: float = 0.03
     transmission_sd: float = 0.1
-    """Of the log anomaly that makes good and bad years; 0.7 of it lasts to the next month."""
+    """The sd of the log anomaly that makes good and bad years. Its monthly persistence is 0.7."""
     count_cv: float = 0.2
-    """Noise of the counts beyond Poisson's."""
+    """The counts' coefficient of variation, in addition to Poisson noise."""
     gaps: int = 3
 
 
@@ -104,17 +104,21 @@ def by_week(series: SiteSeries, last_day: str, seed: int) -> SiteSeries:
     totals = table["cases"].interpolate(limit_direction="both").to_numpy()
     grid = WeekGrid(table.index[0], len(totals) + 1, int(day_numbers(last_day)))
     means = grid.rates(np.r_[totals, totals[-1] * (totals[-12] + 1) / (totals[-13] + 1)][:, None])
-    kept = grid.last_days <= day_numbers(last_day)
-    last = grid.last_days[kept]
-    cases = rng.poisson(means[kept, 0] * rng.gamma(50, 0.02, kept.sum()))
+    is_complete = grid.last_days <= day_numbers(last_day)
+    week_ends = grid.last_days[is_complete]
+    cases = rng.poisson(means[is_complete, 0] * rng.gamma(50, 0.02, is_complete.sum()))
     edges = first_days(table.index[0], len(table))
-    daily = PeriodCounts(last - 6, last, cases).daily(edges[0], edges[-1] - 1)
-    ends = last.astype("datetime64[D]").astype("datetime64[s]")
+    daily = PeriodCounts(week_ends - 6, week_ends, cases).daily(edges[0], edges[-1] - 1)
+    end_dates = week_ends.astype("datetime64[D]").astype("datetime64[s]")
     return replace(
         series,
         table=table.assign(cases=np.add.reduceat(daily, edges[:-1] - edges[0])),
         periods=pd.DataFrame(
-            {"first_day": ends - np.timedelta64(6, "D"), "last_day": ends, "cases": 1.0 * cases}
+            {
+                "first_day": end_dates - np.timedelta64(6, "D"),
+                "last_day": end_dates,
+                "cases": 1.0 * cases,
+            }
         ),
     )
 

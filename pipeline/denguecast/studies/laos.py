@@ -15,11 +15,17 @@ from denguecast.models.model import YEAR_DAYS
 from denguecast.report.chart import Chart, legend_above, new_axes, new_figure, render_chart
 from denguecast.report.formatting import number
 from denguecast.report.style import BLUE, VERMILION
-from denguecast.studies.section import Comparison, Section, Table, in_full, parameter_list
+from denguecast.studies.section import (
+    PublishedComparison,
+    Section,
+    StudyTable,
+    format_in_full,
+    parameter_list,
+)
 
 _ENDEMIC_MEANS = {"S": "0.478", "I": "0.00191", "R": "0.552", "V": "9.52", "G": "0.00120"}
 _DISEASE_FREE_MEANS = {"S": "0.993", "V": "5.09"}
-_STANDARD_ERRORS = 4 * 2**0.5  # four of the difference, since both results are samples
+_STANDARD_ERRORS = 4 * 2**0.5  # four standard errors of the difference between two samples
 
 DRAWS = 10_000
 RANGES = {
@@ -55,19 +61,22 @@ class Draws:
         self.parameters = SIRVG.study_parameters._replace(**drawn)
         self.r0 = SIRVG.r0(self.parameters)
         self.disease_free = np.array(np.broadcast_arrays(*SIRVG.disease_free(self.parameters)))
-        self.disease_free_stable = self._stable(self.disease_free)
+        self.disease_free_stable = self._is_stable(self.disease_free)
         # As in the thesis, the endemic formula is tested even where R0 is below 1.
         self.endemic = np.array(np.broadcast_arrays(*SIRVG.endemic(self.parameters)))
-        self.endemic_stable = self._stable(self.endemic)
+        self.endemic_stable = self._is_stable(self.endemic)
 
-    def _stable(self, state: Array) -> Any:
+    def _is_stable(self, state: Array) -> Any:
         polynomials = characteristic_polynomials(SIRVG.jacobian(self.parameters, state))
         return (first_columns(polynomials) > 0).all(axis=0)
 
 
 def stability_experiment(seed: int) -> Section:
     draws = Draws(random_stream(seed, "stability experiment"))
-    ranges = ", ".join(f"{n} {in_full(a)} to {in_full(b)}" for n, (a, b) in RANGES.items())
+    ranges = ", ".join(
+        f"{name} {format_in_full(low)} to {format_in_full(high)}"
+        for name, (low, high) in RANGES.items()
+    )
     free, endemic = draws.disease_free_stable, draws.endemic_stable
     matching = (free == (draws.r0 < 1)) & (endemic == (draws.r0 > 1))
     return Section(
@@ -81,22 +90,26 @@ def stability_experiment(seed: int) -> Section:
             "The thesis's program has K − H in one polynomial where its derivation has H − K. Our "
             "polynomials come straight from the Jacobians, and the counts show no effect of it.",
         ),
-        comparisons=(*_counts(draws), *_means(draws)),
-        tables=(_spread(draws),),
+        comparisons=(*_compare_counts(draws), *_compare_means(draws)),
+        tables=(_spread_table(draws),),
         charts=(_histogram(draws),),
     )
 
 
-def _counts(draws: Draws) -> list[Comparison]:
+def _compare_counts(draws: Draws) -> list[PublishedComparison]:
     free, endemic = draws.disease_free_stable, draws.endemic_stable
     sampling_error = _STANDARD_ERRORS * free.std() * DRAWS**0.5
     impossible = int(((draws.r0 < 1) & (draws.endemic < 0).any(axis=0)).sum())
     below = int((draws.r0 < 1).sum())
     return [
-        Comparison.of("Sets with a stable disease-free state", "4,607", free.sum(), sampling_error),
-        Comparison.of("Sets with a stable endemic state", "5,393", endemic.sum(), sampling_error),
-        Comparison.of("Sets left undecided", "0", (free == endemic).sum()),
-        Comparison(
+        PublishedComparison.of(
+            "Sets with a stable disease-free state", "4,607", free.sum(), sampling_error
+        ),
+        PublishedComparison.of(
+            "Sets with a stable endemic state", "5,393", endemic.sum(), sampling_error
+        ),
+        PublishedComparison.of("Sets left undecided", "0", (free == endemic).sum()),
+        PublishedComparison(
             "Endemic state where R0 < 1",
             "unstable",
             f"none in {impossible:,} of {below:,}",
@@ -106,10 +119,14 @@ def _counts(draws: Draws) -> list[Comparison]:
     ]
 
 
-def _means(draws: Draws) -> list[Comparison]:
-    def mean(quantity: str, published: str, values: Array, why: str = "") -> Comparison:
+def _compare_means(draws: Draws) -> list[PublishedComparison]:
+    def compare_mean(
+        quantity: str, published: str, values: Array, explanation: str = ""
+    ) -> PublishedComparison:
         sampling_error = _STANDARD_ERRORS * values.std() / len(values) ** 0.5
-        return Comparison.of(quantity, published, values.mean(), sampling_error, why)
+        return PublishedComparison.of(
+            quantity, published, values.mean(), sampling_error, explanation
+        )
 
     endemic, free = _stable_states(draws).values()
     p = draws.parameters
@@ -117,11 +134,14 @@ def _means(draws: Draws) -> list[Comparison]:
     misprint = {"G": "The thesis's formula for G lacks the factor V: see the next row."}
     return [
         *(
-            mean(f"Mean endemic {name}", value, endemic[name], misprint.get(name, ""))
+            compare_mean(f"Mean endemic {name}", value, endemic[name], misprint.get(name, ""))
             for name, value in _ENDEMIC_MEANS.items()
         ),
-        mean("Mean endemic G by the printed g I/m", _ENDEMIC_MEANS["G"], as_printed),
-        *(mean(f"Mean disease-free {n}", v, free[n]) for n, v in _DISEASE_FREE_MEANS.items()),
+        compare_mean("Mean endemic G by the printed g I/m", _ENDEMIC_MEANS["G"], as_printed),
+        *(
+            compare_mean(f"Mean disease-free {n}", v, free[n])
+            for n, v in _DISEASE_FREE_MEANS.items()
+        ),
     ]
 
 
@@ -133,14 +153,16 @@ def _stable_states(draws: Draws) -> dict[str, dict[str, Array]]:
     return {kind: dict(zip(SIRVG.states, rows, strict=True)) for kind, rows in states.items()}
 
 
-def _spread(draws: Draws) -> Table:
+def _spread_table(draws: Draws) -> StudyTable:
     rows = tuple(
         (f"{kind} {name}", values.mean(), values.std(ddof=1), values.min(), values.max())
         for kind, states in _stable_states(draws).items()
         for name, values in states.items()
         if values.any()
     )
-    return Table("The stable states in our draws", ("State", "Mean", "SD", "Least", "Most"), rows)
+    return StudyTable(
+        "The stable states in our draws", ("State", "Mean", "SD", "Least", "Most"), rows
+    )
 
 
 def _histogram(draws: Draws) -> Chart:
@@ -164,50 +186,56 @@ def ten_years() -> Section:
         for rate in (0, 1 / (_IMMUNE_YEARS * YEAR_DAYS))
     )
     peak = run["I"].max()
-    later = run["I"][run["day"] >= YEAR_DAYS].max()
-    returns = later >= 0.01 * peak
-    ours = "yes" if returns else "none"
+    later_peak = run["I"][run["day"] >= YEAR_DAYS].max()
+    recurs = later_peak >= 0.01 * peak
+    later_outbreak = "yes" if recurs else "none"
     return Section(
         "Ten years of wet and dry seasons",
         (
             "Mosquito recruitment Q is 0.5 for 185 wet days and 0.1 for 180 dry days, from "
             "(S, I, R, V, G) = (1, 0, 0, 0.5, 0.5). After the first year I is never above "
-            f"{number(later)}: with immunity for life, the first epidemic leaves too few "
+            f"{number(later_peak)}: with immunity for life, the first epidemic leaves too few "
             "susceptibles for another. That is why the fitted models let immunity wane.",
             "All three studies test a forced system as if it stood still, one moment at a time. "
             "The threshold that holds through the seasons is the periodic R0, in the table below.",
         ),
         comparisons=(
-            Comparison.of("Peak of I", "0.0944", peak),
-            Comparison.of("Day of the peak", "77", run["day"].to_numpy()[run["I"].argmax()]),
-            Comparison("An outbreak in a later year (1% of the first)", "none", ours, not returns),
+            PublishedComparison.of("Peak of I", "0.0944", peak),
+            PublishedComparison.of(
+                "Day of the peak", "77", run["day"].to_numpy()[run["I"].argmax()]
+            ),
+            PublishedComparison(
+                "An outbreak in a later year (1% of the first)", "none", later_outbreak, not recurs
+            ),
         ),
-        tables=(_thresholds(),),
+        tables=(_threshold_table(),),
         charts=(
             _time_courses(run, YEAR_DAYS, "Years", "laos-ten-years", "Ten years of two seasons"),
-            _with_waning(run[1:], waning[1:]),
+            _waning_chart(run[1:], waning[1:]),
         ),
     )
 
 
 def outbreak() -> Section:
     run = simulate("sirvg", _OUTBREAK_PARAMETERS, days=199, every=0.25, start=_OUTBREAK_START)
-    found = analyse("sirvg", _OUTBREAK_PARAMETERS)
+    analysis = analyse("sirvg", _OUTBREAK_PARAMETERS)
     rows = tuple((name, run[name].iloc[0], run[name].iloc[-1]) for name in SIRVG.states)
     return Section(
         "A 200-day outbreak",
         (
             f"With {parameter_list(_OUTBREAK_PARAMETERS)}. From so large a starting population "
             "nearly everybody is infected at once, which makes the equations stiff. R0 is "
-            f"{number(found.r0)}, for the far smaller population that these births and deaths "
+            f"{number(analysis.r0)}, for the far smaller population that these births and deaths "
             "would support, so the infection then dies away.",
         ),
-        tables=(Table("The first and last of the 200 days", ("State", "Day 0", "Day 199"), rows),),
+        tables=(
+            StudyTable("The first and last of the 200 days", ("State", "Day 0", "Day 199"), rows),
+        ),
         charts=(_time_courses(run, 1, "Days", "laos-outbreak", "The 200-day outbreak"),),
     )
 
 
-def _thresholds() -> Table:
+def _threshold_table() -> StudyTable:
     periodic = analyse("sirvg", forcing=_SEASONS).periodic
     assert periodic is not None
     rows = (
@@ -217,7 +245,7 @@ def _thresholds() -> Table:
         ("Periodic R0", periodic.periodic_r0),
         ("Dominant Floquet multiplier (growth in a year)", periodic.dominant_floquet_multiplier),
     )
-    return Table("Thresholds of the two-season run", ("Quantity", "Ours"), rows)
+    return StudyTable("Thresholds of the two-season run", ("Quantity", "Ours"), rows)
 
 
 def _time_courses(run: pd.DataFrame, unit_days: float, unit: str, name: str, title: str) -> Chart:
@@ -237,7 +265,7 @@ def _time_courses(run: pd.DataFrame, unit_days: float, unit: str, name: str, tit
     return render_chart(figure, name, title, alt, caption)
 
 
-def _with_waning(lifelong: pd.DataFrame, waning: pd.DataFrame) -> Chart:
+def _waning_chart(lifelong: pd.DataFrame, waning: pd.DataFrame) -> Chart:
     axes = new_axes(4.2)
     axes.plot(lifelong["day"] / YEAR_DAYS, lifelong["I"], color=BLUE, label="Immune for life")
     label = f"Immune for {_IMMUNE_YEARS} years"

@@ -1,4 +1,4 @@
-"""One page with every experiment of the three studies, ours beside the published."""
+"""Write one page with every experiment of the three studies, and the published results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ def write_reproduction(folder: Path, seed: int, sites: Sequence[SiteSeries] = ()
     with our_style():
         studies = _studies(seed, sites)
     sections = [section for study in studies for section in study.sections]
-    comparisons = [found for section in sections for found in section.comparisons]
+    comparisons = [comparison for section in sections for comparison in section.comparisons]
     template = Path(__file__).with_name("reproduction.html")
     page = render(template, {"studies": studies, "comparisons": comparisons})
     for section in sections:
@@ -56,7 +56,7 @@ def _studies(seed: int, sites: Sequence[SiteSeries]) -> tuple[Study, ...]:
                 thailand.equilibria(),
                 routh_hurwitz(),
                 thailand.time_courses(),
-                rain.r0_through_the_year(years),
+                rain.seasonal_r0_section(years),
             ),
         ),
         Study(

@@ -15,11 +15,11 @@ from denguecast.report import axis
 from denguecast.report.chart import Chart, legend_above, new_axes, render_chart
 from denguecast.report.formatting import MONTHS
 from denguecast.report.style import BLUE, GREEN, INK, LIGHT_GREY, ORANGE, VERMILION
-from denguecast.studies.section import Section, Table
+from denguecast.studies.section import Section, StudyTable
 from denguecast.studies.thailand import CASE_1, CASE_2
 
 _FIRST_YEAR, _LAST_YEAR = 2003, 2015
-_AMPLITUDE, _SWING = 2.0, 0.5
+_AMPLITUDE, _RELATIVE_AMPLITUDE = 2.0, 0.5
 _AUGUST = 8.0
 _OTHER_HOSTS = 20_000
 _WITH_OTHER_HOSTS = CASE_2.parameters._replace(other_hosts=_OTHER_HOSTS)
@@ -33,7 +33,7 @@ _NO_DATA = Note(
 
 @dataclass(frozen=True, eq=False)
 class UsualYear:
-    """A real site's mean of each calendar month, over the paper's years that it has."""
+    """A real site's calendar-month means, over those of the paper's years that it covers."""
 
     series: SiteSeries
     years: str
@@ -41,23 +41,23 @@ class UsualYear:
     rainfall_mm: Array
 
     @property
-    def wettest(self) -> float:
-        """The month, 1 to 12 with a fraction, at which a cosine through the rain peaks."""
+    def wettest_month(self) -> float:
+        """Return the fractional month (1 is January) at which a cosine fitted to rain peaks."""
         wave = self.rainfall_mm @ np.exp(2j * np.pi * np.arange(1, 13) / 12)
         return float(np.angle(wave) * 12 / (2 * np.pi) % 12)
 
 
 def usual_years(sites: Sequence[SiteSeries]) -> list[UsualYear]:
     """Return each site's monthly means, leaving out simulated sites and those that lack a month."""
-    found = []
+    site_years = []
     for series in sites:
         table = series.table[["cases", "rainfall_mm"]]
         table = table.loc[f"{_FIRST_YEAR}-01" : f"{_LAST_YEAR}-12"].dropna()
         means = table.groupby([month.month for month in table.index]).mean()
         if len(means) == 12 and not series.simulated:
             years = f"{table.index[0].year} to {table.index[-1].year}"
-            found.append(UsualYear(series, years, *means.to_numpy().T))
-    return found
+            site_years.append(UsualYear(series, years, *means.to_numpy().T))
+    return site_years
 
 
 def cases_against_rain(years: Sequence[UsualYear]) -> Section:
@@ -78,21 +78,23 @@ def cases_against_rain(years: Sequence[UsualYear]) -> Section:
             f"The paper plots these for Thailand and Bangkok, {_FIRST_YEAR} to {_LAST_YEAR}. We "
             "do not have its tables, so only the shape of the year can be compared.",
         ),
-        tables=(Table("The usual year", headings, rows),) if rows else (),
-        charts=tuple(_cases_chart(year, place) for place, year in enumerate(years, start=1)),
+        tables=(StudyTable("The usual year", headings, rows),) if rows else (),
+        charts=tuple(_cases_chart(year, number) for number, year in enumerate(years, start=1)),
         notes=_notes([year.series for year in years]) if years else (_NO_DATA,),
     )
 
 
-def r0_through_the_year(years: Sequence[UsualYear]) -> Section:
-    sets = {
+def seasonal_r0_section(years: Sequence[UsualYear]) -> Section:
+    parameter_sets = {
         CASE_1.title: CASE_1.parameters,
         CASE_2.title: CASE_2.parameters,
         f"Case 2 with {_OTHER_HOSTS:,} other hosts": _WITH_OTHER_HOSTS,
     }
-    rows = tuple((title, *four_formulas(p, _AMPLITUDE).values()) for title, p in sets.items())
+    rows = tuple(
+        (title, *four_formulas(p, _AMPLITUDE).values()) for title, p in parameter_sets.items()
+    )
     headings = ("Parameters", "Forced, at its peak", "Unforced", "Esteva-Vargas", "Rodrigues")
-    shown: Sequence[UsualYear | None] = years or [None]
+    plotted: Sequence[UsualYear | None] = years or [None]
     return Section(
         "R0 through the year, and four formulas for it",
         (
@@ -105,8 +107,11 @@ def r0_through_the_year(years: Sequence[UsualYear]) -> Section:
             "higher than the unforced R0 by the mosquitoes that die before they are infectious. "
             "They differ from each other only when other hosts take some of the bites.",
         ),
-        tables=(Table("Four formulas for R0", headings, rows),),
-        charts=(*(_r0_chart(year, n) for n, year in enumerate(shown, start=1)), _formulas_chart()),
+        tables=(StudyTable("Four formulas for R0", headings, rows),),
+        charts=(
+            *(_r0_chart(year, n) for n, year in enumerate(plotted, start=1)),
+            _formulas_chart(),
+        ),
     )
 
 
@@ -128,13 +133,13 @@ def four_formulas(p: Any, multiplier: Any) -> dict[str, Any]:
 def _notes(sites: Sequence[SiteSeries]) -> tuple[Note, ...]:
     """Return the credits and warnings that all the sites share, then each site's own."""
     common = [note for note in sites[0].notes if all(note in site.notes for site in sites)]
-    own = [
+    site_notes = [
         Note(note.level, f"{site.label}: {note.text}")
         for site in sites
         for note in site.notes
         if note not in common
     ]
-    return (*common, *own)
+    return (*common, *site_notes)
 
 
 def _cosine(peak_month: float) -> Array:
@@ -151,21 +156,25 @@ def _year_axes(label: str, year: UsualYear | None = None) -> Axes:
     return axes
 
 
-def _cases_chart(year: UsualYear, place: int) -> Chart:
+def _cases_chart(year: UsualYear, number: int) -> Chart:
     axes = _year_axes("Mean cases", year)
     axes.plot(range(1, 13), year.cases, "o-", color=VERMILION, label="Cases")
     axes.set_ylim(bottom=0)
     legend_above(axes)
     alt = f"Mean cases and rain by month. Cases are highest in {MONTHS[year.cases.argmax()]}."
     title = f"{year.series.label}, {year.years}"
-    return render_chart(axes, f"thailand-cases-rain-{place}", title, alt)
+    return render_chart(axes, f"thailand-cases-rain-{number}", title, alt)
 
 
-def _r0_chart(year: UsualYear | None, place: int) -> Chart:
-    axes, wave = _year_axes("R0 of case 2", year), _cosine(year.wettest if year else _AUGUST)
+def _r0_chart(year: UsualYear | None, number: int) -> Chart:
+    axes, wave = _year_axes("R0 of case 2", year), _cosine(year.wettest_month if year else _AUGUST)
     for label, multiplier, colour in (
         ("As printed", _AMPLITUDE * wave, VERMILION),
-        ("Never negative", _AMPLITUDE * (1 + _SWING * wave) / (1 + _SWING), BLUE),
+        (
+            "Never negative",
+            _AMPLITUDE * (1 + _RELATIVE_AMPLITUDE * wave) / (1 + _RELATIVE_AMPLITUDE),
+            BLUE,
+        ),
     ):
         r0 = SEIR.r0(SEIR.under_forcing(CASE_2.parameters, multiplier))
         axes.plot(_THROUGH_THE_YEAR, r0, color=colour, label=label)
@@ -175,7 +184,7 @@ def _r0_chart(year: UsualYear | None, place: int) -> Chart:
     alt = "R0 by month. The printed forcing peaks twice a year, and the corrected one once."
     caption = "The paper's parameters, not a fit to any site."
     title = f"R0 against rain: {year.series.label}, {year.years}" if year else "R0 through the year"
-    return render_chart(axes, f"thailand-r0-year-{place}", title, alt, caption)
+    return render_chart(axes, f"thailand-r0-year-{number}", title, alt, caption)
 
 
 def _formulas_chart() -> Chart:

@@ -8,7 +8,7 @@ from denguecast.models.catalogue import SEIR
 from denguecast.models.equations import block
 from denguecast.report.chart import Chart, new_figure, render_chart
 from denguecast.report.style import GREY, INK
-from denguecast.studies.section import Section, Table
+from denguecast.studies.section import Section, StudyTable
 
 _RANGES = {
     "multiplier": (0.2, 3.0),
@@ -19,16 +19,16 @@ _POINTS = 400
 
 
 class Sweep:
-    """The Routh tables' first columns, less their leading 1, over one parameter's range.
+    """The Routh tables' first columns, without their leading 1, over one parameter's range.
 
-    `quartic` is of the disease-free state and `quintic` of the endemic, or NaN where there is none.
-    Both are (conditions, values).
+    `quartic` is for the disease-free state. `quintic` is for the endemic state, and is NaN where
+    that does not exist. Both are (conditions, values).
     """
 
     def __init__(self, parameter: str) -> None:
         self.parameter, self.values = parameter, np.linspace(*_RANGES[parameter], _POINTS)
         parameters = SEIR.study_parameters._replace(**{parameter: self.values})
-        # Free of disease, one root is minus the death rate; the infected give the other four.
+        # Without disease, one root is minus the death rate. The infected states give the others.
         free = SEIR.jacobian(parameters, SEIR.disease_free(parameters))
         endemic = SEIR.jacobian(parameters, SEIR.endemic(parameters))
         self.quartic, quintic = (
@@ -43,12 +43,12 @@ def routh_hurwitz() -> Section:
     sweeps = [Sweep(parameter) for parameter in _RANGES]
     rows = tuple(
         (
-            found.parameter,
-            _count_holding(found.quartic, found.r0 < 1),
-            _count_holding(found.quartic, found.r0 > 1),
-            _count_holding(found.quintic, found.r0 > 1),
+            sweep.parameter,
+            _count_stable(sweep.quartic, sweep.r0 < 1),
+            _count_stable(sweep.quartic, sweep.r0 > 1),
+            _count_stable(sweep.quintic, sweep.r0 > 1),
         )
-        for found in sweeps
+        for sweep in sweeps
     )
     headings = ("Swept", "Disease-free, R0 < 1", "Disease-free, R0 > 1", "Endemic, R0 > 1")
     return Section(
@@ -61,28 +61,28 @@ def routh_hurwitz() -> Section:
             "come from susceptible mosquitoes being 1 − E_v − I_v, and the constant of its quartic "
             "has a wrong sign: it is a positive multiple of 1 − R0.",
         ),
-        tables=(Table("Points at which all the conditions hold", headings, rows),),
+        tables=(StudyTable("Points at which all the conditions hold", headings, rows),),
         charts=(_chart(sweeps, "quartic", "disease-free"), _chart(sweeps, "quintic", "endemic")),
     )
 
 
-def _count_holding(column: Array, among: np.ndarray) -> str:
-    holds = np.asarray((column > 0).all(axis=0))
-    return f"{holds[among].sum()} of {among.sum()}"
+def _count_stable(column: Array, among: np.ndarray) -> str:
+    stable = np.asarray((column > 0).all(axis=0))
+    return f"{stable[among].sum()} of {among.sum()}"
 
 
 def _chart(sweeps: list[Sweep], polynomial: str, state: str) -> Chart:
     figure = new_figure(5.4)
     figure.subplots_adjust(left=0.12, right=0.95, top=0.93, bottom=0.09, hspace=0.55)
     panels = figure.subplots(len(sweeps))
-    for axes, found in zip(panels, sweeps, strict=True):
-        column = getattr(found, polynomial)
+    for axes, sweep in zip(panels, sweeps, strict=True):
+        column = getattr(sweep, polynomial)
         for row, entry in enumerate(column, start=1):
             scaled = entry / np.nanmax(np.abs(entry))
-            axes.plot(found.values, scaled, label=f"$s^{len(column) - row}$")
+            axes.plot(sweep.values, scaled, label=f"$s^{len(column) - row}$")
         axes.axhline(0, color=INK, linewidth=0.8)
-        axes.axvline(found.values[np.abs(found.r0 - 1).argmin()], color=GREY, linestyle=":")
-        axes.set(xlabel=found.parameter, xlim=found.values[[0, -1]])
+        axes.axvline(sweep.values[np.abs(sweep.r0 - 1).argmin()], color=GREY, linestyle=":")
+        axes.set(xlabel=sweep.parameter, xlim=sweep.values[[0, -1]])
         axes.locator_params(axis="x", nbins=5)
     panels[0].legend(ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1.02))
     alt = (

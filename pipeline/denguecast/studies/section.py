@@ -11,29 +11,34 @@ from denguecast.report.formatting import number
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """A published result beside ours. `why` is shown only if they turn out to differ."""
+class PublishedComparison:
+    """A published result and our reproduction. `explanation` is shown only if they differ."""
 
     quantity: str
     published: str
-    ours: str
+    reproduced: str
     agrees: bool
-    why: str = ""
+    explanation: str = ""
 
     @classmethod
     def of(
-        cls, quantity: str, published: str, ours: float, sampling_error: float = 0.0, why: str = ""
-    ) -> "Comparison":
+        cls,
+        quantity: str,
+        published: str,
+        reproduced: float,
+        sampling_error: float = 0.0,
+        explanation: str = "",
+    ) -> "PublishedComparison":
         """Compare numbers, which agree if within the published rounding plus `sampling_error`."""
         decimals = len(published.partition(".")[2])
-        gap = abs(ours - float(published.replace(",", "")))
+        gap = abs(reproduced - float(published.replace(",", "")))
         agrees = gap <= 0.5 * 10**-decimals + sampling_error
-        return cls(quantity, published, f"{ours:,.{decimals}f}", bool(agrees), why)
+        return cls(quantity, published, f"{reproduced:,.{decimals}f}", bool(agrees), explanation)
 
 
 @dataclass(frozen=True)
-class Table:
-    """The first cell of each row is its heading."""
+class StudyTable:
+    """A table of the page. The first cell of each row is that row's heading."""
 
     caption: str
     headings: tuple[str, ...]
@@ -48,16 +53,16 @@ class Table:
 class Section:
     title: str
     paragraphs: tuple[str, ...]
-    comparisons: tuple[Comparison, ...] = ()
-    tables: tuple[Table, ...] = ()
+    comparisons: tuple[PublishedComparison, ...] = ()
+    tables: tuple[StudyTable, ...] = ()
     charts: tuple[Chart, ...] = ()
     notes: tuple[Note, ...] = ()
 
 
-def in_full(value: float) -> str:
+def format_in_full(value: float) -> str:
     """Format a value with no rounding and no exponent."""
     return np.format_float_positional(value, trim="-")
 
 
 def parameter_list(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {in_full(value)}" for name, value in values.items())
+    return ", ".join(f"{name} = {format_in_full(value)}" for name, value in values.items())

@@ -17,7 +17,13 @@ from denguecast.models.solve import solve
 from denguecast.report.chart import Chart, new_figure, render_chart
 from denguecast.report.formatting import number
 from denguecast.report.style import BLUE, INK, VERMILION
-from denguecast.studies.section import Comparison, Section, Table, in_full, parameter_list
+from denguecast.studies.section import (
+    PublishedComparison,
+    Section,
+    StudyTable,
+    format_in_full,
+    parameter_list,
+)
 
 _START = (0.71, 1e-4, 5e-5, 5e-5, 1e-4)
 _YEARS = 400
@@ -58,12 +64,12 @@ class Case:
         return analyse_constant(SEIR, self.parameters)
 
     @property
-    def stable(self) -> Equilibrium:
+    def stable_equilibrium(self) -> Equilibrium:
         return self.analysis.equilibria[-1]
 
     @cached_property
     def run(self) -> pd.DataFrame:
-        """The states by day: finely at first, for the infection, then over centuries."""
+        """Return the states by day, in fine steps for the outbreak and then over centuries."""
         first_days = np.linspace(0, _SHOWN_DAYS, 301)
         days = np.union1d(first_days, np.linspace(0, _YEARS * YEAR_DAYS, 2400))
         path = solve(SEIR, self.parameters, _START, days)[:, :-2]
@@ -91,7 +97,7 @@ def equilibria() -> Section:
             "the real parts of its eigenvalues are negative, not the imaginary parts.",
         ),
         comparisons=(
-            Comparison(
+            PublishedComparison(
                 "R0 of case 2",
                 "above 1",
                 number(printed.r0),
@@ -99,7 +105,7 @@ def equilibria() -> Section:
                 "That is at f = 1. The paper gives no amplitude for f, and R0 passes 1 only where "
                 f"f is above {printed.r0**-0.5:.3f}.",
             ),
-            Comparison(
+            PublishedComparison(
                 "Endemic susceptible share in case 2, by the paper's formula",
                 "0.0005",
                 number(endemic[0].state["S_h"]) if endemic else "no endemic state",
@@ -112,21 +118,21 @@ def equilibria() -> Section:
     )
 
 
-def _equilibrium_table(caption: str, analyses: Mapping[str, ConstantAnalysis]) -> Table:
+def _equilibrium_table(caption: str, analyses: Mapping[str, ConstantAnalysis]) -> StudyTable:
     rows: tuple[Any, ...] = tuple(
         (
-            f"{title}, {found.kind}",
+            f"{title}, {equilibrium.kind}",
             analysis.r0,
-            found.verdict,
-            " ".join("+" if row[0] > 0 else "−" for row in found.routh.rows),
-            found.eigenvalues[-1].real,
-            *found.state.values(),
+            equilibrium.verdict,
+            " ".join("+" if row[0] > 0 else "−" for row in equilibrium.routh.rows),
+            equilibrium.eigenvalues[-1].real,
+            *equilibrium.state.values(),
         )
         for title, analysis in analyses.items()
-        for found in analysis.equilibria
+        for equilibrium in analysis.equilibria
     )
     headings = ("State", "R0", "Verdict", "Routh signs", "Largest real part", *SEIR.states)
-    return Table(caption, headings, rows)
+    return StudyTable(caption, headings, rows)
 
 
 def time_courses() -> Section:
@@ -135,7 +141,7 @@ def time_courses() -> Section:
         "Time courses and phase portraits",
         (
             f"Every run lasts {_YEARS} years from a start of our choosing, "
-            f"({', '.join(SEIR.states)}) = ({', '.join(map(in_full, _START))}). "
+            f"({', '.join(SEIR.states)}) = ({', '.join(map(format_in_full, _START))}). "
             "In cases 1 and 2 the infection is gone within months, and births then slowly replace "
             "the immune. With multiplier 2 the run spirals in to the endemic state.",
         ),
@@ -144,9 +150,9 @@ def time_courses() -> Section:
 
 
 def three_seasons() -> Section:
-    found = analyse("three-season", _THREE_SEASONS)
-    by_title = {name.capitalize(): season for name, season in found.seasons.items()}
-    whole = found.equilibria[0]
+    analysis = analyse("three-season", _THREE_SEASONS)
+    by_title = {name.capitalize(): season for name, season in analysis.seasons.items()}
+    disease_free = analysis.equilibria[0]
     return Section(
         "Each season and the whole",
         (
@@ -155,8 +161,9 @@ def three_seasons() -> Section:
             "no number to compare. The values here are an example of ours: the Thailand paper's "
             f"case 2, with {parameter_list(_THREE_SEASONS)}.",
             "The seasons are uncoupled, so the whole is stable without disease only if every "
-            f"season is. Here the largest R0 is {number(found.r0)}, and the Routh table of all "
-            f"{len(whole.state)} states finds the disease-free state {whole.verdict}.",
+            f"season is. Here the largest R0 is {number(analysis.r0)}, and the Routh table of all "
+            f"{len(disease_free.state)} states finds the disease-free state "
+            f"{disease_free.verdict}.",
         ),
         tables=(_equilibrium_table("The example's equilibria", by_title),),
     )
@@ -166,17 +173,17 @@ def _time_course(case: Case) -> Chart:
     figure = new_figure(3.9)
     figure.subplots_adjust(left=0.16, right=0.96, top=0.97, bottom=0.12, hspace=0.75)
     upper, lower = figure.subplots(2, height_ratios=(2, 3))
-    shown = _per_100k(case.run)
-    upper.plot(shown.index / YEAR_DAYS, shown["S_h"], color=INK)
+    states = _per_100k(case.run)
+    upper.plot(states.index / YEAR_DAYS, states["S_h"], color=INK)
     upper.set(xlabel="Years", ylabel="$S_h$")
-    endemic = case.stable.kind == "endemic"
-    infected = shown if endemic else shown[shown.index <= _SHOWN_DAYS]
+    endemic = case.stable_equilibrium.kind == "endemic"
+    infected = states if endemic else states[states.index <= _SHOWN_DAYS]
     for state in _INFECTED:
         times = infected.index / (YEAR_DAYS if endemic else 1)
         lower.plot(times, infected[state], label=f"${state}$", linewidth=1.2)
     lower.set(xlabel="Years" if endemic else "Days", ylabel="Per 100,000")
     lower.legend(ncols=4, loc="lower right", bbox_to_anchor=(1, 1))
-    alt = f"The five states against time, approaching the {case.stable.kind} state."
+    alt = f"The five states against time, approaching the {case.stable_equilibrium.kind} state."
     return render_chart(figure, f"thailand-{case.name}-course", f"{case.title}: time course", alt)
 
 
@@ -187,7 +194,8 @@ def _phase_portraits(case: Case) -> Chart:
         _draw_trajectory(axes, case, ("S_h", state))
         axes.set(xlabel="$S_h$" if state.endswith("v") else "", ylabel=f"${state}$")
         axes.locator_params(nbins=3)
-    alt = f"Susceptible humans against each infected state, ending at the {case.stable.kind} state."
+    end = case.stable_equilibrium.kind
+    alt = f"Susceptible humans against each infected state, ending at the {end} state."
     title = f"{case.title}: phase portraits"
     return render_chart(figure, f"thailand-{case.name}-portraits", title, alt, _PORTRAIT_CAPTION)
 
@@ -205,15 +213,18 @@ def _phase_portraits_3d(case: Case) -> Chart:
             axis.labelpad = -6
             axis.pane.fill = False
         axes.tick_params(labelsize=8, pad=-3)
-    alt = f"Six views of the run, three states at a time, ending at the {case.stable.kind} state."
+    end = case.stable_equilibrium.kind
+    alt = f"Six views of the run, three states at a time, ending at the {end} state."
     title = f"{case.title}: 3D portraits"
     return render_chart(figure, f"thailand-{case.name}-portraits-3d", title, alt, _PORTRAIT_CAPTION)
 
 
 def _draw_trajectory(axes: Any, case: Case, states: tuple[str, ...]) -> None:
     path = _per_100k(case.run)[list(states)].to_numpy().T
-    end = _per_100k(pd.DataFrame([case.stable.state]))[list(states)].to_numpy().T
-    axes.plot(*path, color=BLUE, linewidth=0.7 if case.stable.kind == "endemic" else 1.4)
+    end = _per_100k(pd.DataFrame([case.stable_equilibrium.state]))[list(states)].to_numpy().T
+    axes.plot(
+        *path, color=BLUE, linewidth=0.7 if case.stable_equilibrium.kind == "endemic" else 1.4
+    )
     axes.plot(*path[:, :1], "o", color=INK, markerfacecolor="white", markersize=5)
     axes.plot(*end, "x", color=VERMILION, markeredgewidth=1.8)
 
