@@ -12,7 +12,7 @@ from public_sites import COUNTRIES, add_data_option, country_sites, spread_of, s
 from denguecast import SiteSeries
 from denguecast.data.observations import Observations
 from denguecast.forecast.alerts import ALARM_CHANCE, alarm_records, thresholds
-from denguecast.forecast.names import ABOVE_MEDIAN, NEW_OUTBREAK, OURS
+from denguecast.forecast.names import ABOVE_MEDIAN, ENSEMBLE_ID, NEW_OUTBREAK
 from denguecast.forecast.settings import ForecastSettings
 
 
@@ -37,7 +37,7 @@ def main() -> None:
     args = parser.parse_args()
     sites = (s for c in COUNTRIES for s in spread_of(country_sites(c, args.data), args.places))
     rows = pd.concat([replayed(site, args.without_highest) for site in sites], ignore_index=True)
-    ours, rule = (rows[rows["model_id"] == model] for model in (OURS, ABOVE_MEDIAN))
+    ours, rule = (rows[rows["model_id"] == model] for model in (ENSEMBLE_ID, ABOVE_MEDIAN))
 
     def as_often_as_the_rule(column: str) -> pd.Series:
         return ours[column].rank(method="first", ascending=False) <= rule["chance"].sum()

@@ -21,7 +21,7 @@ from public_sites import (
 )
 
 from denguecast import forecast_site
-from denguecast.forecast.names import MECHANISTIC, OURS, model_id
+from denguecast.forecast.names import ENSEMBLE_ID, MECHANISTIC, model_id
 from denguecast.forecast.skill import SEASON_WINDOW, reliability, season_skills
 
 TASK = ["location", "reference_date", "season", "horizon"]
@@ -31,13 +31,13 @@ def skill(rows: pd.DataFrame, score: str = "score") -> dict[str, float]:
     """Scores are over the better baseline's, on the forecasts that all made."""
     baselines = [name for name in rows["model_id"].unique() if name.startswith("baseline-")]
     scores = rows.pivot(index=TASK, columns="model_id", values=score)
-    means = scores[[OURS, model_id(MECHANISTIC), *baselines]].dropna().mean()
-    best, ours = means[baselines].min(), rows[rows["model_id"] == OURS]
+    means = scores[[ENSEMBLE_ID, model_id(MECHANISTIC), *baselines]].dropna().mean()
+    best, ours = means[baselines].min(), rows[rows["model_id"] == ENSEMBLE_ID]
     held = ours["observed"].between(ours["lower_90"], ours["upper_90"])
     return {
         "forecasts": len(ours),
-        "score": means[OURS],
-        "ratio": means[OURS] / best,
+        "score": means[ENSEMBLE_ID],
+        "ratio": means[ENSEMBLE_ID] / best,
         "mechanistic ratio": means[model_id(MECHANISTIC)] / best,
         "in 90%": held[ours["lower_90"].notna()].mean(),
     }
@@ -59,7 +59,7 @@ def show(name: str, rows: pd.DataFrame) -> None:
     skills["4 to 18 months, in cases"] = skill(every[every["horizon"] >= 4], "count_score")
     print(pd.DataFrame(skills).T.round(3).to_string())
     for each in season_skills(parts["peak month"]):
-        if each.model_id == OURS or each.model_id.startswith("baseline-"):
+        if each.model_id == ENSEMBLE_ID or each.model_id.startswith("baseline-"):
             print(f"peak month to within one, {each.model_id}: {each.hits / each.forecasts:.0%}")
     for band in reliability(parts["outbreak"]):
         print(

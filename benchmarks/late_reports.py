@@ -24,7 +24,7 @@ def estimate(file: Path, day: str) -> dict[str, float]:
     (site,) = read_sites(file, until=day)
     fits = fit_site(site, candidates=["sirvg/two-harmonics"], starts=1)
     latest = forecast_site(site, fits).summary.filling[-1]
-    known, edges = Observations.of(site).newest(), first_days(pd.Period(latest.month), 1)
+    known, edges = Observations.of(site).latest_daily(), first_days(pd.Period(latest.month), 1)
     days_seen = min(known.last_day + 1, edges[1]) - edges[0]
     return vars(latest.expected) | {
         "month": latest.month,

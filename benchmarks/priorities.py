@@ -25,7 +25,7 @@ SPANS = {"week": (4, 8), "month": (2, 3)}
 def weeks_of(site: SiteSeries) -> np.ndarray:
     """Return (3, periods): counts, thresholds and medians. Each limit is of earlier years alone."""
     data = Observations.of(site)
-    known = data.newest()
+    known = data.latest_daily()
     ends = np.arange(known.last_day, known.last_day - len(known.cases), -7)[::-1]
     return np.array([known.trusted_weeks(ends), *weekly_limits(data, known, (), ends, SETTINGS)])
 

@@ -16,15 +16,15 @@ from public_sites import add_data_option, standing_backtest
 
 from denguecast import SiteSeries, read_sites
 from denguecast.data.observations import Observations
-from denguecast.data.periods import day_numbers, month_of
+from denguecast.data.periods import day_numbers, month_of_day
 from denguecast.fit.settings import FitSettings
 from denguecast.fit.yearly import YearlyFits
 from denguecast.forecast import backtest
 from denguecast.forecast.ensemble import Forecaster
-from denguecast.forecast.names import ENSEMBLE, MID_MONTH, OURS, WEEKLY_CASES
+from denguecast.forecast.names import ENSEMBLE, ENSEMBLE_ID, MID_MONTH, WEEKLY_CASES
 from denguecast.forecast.scores import quantiles, score_columns
 from denguecast.forecast.settings import ForecastSettings
-from denguecast.forecast.skill import beside_ours
+from denguecast.forecast.skill import add_ensemble_score
 
 
 def origins(data: Observations, years: int) -> list[int]:
@@ -51,13 +51,13 @@ def after_doubts(site: SiteSeries) -> tuple[int, list[dict[str, object]]]:
     doubts = {int(day_numbers(doubt.last)): doubt for doubt in doubting.days.doubts_by(None)}
     rows = []
     for day in sorted({*days[::13].tolist(), *doubts.keys() & set(days.tolist())}):
-        origin, doubt = (month_of(day + 1) - doubting.first).n, doubts.get(day)
+        origin, doubt = (month_of_day(day + 1) - doubting.first).n, doubts.get(day)
         row: dict[str, object] = {"kind": doubt.kind if doubt else "not doubted"}
         row["borne out"] = doubt and doubt.is_confirmed
         for name, data in {"with": doubting, "without": keeping}.items():
             if doubt or name == "with":
-                known = data.days.known_on(day, 0)
-                made = forecaster.forecast(origin, 4, known=known, show="ensemble")
+                known = data.days.as_of(day, 0)
+                made = forecaster.forecast(origin, 4, daily=known, show="ensemble")
                 observed = data.days.weeks_to(day + 7 * np.arange(1, 9))
                 scored = score_columns(quantiles(made.paths[ENSEMBLE].weeks.ahead[:8]), observed)
             row[f"week 1 {name}"] = scored["score"][0]
@@ -94,10 +94,10 @@ def main() -> None:
     if args.doubts:
         return print_doubts(sites, args.workers)
     with ProcessPoolExecutor(args.workers) as pool:
-        rows = beside_ours(pd.concat(pool.map(replayed, sites), ignore_index=True))
+        rows = add_ensemble_score(pd.concat(pool.map(replayed, sites), ignore_index=True))
     rows["in 90%"] = rows["observed"].between(rows["lower_90"], rows["upper_90"])
 
-    ours = rows[rows["model_id"] == OURS]
+    ours = rows[rows["model_id"] == ENSEMBLE_ID]
     both = ours[ours["target"] == MID_MONTH].merge(
         ours[ours["target"] == "cases"],
         on=["location", "horizon", "target_end_date"],

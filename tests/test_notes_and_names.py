@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from denguecast import read_sites
 from denguecast.core.names import place_key, sites_named
 from denguecast.core.notes import Note, phrase
-from denguecast.data.periods import spread
+from denguecast.data.periods import redistribute
 from denguecast.data.storage import load_series, save_series
 from denguecast.ingest.messages import collapsed
 
@@ -45,7 +45,7 @@ def test_spreading_agrees_with_a_day_by_day_sum(gaps_and_lengths, edges):
     for first, stop, total in zip(start, end, totals, strict=True):
         daily[first:stop] = total / (stop - first)
     pieces = np.split(daily, edges)[1:-1]
-    sums, covered = spread(start, end, totals, edges)
+    sums, covered = redistribute(start, end, totals, edges)
     np.testing.assert_allclose(sums, [piece.sum() for piece in pieces])
     np.testing.assert_allclose(covered, [(piece > 0).mean() for piece in pieces])
 

@@ -80,29 +80,29 @@ def test_fetch_writes_a_file_that_is_read_with_no_option(server, tmp_path):
 def test_the_last_year_is_asked_for_again_but_only_once_a_day(server, tmp_path):
     path = tmp_path / "weather.csv"
     for _ in range(2):
-        assert power.update(path, PLACE) is None
+        assert power.update_weather(path, PLACE) is None
     assert len(server.asked) == 1
     assert "-999" not in path.read_text()
     a_day_later(path)
     server.rain = 3.0
-    power.update(path, PLACE)
+    power.update_weather(path, PLACE)
     rain = pd.read_csv(path, comment="#")["rainfall_mm"]
     assert rain.value_counts().to_dict() == {2.0: len(rain) - 367, 3.0: 367}
 
 
 def test_rain_of_fill_values_is_warned_of_and_replaces_none(server, tmp_path):
-    power.update(held := tmp_path / "held.csv", PLACE)
+    power.update_weather(held := tmp_path / "held.csv", PLACE)
     before, server.rain = held.read_text(), -999.0
     a_day_later(held)
-    assert power.update(held, PLACE) is None
+    assert power.update_weather(held, PLACE) is None
     assert held.read_text() == before
     for _ in range(2):
-        assert "no rain for 1200 days" in power.update(tmp_path / "new.csv", PLACE)
+        assert "no rain for 1200 days" in power.update_weather(tmp_path / "new.csv", PLACE)
 
 
 def test_a_dropped_connection_is_tried_again(server, tmp_path):
     server.troubles += [("dropped", None), ("cut short", None)]
-    assert power.update(tmp_path / "a.csv", PLACE) is None
+    assert power.update_weather(tmp_path / "a.csv", PLACE) is None
     assert server.waits == [2, 6]
 
 
@@ -110,46 +110,46 @@ def test_a_service_that_is_down_is_waited_for_once(server, tmp_path):
     server.troubles += [(503, "{}")] * 6
     for name in "abc":
         with pytest.raises(InputError, match="status 503"):
-            power.update(tmp_path / name, PLACE)
+            power.update_weather(tmp_path / name, PLACE)
     assert server.waits == [7, 7, 18]
-    assert power.update(tmp_path / "d", PLACE) is None
+    assert power.update_weather(tmp_path / "d", PLACE) is None
 
 
 def test_a_busy_service_is_waited_for_and_a_refusal_is_not_repeated(server, tmp_path):
     server.troubles += [(429, "{}"), (503, "{}")]
-    assert power.update(tmp_path / "a.csv", PLACE) is None
+    assert power.update_weather(tmp_path / "a.csv", PLACE) is None
     assert server.waits == [7, 7]
     server.troubles += [(422, '{"messages": ["No such parameter."]}')]
     with pytest.raises(InputError, match="422, No such parameter"):
-        power.update(tmp_path / "b.csv", PLACE)
+        power.update_weather(tmp_path / "b.csv", PLACE)
     assert len(server.asked) == 4
 
 
 @pytest.mark.parametrize("trouble", [[(200, "<html>Sign in</html>")], [(500, "{}")] * 4, None])
 def test_when_it_cannot_be_had_what_is_held_serves_with_a_warning(server, tmp_path, trouble):
-    power.update(path := tmp_path / "weather.csv", PLACE)
+    power.update_weather(path := tmp_path / "weather.csv", PLACE)
     a_day_later(path)
     before = path.read_bytes()
     server.troubles += trouble or []
     if trouble is None:
         server.shutdown()
         server.server_close()
-    assert "could not be asked" in power.update(path, PLACE)
+    assert "could not be asked" in power.update_weather(path, PLACE)
     assert path.read_bytes() == before
 
 
 def test_another_file_or_place_is_never_overwritten(server, tmp_path):
     (tmp_path / "mine.csv").write_text("mine")
-    power.update(tmp_path / "there.csv", (18.0, 102.6))
+    power.update_weather(tmp_path / "there.csv", (18.0, 102.6))
     for name in ("mine.csv", "there.csv"):
         with pytest.raises(InputError, match="choose another file"):
-            power.update(tmp_path / name, PLACE)
+            power.update_weather(tmp_path / name, PLACE)
 
 
 @pytest.mark.parametrize("text", ["100.5,13.7", "13.7", "a,b", "nan,1"])
 def test_a_place_that_is_none_is_refused(text):
     with pytest.raises(InputError, match=r"LAT,LON|latitude"):
-        power.point_in(text)
+        power.parse_point(text)
 
 
 def test_the_workflow_downloads_only_for_a_site_with_coordinates(server, tmp_path):

@@ -43,7 +43,7 @@ def test_a_download_with_the_wrong_checksum_is_not_kept(mirror, tmp_path):
     address, served = mirror
     served.write_bytes(b"<html>Please sign in</html>")
     with pytest.raises(InputError, match="wrong checksum"):
-        public_tables.download(tmp_path / "raw", address)
+        public_tables.download_tables(tmp_path / "raw", address)
     assert not list(tmp_path.glob("raw/*"))
 
 
@@ -54,14 +54,14 @@ def test_a_failed_download_says_why_and_spares_the_next(mirror, tmp_path, monkey
     later = {f"{public_tables.CHAP}lao/next.csv": hashlib.sha256(TABLE).hexdigest()}
     monkeypatch.setattr(public_tables, "SHA256", CHECKSUMS | later)
     with pytest.raises(InputError, match=r"lao/table\.csv \(status 404\).*by hand"):
-        public_tables.download(tmp_path / "raw", address)
+        public_tables.download_tables(tmp_path / "raw", address)
     assert (tmp_path / "raw" / "next.csv").exists()
 
 
 def test_a_table_that_the_user_edited_is_not_overwritten(mirror, tmp_path):
     (tmp_path / "table.csv").write_text("mine")
     with pytest.raises(InputError, match="differs from the published table"):
-        public_tables.download(tmp_path, mirror[0])
+        public_tables.download_tables(tmp_path, mirror[0])
     assert (tmp_path / "table.csv").read_text() == "mine"
 
 
@@ -73,7 +73,7 @@ def test_the_pinned_checksums_are_those_of_the_real_tables(shared):
 
 def test_a_mirror_of_chaps_tables_alone_still_serves(mirror, tmp_path, monkeypatch):
     monkeypatch.setattr(public_tables, "SHA256", CHECKSUMS | {"who/abc/later.csv": "0" * 64})
-    found, failures = public_tables.download(tmp_path / "raw", mirror[0])
+    found, failures = public_tables.download_tables(tmp_path / "raw", mirror[0])
     assert [path.name for path in found] == ["table.csv"]
     assert ["later.csv" in failure for failure in failures] == [True, False]
     assert "save it as" in failures[1]
@@ -91,11 +91,11 @@ def test_the_ministrys_table_is_accepted_by_its_totals_and_downloaded_once(
 ):
     served = serve_ministry_table(mirror, ministry_table[0])
     kept = [tmp_path / "raw" / name for name in ("table.csv", "DHF_Total_mcd.csv")]
-    assert public_tables.download(tmp_path / "raw", mirror[0]) == (kept, [])
+    assert public_tables.download_tables(tmp_path / "raw", mirror[0]) == (kept, [])
     assert set((tmp_path / "raw").iterdir()) == set(kept)
     assert kept[1].read_bytes() == ministry_table[0]
     served.unlink()
-    assert public_tables.download(tmp_path / "raw", mirror[0]) == (kept, [])
+    assert public_tables.download_tables(tmp_path / "raw", mirror[0]) == (kept, [])
 
 
 def test_the_ministrys_address_is_of_its_commit_with_the_space_quoted():
@@ -136,11 +136,11 @@ def test_a_ministrys_table_that_the_user_edited_is_not_overwritten(
 ):
     serve_ministry_table(mirror, ministry_table[0])
     (tmp_path / "DHF_Total_mcd.csv").write_text("mine")
-    _, (failure,) = public_tables.download(tmp_path, mirror[0])
+    _, (failure,) = public_tables.download_tables(tmp_path, mirror[0])
     assert "differs from the published table" in failure
     assert (tmp_path / "DHF_Total_mcd.csv").read_text() == "mine"
 
 
 def test_the_pinned_totals_are_those_of_the_real_table(mirror, tmp_path, shared):
     serve_ministry_table(mirror, (shared / "data" / "DHF_Total_mcd.csv").read_bytes())
-    assert public_tables.download(tmp_path / "raw", mirror[0])[1] == []
+    assert public_tables.download_tables(tmp_path / "raw", mirror[0])[1] == []

@@ -12,7 +12,12 @@ from denguecast.cli import app
 from denguecast.core.errors import InputError
 from denguecast.fit import yearly
 from denguecast.forecast.settings import ForecastSettings
-from denguecast.integrations.chap.reading import ChapOptions, period_named, read_rows, site_series
+from denguecast.integrations.chap.reading import (
+    ChapOptions,
+    parse_period,
+    read_chap_rows,
+    site_series,
+)
 
 MLPROJECT = yaml.safe_load((Path(__file__).parents[2] / "MLproject").read_text())
 FILES = ("train_data", "model", "historic_data", "future_data", "out_file", "model_config")
@@ -106,7 +111,7 @@ def test_options_reach_the_model_and_match_mlproject(table):
     ],
 )
 def test_chaps_periods_are_understood(text, first_day):
-    period = period_named(text)
+    period = parse_period(text)
     assert (period and str(period.start_time.date())) == first_day
 
 
@@ -173,7 +178,7 @@ def test_a_fault_stays_in_its_location(simulated, tmp_path, column, value, said)
     one["rainfall"] /= simulated.table.index.days_in_month
     rows = pd.concat([one.assign(location=name) for name in "AB"], ignore_index=True)
     changed(rows, column, "2012-03", value).to_csv(tmp_path / "data")
-    sites, warnings = site_series(read_rows(tmp_path / "data"), "data", ChapOptions())
+    sites, warnings = site_series(read_chap_rows(tmp_path / "data"), "data", ChapOptions())
     for name in ("cases", "rainfall_mm"):
         np.testing.assert_allclose(sites["A"].table[name], simulated.table[name], rtol=1e-6)
     assert any(said in line for line in warnings)

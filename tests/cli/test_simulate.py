@@ -52,7 +52,7 @@ def test_an_unexpected_end_of_file_is_a_crash_and_no_interruption(monkeypatch, t
     def cut_short(*_, **__):
         raise EOFError("Ran out of input")
 
-    monkeypatch.setattr("denguecast.cli.common.settings_in", cut_short)
+    monkeypatch.setattr("denguecast.cli.common.read_settings", cut_short)
     run = CliRunner().invoke(app, ["profile", "fits.json", "--out", str(tmp_path)])
     assert "Aborted" not in run.output
     assert "a file ended too soon" in str(run.exception)

@@ -50,7 +50,7 @@ def test_after_a_count_that_is_far_too_high_the_range_covers_an_outbreak_and_a_b
 def test_an_ordinary_rise_is_believed_at_once():
     site = site_of(213, 406)
     assert warnings_of(site) == []
-    assert Observations.of(site).newest().newest_doubt is None
+    assert Observations.of(site).latest_daily().newest_doubt is None
 
 
 @pytest.mark.parametrize(
@@ -59,16 +59,16 @@ def test_an_ordinary_rise_is_believed_at_once():
 )
 def test_the_next_count_settles_it(odd, following, is_borne_out):
     site = site_of(200, odd, following)
-    assert Observations.of(site).newest().newest_doubt is None
+    assert Observations.of(site).latest_daily().newest_doubt is None
     assert len(warnings_of(site)) == 1 - is_borne_out
     assert all("--missing 2022-11-14:2022-11-20" in text for text in warnings_of(site))
 
 
 def test_a_replay_doubts_what_was_doubted_on_the_day():
     then, later = (Observations.of(site_of(200, 12, *more)) for more in ([], [15, 14, 13]))
-    replayed = later.days.known_on(then.days.last_day, 0)
-    assert replayed.doubts == then.newest().doubts != ()
-    np.testing.assert_array_equal(replayed.share, then.newest().share)
+    replayed = later.days.as_of(then.days.last_day, 0)
+    assert replayed.doubts == then.latest_daily().doubts != ()
+    np.testing.assert_array_equal(replayed.share, then.latest_daily().share)
 
 
 def test_gampahas_shuffled_week_does_not_end_its_season(shared):

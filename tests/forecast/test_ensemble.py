@@ -6,13 +6,13 @@ import pytest
 from scipy.signal import lfilter
 
 from denguecast import fit_site, forecast_site
-from denguecast.data.implausible import unreported
+from denguecast.data.implausible import implausible_zeros
 from denguecast.fit.fitting import fit_candidates
 from denguecast.forecast import calibration
-from denguecast.forecast.backtest import backtest
-from denguecast.forecast.names import CLIMATOLOGY, ENSEMBLE, MECHANISTIC, OURS
+from denguecast.forecast.backtest import run_backtest
+from denguecast.forecast.names import CLIMATOLOGY, ENSEMBLE, ENSEMBLE_ID, MECHANISTIC
 from denguecast.forecast.paths import expected_counts
-from denguecast.forecast.skill import summarise
+from denguecast.forecast.skill import summarise_backtest
 from denguecast.forecast.state_space import StateSpaceMember
 
 
@@ -21,7 +21,7 @@ def log_spread(forecast):
 
 
 def test_it_beats_climatology_with_honest_intervals(forecaster):
-    summary = summarise(backtest("here", forecaster))
+    summary = summarise_backtest(run_backtest("here", forecaster))
     overall = {skill.model_id: skill for skill in summary.monthly if skill.horizon is None}
     assert overall[CLIMATOLOGY].score_ratio > 1.03
     assert 0.8 < overall["denguecast-ensemble"].coverage_90 < 0.99
@@ -29,21 +29,21 @@ def test_it_beats_climatology_with_honest_intervals(forecaster):
 
 
 def test_a_lost_contest_is_a_warning(forecaster):
-    rows = backtest("here", forecaster)
+    rows = run_backtest("here", forecaster)
     rows.loc[rows["model_id"] == CLIMATOLOGY, "score"] = 0.01
-    lost = summarise(rows).verdicts[0]
+    lost = summarise_backtest(rows).verdicts[0]
     assert lost.level == "warning"
     assert "worse than going by past years" in lost.text
 
 
 def test_a_difference_within_noise_is_about_the_same(forecaster):
-    rows = backtest("here", forecaster)
-    rows = rows[(rows["target"] == "cases") & (rows["model_id"] == OURS)]
+    rows = run_backtest("here", forecaster)
+    rows = rows[(rows["target"] == "cases") & (rows["model_id"] == ENSEMBLE_ID)]
     by_year = np.where(rows["target_end_date"].str[:4].astype(int) % 2, 0.2, -0.19)
 
     def verdict(difference):
         rival = rows.assign(model_id=CLIMATOLOGY, score=rows["score"] + difference)
-        return summarise(pd.concat([rows, rival], ignore_index=True)).verdicts[0]
+        return summarise_backtest(pd.concat([rows, rival], ignore_index=True)).verdicts[0]
 
     assert "about the same as" in verdict(by_year).text
     assert verdict(-by_year).level == "info"
@@ -67,7 +67,7 @@ def test_weights_are_earned_by_earlier_errors_at_each_lead():
 
 
 def spread_of(errors):
-    return calibration.spread(errors[None], np.full((1, 12), 6.0), 24 + len(errors)).sd[0]
+    return calibration.error_spread(errors[None], np.full((1, 12), 6.0), 24 + len(errors)).sd[0]
 
 
 def test_widths_follow_the_errors_seen():
@@ -107,10 +107,14 @@ def test_a_sites_own_past_decides_how_far_its_level_returns(data, drift, kept):
 
 
 def test_the_backtest_scores_eighteen_months_on_both_scales(forecaster):
-    rows = backtest("here", forecaster)
-    ours = rows[(rows["model_id"] == OURS) & (rows["target"] == "cases")]
+    rows = run_backtest("here", forecaster)
+    ours = rows[(rows["model_id"] == ENSEMBLE_ID) & (rows["target"] == "cases")]
     assert set(ours["horizon"]) == set(range(1, 19))
-    overall = next(s for s in summarise(rows).monthly if (s.model_id, s.horizon) == (OURS, None))
+    overall = next(
+        s
+        for s in summarise_backtest(rows).monthly
+        if (s.model_id, s.horizon) == (ENSEMBLE_ID, None)
+    )
     year = ours[ours["horizon"] <= 12]
     assert (overall.score, overall.count_score) == pytest.approx(
         (year["score"].mean(), year["count_score"].mean())
@@ -141,8 +145,8 @@ def test_a_month_entered_as_zero_at_a_busy_site_is_not_believed(simulated):
 
 
 def test_zeros_are_believed_at_a_quiet_site_and_once_they_last():
-    assert not unreported(np.tile([3.0, 0, 8, 30, 0, 1], 8)).any()
-    assert np.flatnonzero(unreported(np.r_[np.full(30, 90.0), np.zeros(9)])).tolist() == [
+    assert not implausible_zeros(np.tile([3.0, 0, 8, 30, 0, 1], 8)).any()
+    assert np.flatnonzero(implausible_zeros(np.r_[np.full(30, 90.0), np.zeros(9)])).tolist() == [
         *range(30, 36)
     ]
 

@@ -8,7 +8,7 @@ import pytest
 
 from denguecast.core.numerics import HISTORY_MONTHS
 from denguecast.fit.fitting import fit_candidates
-from denguecast.forecast.backtest import backtest
+from denguecast.forecast.backtest import run_backtest
 from denguecast.forecast.names import ENSEMBLE
 from denguecast.forecast.scores import quantiles, ranges
 
@@ -55,7 +55,7 @@ def test_the_last_month_seen_does_change_the_paths(data, forecaster, forecaster_
 
 def test_later_data_changes_no_earlier_backtest_row(data, forecaster, forecaster_of):
     def made_by_2014(forecaster):
-        rows = backtest("here", forecaster)
+        rows = run_backtest("here", forecaster)
         return rows[rows["reference_date"] <= "2014-12-31"].drop(
             columns=["observed", "observed_peak", "score", "count_score"]
         )
@@ -68,7 +68,7 @@ def test_later_data_changes_no_earlier_backtest_row(data, forecaster, forecaster
 def test_a_refitting_backtest_replays_the_forecast_that_would_have_been_published(
     data, forecaster_of
 ):
-    rows = backtest("here", forecaster_of(data, backtest_refit=True, backtest_years=1))
+    rows = run_backtest("here", forecaster_of(data, backtest_refit=True, backtest_years=1))
     replayed = rows.query("model_id == 'denguecast-ensemble' and reference_date == '2017-06-30'")
     published = refitted(forecaster_of(data.between(0, 90)), 90, 24).paths[ENSEMBLE].ahead[:6]
     for name, values in ranges(quantiles(published)).items():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import denguecast as dc
-from denguecast.forecast.archive import add_to_archive, standing
+from denguecast.forecast.archive import add_to_archive, valid_forecasts
 from denguecast.forecast.record import track_record
 
 MONTHS = pd.period_range("2018-01", "2023-09", freq="M")
@@ -66,7 +66,7 @@ def test_a_forecast_from_a_delivery_that_was_taken_back_is_withdrawn(publish, ar
     publish({"wrong.csv": only("2023-06", times=3)} | history)
     wrong = (archive / "2023-06-30.csv").read_bytes()
     assert publish(history).left_out == {"withdrawn": 1}
-    assert [path.stem for path in standing(archive)] == ["2023-05-31"]
+    assert [path.stem for path in valid_forecasts(archive)] == ["2023-05-31"]
 
     record = publish({"summer.csv": TABLE[TABLE["month"] > "2023-05"]} | history)
     assert set(record.rows["counts_to"]) == {"2023-05-31"}

@@ -8,14 +8,14 @@ import pytest
 
 import denguecast as dc
 from denguecast.forecast import baselines
-from denguecast.forecast.backtest import backtest
-from denguecast.forecast.names import ENSEMBLE, OURS
-from denguecast.forecast.skill import summarise
+from denguecast.forecast.backtest import run_backtest
+from denguecast.forecast.names import ENSEMBLE, ENSEMBLE_ID
+from denguecast.forecast.skill import summarise_backtest
 
 
 @pytest.fixture(scope="module")
 def rows(forecaster):
-    return backtest("here", forecaster)
+    return run_backtest("here", forecaster)
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def test_a_threshold_is_the_mean_and_two_deviations_of_five_years(made, simulate
 
 
 def test_the_backtest_scores_all_that_the_page_states(rows):
-    ours = rows[rows["model_id"] == OURS]
+    ours = rows[rows["model_id"] == ENSEMBLE_ID]
     assert set(ours["horizon"].dropna()) == set(range(1, 19))
     assert set(ours["target"]) == {
         "cases",
@@ -74,13 +74,13 @@ def test_the_backtest_scores_all_that_the_page_states(rows):
         "new outbreak",
     }
     assert ours["months_into_season"].min() <= -6 < 5 <= ours["months_into_season"].max()
-    summary = summarise(rows)
+    summary = summarise_backtest(rows)
     assert {c.target for c in summary.comparisons} == set(ours["target"]) - {"new outbreak"}
-    assert [each.model_id for each in summary.alarms] == [OURS, "baseline-above_median"]
+    assert [each.model_id for each in summary.alarms] == [ENSEMBLE_ID, "baseline-above_median"]
 
 
 def test_seasons_are_scored_against_what_came(rows, forecaster, simulated):
-    ours = rows[(rows["model_id"] == OURS) & rows["season"].notna()]
+    ours = rows[(rows["model_id"] == ENSEMBLE_ID) & rows["season"].notna()]
     made, season = ours[["reference_date", "season"]].iloc[-1]
     row = ours[(ours["reference_date"] == made) & (ours["season"] == season)].set_index("target")
     counts = simulated.table["cases"][season:].head(12)
@@ -100,7 +100,7 @@ def test_seasons_are_scored_against_what_came(rows, forecaster, simulated):
 def test_an_outbreak_that_came_is_scored_as_one(data, forecaster_of):
     def happened(factor):
         cases = np.where(np.arange(len(data)) == 80, factor, 1) * data.cases
-        rows = backtest("here", forecaster_of(replace(data, cases=cases), season_start=1))
+        rows = run_backtest("here", forecaster_of(replace(data, cases=cases), season_start=1))
         rows = rows.query("target == 'outbreak' and season == '2016-01'")
         return set(rows.query("months_into_season == 6")["observed"])
 

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import denguecast as dc
-from denguecast.api.forecasting import backtest_with, forecast_with, forecaster_of
+from denguecast.api.forecasting import backtest_with, forecast_with, make_forecaster
 from denguecast.core.cache import cache_in
 from denguecast.data.observations import Observations
 from denguecast.data.periods import PeriodCounts, ReportingDelays, day_numbers
 from denguecast.forecast.archive import add_to_archive
-from denguecast.forecast.names import OURS
+from denguecast.forecast.names import ENSEMBLE_ID
 from denguecast.forecast.record import track_record
 from denguecast.forecast.weeks import WeekGrid, WeeklyNoise
 
@@ -132,8 +132,8 @@ def test_samples_are_whole_paths_under_one_number(made):
 def test_the_weekly_noise_is_the_sites_own(cv):
     rng, last = np.random.default_rng(1), 18_000 + 7 * np.arange(300)
     means = 300 * np.exp(np.sin(last / 58)) * rng.gamma(cv**-2, cv**2, 300)
-    noise = WeeklyNoise.learnt_from(
-        PeriodCounts(last - 6, last, 1.0 * rng.poisson(means)).known_on(None, 0)
+    noise = WeeklyNoise.estimate(
+        PeriodCounts(last - 6, last, 1.0 * rng.poisson(means)).as_of(None, 0)
     )
     assert noise.sd(np.array(300.0)) == pytest.approx(cv, rel=0.3)
 
@@ -185,9 +185,7 @@ def test_the_share_reported_by_each_delay_is_learnt_and_corrected_for(frame):
     frame = scaled(frame, "2000", 20)
     made = forecast(frame)
     site = as_reported(frame, MID_AUGUST)
-    shares = ReportingDelays.learnt_from(
-        PeriodCounts.of(site).reports, day_numbers(MID_AUGUST)
-    ).share
+    shares = ReportingDelays.estimate(PeriodCounts.of(site).reports, day_numbers(MID_AUGUST)).share
     assert shares[[0, 6, 7, 14]] == pytest.approx([0.3, 0.3, 0.7, 1])
     corrected, raw = (dc.forecast_site(s, fitted(s)) for s in (site, replace(site, reports=None)))
     final = made.monthly["median"].iloc[0]
@@ -205,7 +203,7 @@ def test_delays_that_vary_from_week_to_week_are_trusted_less():
             weeks.assign(reported=last, cases=early),
             weeks.assign(reported=last + 7, cases=500 - early),
         )
-        return ReportingDelays.learnt_from(pd.concat(parts, ignore_index=True), 700).share_sd
+        return ReportingDelays.estimate(pd.concat(parts, ignore_index=True), 700).share_sd
 
     assert share_sd(0) < 0.1
     assert share_sd(0.4) == pytest.approx(0.4, rel=0.2)
@@ -213,7 +211,7 @@ def test_delays_that_vary_from_week_to_week_are_trusted_less():
 
 def test_a_replay_does_not_see_reports_that_came_later(frame):
     then, later = (PeriodCounts.of(as_reported(frame, now)) for now in (MID_AUGUST, "2017-12-31"))
-    known, replayed = then.known_on(None, 0), later.known_on(day_numbers(MID_AUGUST), 0)
+    known, replayed = then.as_of(None, 0), later.as_of(day_numbers(MID_AUGUST), 0)
     assert replayed.cases == pytest.approx(known.cases)
     assert replayed.share == pytest.approx(known.share)
 
@@ -228,14 +226,14 @@ def test_nothing_after_the_origins_day_is_seen(frame):
     changed = replayed(scaled(frame, day, 5))
     ours, others = (b.table().query(f"reference_date == '{day}'") for b in (whole, changed))
     assert set(ours["model_id"]) == {
-        OURS,
+        ENSEMBLE_ID,
         "baseline-last_week",
         "baseline-climatology",
         "baseline-weekly_ar",
     }
     shown = ["model_id", "target", "target_end_date", "median", "lower_90", "upper_90"]
     pd.testing.assert_frame_equal(ours[shown], others[shown])
-    weeks = ours.query(f"target == 'weekly cases' and model_id == '{OURS}'")
+    weeks = ours.query(f"target == 'weekly cases' and model_id == '{ENSEMBLE_ID}'")
     assert list(weeks["observed"]) == list(frame.loc[frame["week_start"] > day, "cases"][:26])
     assert list(weeks["median"]) == list(forecast(frame, day).weekly["median"])
     assert whole.summary.mid_month[0].score < whole.summary.mid_month[0].month_end_score
@@ -249,7 +247,7 @@ def test_an_update_replays_only_what_changed_and_equals_a_fresh_run(frame, tmp_p
         fits = fitted(site := replace(as_reported(frame, now), breaks=change))
         with cache_in(tmp_path / file, "this code") as cache:
             kept = cache if file != "none" else None
-            forecaster = forecaster_of("test", site, fits, None, {"backtest_years": 3}, kept)
+            forecaster = make_forecaster("test", site, fits, None, {"backtest_years": 3}, kept)
             tables = forecast_with(forecaster, site, fits), backtest_with(forecaster, site)
         return pd.concat([each.table() for each in tables]), len(cache.used.keys() - cache.stored)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from denguecast import InputError, Recipe
 from denguecast.ingest.ages import read_ages
-from denguecast.ingest.cells.ages import age_group, settled
+from denguecast.ingest.cells.ages import age_group, resolve_age_groups
 from denguecast.ingest.options import ReadingOptions
 
 INF = math.inf
@@ -118,7 +118,7 @@ def test_any_groups_are_read_back(ages, sign):
     firsts = [0, *sorted(ages)]
     groups = [*((a, b - 1) for a, b in pairwise(firsts)), (firsts[-1], INF)]
     written = [age_group(f"{a}-{b}" if b < INF else f"{sign}{a}") for a, b in groups]
-    assert [settled(frozenset(written))[group] for group in written] == groups
+    assert [resolve_age_groups(frozenset(written))[group] for group in written] == groups
 
 
 @pytest.mark.parametrize("shape", [lambda table: table, wide])

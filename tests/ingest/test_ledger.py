@@ -13,7 +13,7 @@ from denguecast import read_sites
 from denguecast.cli import app
 from denguecast.ingest import ledger
 from denguecast.ingest.ledger import Fate
-from denguecast.workflow.inputs import Request, find_tables
+from denguecast.workflow.inputs import Request, find_input_tables
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.plan import Plan, PlannedSite
 from denguecast.workflow.sites import find_sites
@@ -132,7 +132,7 @@ def test_in_a_run_a_bad_site_fails_alone_and_keeps_its_results(write, tmp_path):
     path = write(pd.concat([months_of("a"), months_of("b", "many")]))
     request = Request(home=tmp_path, files=(path,))
     before = Plan(sites=(PlannedSite(site="b", label="b", table="table.csv", folder="b"),))
-    tables = find_tables(request, request.settings())
+    tables = find_input_tables(request, request.settings())
     a, b = find_sites(tables, request.settings(), before, ResultsFolder(tmp_path / "results"))
     assert (a.planned.site, a.planned.error, b.planned.folder) == ("a", "", "b")
     assert "row 26: 'many'" in b.planned.error

@@ -128,7 +128,7 @@ def test_a_flag_in_a_warning_is_data_that_is_stored(write, tmp_path):
     table = write(TABLE.replace(f",{MONTHS[15]},{CASES[15]},", f",{MONTHS[15]},9000,"))
     save_series(read_sites(table)[0], tmp_path / "stored")
     (remedy,) = remedies_in([load_series(tmp_path / "stored/series.csv")], "missing")
-    assert remedy.said.message.template == "Leave out {first} to {last}"
+    assert remedy.translatable.message.template == "Leave out {first} to {last}"
     assert not remedies_in(read_sites(table, **dict(remedy.flags)), "missing")
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from denguecast.api.settings import Settings
 from denguecast.core.errors import InputError
-from denguecast.workflow.inputs import Request, find_tables
+from denguecast.workflow.inputs import Request, find_input_tables
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.plan import Plan
 from denguecast.workflow.sites import find_sites
@@ -19,7 +19,9 @@ WHO_REGIONAL = "SEARO_National_data_barchart_20260822_0819.csv"
 def found_in(home):
     request = Request(home=home)
     settings = request.settings()
-    found = find_sites(find_tables(request, settings), settings, Plan(), ResultsFolder(home / "r"))
+    found = find_sites(
+        find_input_tables(request, settings), settings, Plan(), ResultsFolder(home / "r")
+    )
     return {site.planned.site: site for site in found}
 
 

@@ -23,7 +23,7 @@ from denguecast.analysis.usual_year import (
     usual_year,
     year_curves,
 )
-from denguecast.core.files import plain
+from denguecast.core.files import to_json_types
 from denguecast.fit.fits import Fits
 from denguecast.fit.result import Fit
 
@@ -58,7 +58,7 @@ def analysis_of(
         "supported_range": supported_range(ranked, lengths),
         "others": [_basic_entry(fit, periodic_analysis(fit, fit.values)) for fit in ranked[1:]],
     }
-    return SiteAnalysis.model_validate(plain(document))
+    return SiteAnalysis.model_validate(to_json_types(document))
 
 
 def _basic_entry(fit: Fit, periodic: PeriodicAnalysis) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from denguecast.analysis.scenario_results import (
 )
 from denguecast.analysis.usual_year import analyse_repeated_year, periodic_analysis
 from denguecast.core.errors import InputError, InsufficientDataError
-from denguecast.core.files import plain
+from denguecast.core.files import to_json_types
 from denguecast.core.numerics import HISTORY_MONTHS, Z_90, Array, random_stream
 from denguecast.fit.adjustments import Adjustment, apply_adjustments
 from denguecast.fit.fits import Fits
@@ -94,7 +94,7 @@ def scenarios_of(fits: Fits, scenarios: Mapping[str, Sequence[Change]]) -> Scena
 
 def past_counts(fits: Fits) -> tuple[float | None, ...]:
     """Return the last ten years of the counts that were fitted, in today's way of counting."""
-    return tuple(plain(fits.best.data.like_for_like().cases[-_MONTHS:].round(3)))
+    return tuple(to_json_types(fits.best.data.like_for_like().cases[-_MONTHS:].round(3)))
 
 
 def _fits_that_can_answer(fits: Fits, changes: Sequence[Change]) -> list[Fit]:

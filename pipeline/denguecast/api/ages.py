@@ -10,9 +10,9 @@ import numpy as np
 
 from denguecast.api.settings import AgeOptions, CasesByAge
 from denguecast.core.errors import InputError
-from denguecast.core.files import plain
+from denguecast.core.files import to_json_types
 from denguecast.core.names import sites_matching
-from denguecast.core.notes import Note, about, phrase
+from denguecast.core.notes import Note, phrase, with_subject
 from denguecast.core.numerics import Z_90
 from denguecast.core.validation import validated
 from denguecast.data.series import SiteSeries
@@ -57,45 +57,49 @@ def write_age_report(folder: str | PathLike[str], estimates: Sequence[AgeEstimat
     return write_ages(Path(folder), estimates)
 
 
-def with_ages(sites: list[SiteSeries], given: CasesByAge, until: str | None) -> list[SiteSeries]:
-    """The sites, each with the estimate from its own rows of the table as evidence."""
+def with_ages(sites: list[SiteSeries], options: CasesByAge, until: str | None) -> list[SiteSeries]:
+    """Add to each site's evidence the estimate from its rows in the table of ages."""
     if until:  # so that a forecast made as of then sees no later ages
-        given = given.model_copy(update={"until": min(until, given.until or until)})
-    people = given.people and given.people.expanduser()
-    every, recipe = read_ages(given.file.expanduser(), people, given)
-    tables = {each.site: each for each in every}
-    labels = {key: each.label for key, each in tables.items()}
-    found = []
+        options = options.model_copy(update={"until": min(until, options.until or until)})
+    people = options.people and options.people.expanduser()
+    all_sites, recipe = read_ages(options.file.expanduser(), people, options)
+    tables = {table.site: table for table in all_sites}
+    labels = {key: table.label for key, table in tables.items()}
+    result = []
     for site in sites:
         keys = sites_matching(site.site, site.label, labels)
         keys = list(tables) if len(sites) == len(tables) == 1 else keys
-        own = [estimate_from_ages(tables[key], recipe, given.reporting_ratio) for key in keys[:2]]
-        found.append(_with_estimate(site, own[0] if len(own) == 1 else None, given.file.name))
-    return found
+        estimates = [
+            estimate_from_ages(tables[key], recipe, options.reporting_ratio) for key in keys[:2]
+        ]
+        result.append(
+            _with_estimate(site, estimates[0] if len(estimates) == 1 else None, options.file.name)
+        )
+    return result
 
 
-def _with_estimate(site: SiteSeries, found: AgeEstimate | None, file: str) -> SiteSeries:
+def _with_estimate(site: SiteSeries, estimate: AgeEstimate | None, file: str) -> SiteSeries:
     def noted(site: SiteSeries, text: str) -> SiteSeries:
-        return replace(site, notes=(*site.notes, Note("warning", about(file, text))))
+        return replace(site, notes=(*site.notes, Note("warning", with_subject(file, text))))
 
-    if found is None:
+    if estimate is None:
         return noted(site, phrase("no site there has this one's name, so its ages are not used."))
-    if found.simulated and not site.simulated:
+    if estimate.simulated and not site.simulated:
         site = noted(site, phrase("these ages are simulated, not counted in any real place."))
-    site = replace(site, notes=(*site.notes, *(n for n in found.notes if n.level == "warning")))
-    if found.mean_force is None:
-        return noted(site, phrase("the ages are not used: {cause}.", cause=found.cannot_tell))
-    median, lower, upper = found.mean_force
-    kept = {
+    site = replace(site, notes=(*site.notes, *(n for n in estimate.notes if n.level == "warning")))
+    if estimate.mean_force is None:
+        return noted(site, phrase("the ages are not used: {cause}.", cause=estimate.cannot_tell))
+    median, lower, upper = estimate.mean_force
+    evidence = {
         "median": median,
         "sd": np.log(upper / lower) / (2 * Z_90),
-        "years": found.years,
+        "years": estimate.years,
         "file": file,
-        "cases": found.fitted["cases"].sum(),
-        "r0": found.r0,
-        "infected_by_nine": found.infected_by_nine,
+        "cases": estimate.fitted["cases"].sum(),
+        "r0": estimate.r0,
+        "infected_by_nine": estimate.infected_by_nine,
     }
-    site = replace(site, evidence=site.evidence | {"from_ages": plain(kept)})
+    site = replace(site, evidence=site.evidence | {"from_ages": to_json_types(evidence)})
     if evidence_of(site).published_repeats_ages:
         text = phrase(
             "the published force of infection is not used, since it may rest on these same cases. "

@@ -17,7 +17,7 @@ Layer = tuple[str, Mapping[str, Any]]
 
 
 def load_settings(home: Path, changes: Sequence[Layer] = ()) -> Settings:
-    """The shipped config.yaml, then that of the folder `home`, then each of `changes`."""
+    """Merge the shipped config.yaml, then that of the folder `home`, then each of `changes`."""
     files = [path for path in (shipped.CONFIG, home / "config.yaml") if path.is_file()]
     merged: dict[str, Any] = {}
     for origin, layer in [*((path.name, read_yaml(path)) for path in files), *changes]:

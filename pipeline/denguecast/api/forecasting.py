@@ -19,15 +19,15 @@ from denguecast.fit.climate import WEATHER, Climate
 from denguecast.fit.fits import Fits
 from denguecast.fit.settings import FitSettings
 from denguecast.fit.yearly import YearlyFits
-from denguecast.forecast.backtest import backtest
-from denguecast.forecast.describe import describe, notes_on_counts
+from denguecast.forecast.backtest import run_backtest
+from denguecast.forecast.describe import notes_on_counts, summarise_forecast
 from denguecast.forecast.ensemble import Forecaster
 from denguecast.forecast.member import LONGEST_FORECAST
 from denguecast.forecast.names import ENSEMBLE
 from denguecast.forecast.output_tables import model_output, weekly_output
 from denguecast.forecast.results import Backtest, Forecast
 from denguecast.forecast.settings import ForecastSettings
-from denguecast.forecast.skill import summarise
+from denguecast.forecast.skill import summarise_backtest
 from denguecast.forecast.summary import BacktestSummary
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.sites import read_sites
@@ -38,18 +38,18 @@ _YEARLY_FITS: WeakKeyDictionary[Fits, YearlyFits] = WeakKeyDictionary()
 """So that a forecast and a backtest from the same fits share their yearly refits."""
 
 
-def forecaster_of(
+def make_forecaster(
     caller: str,
     site: SiteSeries,
     fits: Fits | None,
     seed: int | None,
-    given: dict[str, Any],
+    overrides: dict[str, Any],
     cache: Cache | None = None,
 ) -> Forecaster:
     """Check the arguments of the function `caller`. `cache` has an earlier run's work."""
-    settings = forecast_settings(caller, site, fits, given)
+    settings = forecast_settings(caller, site, fits, overrides)
     data = Observations.of(site, settings.keep_doubtful)
-    complete = data.settled(*settings.incomplete)
+    complete = data.mask_incomplete(*settings.incomplete)
     seed = checked_seed((fits.seed if fits else 1) if seed is None else seed)
     yearly = YearlyFits(complete, fits.settings if fits else FitSettings(), seed, cache)
     if fits is None:
@@ -58,7 +58,7 @@ def forecaster_of(
         if seed == fits.seed and cache is None:
             yearly = _YEARLY_FITS.setdefault(fits, yearly)
     elif not fits.data.same_as(
-        Observations.of(site, bool(fits.series.forecast.get("keep_doubtful"))).settled(
+        Observations.of(site, bool(fits.series.forecast.get("keep_doubtful"))).mask_incomplete(
             *settings.incomplete
         )
     ):
@@ -72,58 +72,60 @@ def forecaster_of(
 def forecast_with(
     forecaster: Forecaster, site: SiteSeries, fits: Fits | None, outlook: TableLike | None = None
 ) -> Forecast:
-    data, chosen = forecaster.data, forecaster.settings
+    data, settings = forecaster.data, forecaster.settings
     weather = site.table[list(WEATHER)]
-    notes = notes_on_counts(site, data, chosen.incomplete_weeks)
-    if (given := chosen.outlook if outlook is None else outlook) is not None:
-        expected, said = _read_outlook(as_source(given, "outlook"), site, data)
-        weather, notes = weather.combine_first(expected), [*said, *notes]
-    fits = fits or Fits.of(site, FitSettings(), forecaster.yearly.seed, *chosen.incomplete)
-    known = data.newest(chosen.incomplete_weeks)
-    made = forecaster.forecast(
-        len(data), LONGEST_FORECAST, fits.outlook_fits or fits.ranked, weather=weather, known=known
+    notes = notes_on_counts(site, data, settings.incomplete_weeks)
+    if (source := settings.outlook if outlook is None else outlook) is not None:
+        expected, outlook_notes = _read_outlook(as_source(source, "outlook"), site, data)
+        weather, notes = weather.combine_first(expected), [*outlook_notes, *notes]
+    fits = fits or Fits.of(site, FitSettings(), forecaster.yearly.seed, *settings.incomplete)
+    daily = data.latest_daily(settings.incomplete_weeks)
+    simulation = forecaster.forecast(
+        len(data), LONGEST_FORECAST, fits.outlook_fits or fits.ranked, weather=weather, daily=daily
     )
-    season = current_season(forecaster.yearly.data, chosen.season_start)
-    paths, rows = made.paths[ENSEMBLE], model_output(site.site, made.paths, season)
+    season = current_season(forecaster.yearly.data, settings.season_start)
+    paths, rows = simulation.paths[ENSEMBLE], model_output(site.site, simulation.paths, season)
     weekly = weekly_output(site.site, paths.weeks, season) if paths.weeks else None
-    return Forecast(site, describe(made, site, season, chosen, notes), rows, paths, weekly)
+    return Forecast(
+        site, summarise_forecast(simulation, site, season, settings, notes), rows, paths, weekly
+    )
 
 
 def backtest_with(forecaster: Forecaster, site: SiteSeries) -> Backtest:
-    rows = backtest(site.site, forecaster)
+    rows = run_backtest(site.site, forecaster)
     if (cache := forecaster.yearly.cache) is None:
-        return Backtest(site, summarise(rows), rows)
+        return Backtest(site, summarise_backtest(rows), rows)
     inputs = "summary", pd.util.hash_pandas_object(rows).to_numpy()
-    stored = cache.get(inputs, lambda: asdict(summarise(rows)))
+    stored = cache.get(inputs, lambda: asdict(summarise_backtest(rows)))
     return Backtest(site, TypeAdapter(BacktestSummary).validate_python(stored), rows)
 
 
 def forecast_settings(
-    caller: str, site: SiteSeries, fits: Fits | None, given: dict[str, Any]
+    caller: str, site: SiteSeries, fits: Fits | None, overrides: dict[str, Any]
 ) -> ForecastSettings:
-    """The site's own, then what the fits were made with, then the call's."""
-    expect(site, SiteSeries, caller, "one site of the list that read_sites gives")
+    """Merge the settings of the site, of the fits and of the call, in that order."""
+    check_type(site, SiteSeries, caller, "one site of the list that read_sites gives")
     inherited = {}
     if fits is not None:
-        expect(fits, Fits, caller, "what fit_site or load_fits gives")
+        check_type(fits, Fits, caller, "what fit_site or load_fits gives")
         inherited = {
             "incomplete_months": fits.incomplete_months,
             "incomplete_weeks": fits.incomplete_weeks,
         }
     return validated(
-        ForecastSettings, site.forecast | inherited | load_models_in_settings(given), caller
+        ForecastSettings, site.forecast | inherited | load_models_in_settings(overrides), caller
     )
 
 
-def expect(given: object, kind: type, caller: str, wanted: str) -> None:
-    if not isinstance(given, kind):
-        raise InputError(f"{caller} needs {wanted}, not a {type(given).__name__}")
+def check_type(value: object, kind: type, caller: str, description: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{caller} needs {description}, not a {type(value).__name__}")
 
 
 def _read_outlook(
     source: Source, series: SiteSeries, data: Observations
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """The outlook's weather by month, and a note of what use it was.
+    """Return the outlook's weather by month, and a note of what use it was.
 
     A few months are too few to infer a unit from, so rain must be in mm a month.
     """

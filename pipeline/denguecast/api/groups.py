@@ -12,7 +12,7 @@ from denguecast.core.errors import InputError
 from denguecast.core.files import without_formulas
 from denguecast.core.names import sites_named
 from denguecast.core.notes import Note, first_few, phrase
-from denguecast.data.implausible import unreported
+from denguecast.data.implausible import implausible_zeros
 from denguecast.data.series import SiteSeries
 from denguecast.ingest.cells.sums import find_subtotals
 from denguecast.ingest.merge.combine import combine
@@ -44,7 +44,7 @@ def groups_of(
     if settings.total:
         groups.append(Group(settings.total, settings.total, tuple(labels), "total"))
     for name, listed in settings.listed.items():
-        members = dict.fromkeys(_site_named(each, labels, name) for each in listed)
+        members = dict.fromkeys(_site_named(member, labels, name) for member in listed)
         groups.append(Group(name, name, tuple(members)))
     if settings.by and not any(value_of.values()):
         raise InputError(f"--group-by: no site has a value in a column named {settings.by!r}")
@@ -64,15 +64,17 @@ def groups_of(
 
 
 def _site_named(name: str, labels: Mapping[str, str], group: str) -> str:
-    if len(found := sites_named(name, labels)) != 1:
+    if len(matches := sites_named(name, labels)) != 1:
         raise InputError(
-            f"groups.{group}: {len(found) or 'no'} sites are called {name!r}; "
-            f"use a key such as {first_few(found or list(labels), 10)}"
+            f"groups.{group}: {len(matches) or 'no'} sites are called {name!r}; "
+            f"use a key such as {first_few(matches or list(labels), 10)}"
         )
-    return found[0]
+    return matches[0]
 
 
-def summed(group: Group, sites: Mapping[str, SiteSeries], some_chosen: bool = False) -> SiteSeries:
+def sum_group(
+    group: Group, sites: Mapping[str, SiteSeries], some_chosen: bool = False
+) -> SiteSeries:
     """Add up the group's members. A month, or a week, that lacks any of them is unknown.
 
     Args:
@@ -81,8 +83,8 @@ def summed(group: Group, sites: Mapping[str, SiteSeries], some_chosen: bool = Fa
         some_chosen: Whether `--site` may have kept members from being read.
     """
     members, notes = [sites[key] for key in group.members], []
-    counts = pd.concat([each.table["cases"] for each in members], axis=1, ignore_index=True)
-    if (sums := find_subtotals(counts.to_numpy().T, [each.label for each in members])).any():
+    counts = pd.concat([member.table["cases"] for member in members], axis=1, ignore_index=True)
+    if (sums := find_subtotals(counts.to_numpy().T, [member.label for member in members])).any():
         names = first_few([members[n].label for n in np.flatnonzero(sums)])
         notes.append(Note("info", f"Left out, as each is a total of other sites: {names}."))
         members, counts = [members[n] for n in np.flatnonzero(~sums)], counts.loc[:, ~sums]
@@ -92,28 +94,30 @@ def summed(group: Group, sites: Mapping[str, SiteSeries], some_chosen: bool = Fa
             names=first_few(unplaced),
         )
         notes.append(Note("warning", text))
-    whole = combine(members, group.site)
-    counts = counts.reindex(whole.table.index)
-    not_in_yet = counts.apply(lambda cases: unreported(cases.to_numpy()))
-    lacking = counts.isna() | not_in_yet
-    periods = outside(whole.periods, counts.index[not_in_yet.any(axis=1)])
+    combined = combine(members, group.site)
+    counts = counts.reindex(combined.table.index)
+    is_unreported = counts.apply(lambda cases: implausible_zeros(cases.to_numpy()))
+    lacking = counts.isna() | is_unreported
+    periods = outside(combined.periods, counts.index[is_unreported.any(axis=1)])
     if periods is not None:
-        begun = max(each.periods["first_day"].min() for each in members if each.periods is not None)
+        begun = max(
+            member.periods["first_day"].min() for member in members if member.periods is not None
+        )
         periods = periods[periods["first_day"] >= begun].reset_index(drop=True)
     return replace(
-        whole,
+        combined,
         label=group.label,
-        table=whole.table.assign(cases=counts.sum(axis=1).mask(lacking.any(axis=1))),
+        table=combined.table.assign(cases=counts.sum(axis=1).mask(lacking.any(axis=1))),
         notes=(*notes, *_notes(members, lacking, some_chosen)),
-        simulated=any(each.simulated for each in members),
+        simulated=any(member.simulated for member in members),
         periods=periods,
-        reports=whole.reports if all(each.reports is not None for each in members) else None,
+        reports=combined.reports if all(member.reports is not None for member in members) else None,
     )
 
 
 def _notes(members: Sequence[SiteSeries], lacking: pd.DataFrame, some_chosen: bool) -> list[Note]:
-    """`lacking` has a row for each month and a column for each member."""
-    names = first_few([each.label for each in members], 12)
+    """Return a sum's notes. `lacking` has a row for each month and a column for each member."""
+    names = first_few([member.label for member in members], 12)
     weights = "by population" if all(m.table["population"].notna().any() for m in members) else ""
     text = f"This is the sum of {names}. Its weather is their mean {weights}".strip() + "."
     notes = [Note("info", text)]
@@ -128,9 +132,17 @@ def _notes(members: Sequence[SiteSeries], lacking: pd.DataFrame, some_chosen: bo
             names=first_few([m.label for m, n in zip(members, partly.any(), strict=True) if n]),
         )
         notes.append(Note("warning", text))
-    warned = [[note for note in each.notes if note.level == "warning"] for each in members]
-    shared = [note for note in warned[0] if not note.ledger and all(note in own for own in warned)]
-    if doubted := [m.label for m, own in zip(members, warned, strict=True) if {*own} - {*shared}]:
+    warned = [[note for note in member.notes if note.level == "warning"] for member in members]
+    shared = [
+        note
+        for note in warned[0]
+        if not note.ledger and all(note in site_warnings for site_warnings in warned)
+    ]
+    if doubted := [
+        m.label
+        for m, site_warnings in zip(members, warned, strict=True)
+        if {*site_warnings} - {*shared}
+    ]:
         text = phrase(
             "The reports for {names} have warnings about their data.", names=first_few(doubted)
         )

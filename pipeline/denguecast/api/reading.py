@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from denguecast.api.groups import groups_of, summed
+from denguecast.api.groups import groups_of, sum_group
 from denguecast.api.settings import GroupSettings, SiteOptions
 from denguecast.core.errors import InputError
 from denguecast.core.files import without_formulas
@@ -87,7 +87,10 @@ def sites_and_recipes(
     groups: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> Found:
-    """As `read_sites`, with each file's recipe. A `RefusalError` holds the likeliest one."""
+    """Do as `read_sites`, and also return each file's recipe.
+
+    A `RefusalError` holds the likeliest recipe.
+    """
     options = validated(SiteOptions, load_models_in_settings(settings), "read_sites")
     parts = _parts(table, "table")
     how_to_read = options.model_dump(
@@ -95,39 +98,41 @@ def sites_and_recipes(
     )
     lone = parts[0].source if len(parts) == 1 and not parts[0].own.model_fields_set else None
     if isinstance(lone, Path) and is_stored_series(lone) and rainfall is None and not how_to_read:
-        return Found(described([load_series(lone)], options), [])
+        return Found(apply_site_options([load_series(lone)], options), [])
     weather = [] if rainfall is None else _parts(rainfall, "rainfall")
     notes: list[Note] = []
     if options.weather:
-        held, notes = downloaded_weather(options.weather, cache_folder())
-        weather.append(held)
+        weather_part, notes = downloaded_weather(options.weather, cache_folder())
+        weather.append(weather_part)
     grouping = validated(GroupSettings, groups or {}, "groups")
-    found = read_files(
+    result = read_files(
         parts, options, weather, grouping.by, Joining(is_one_place=bool(options.label))
     )
-    if found.left_out and groups:  # A sum without it would be too low.
-        raise found.left_out[0].error
-    sites = described([replace(s, notes=(*s.notes, *notes)) for s in found.sites], options)
+    if result.left_out and groups:  # A sum without it would be too low.
+        raise result.left_out[0].error
+    sites = apply_site_options(
+        [replace(s, notes=(*s.notes, *notes)) for s in result.sites], options
+    )
     by_key = {site.site: site for site in sites}
     labels, value_of = ({s.site: getattr(s, name) for s in sites} for name in ("label", "group"))
     sums = (
-        replace(checked(summed(group, by_key, bool(options.site))), forecast=sites[0].forecast)
+        replace(checked(sum_group(group, by_key, bool(options.site))), forecast=sites[0].forecast)
         for group in groups_of(grouping, labels, value_of)
     )
-    return found._replace(sites=[*sums, *sites])
+    return result._replace(sites=[*sums, *sites])
 
 
 def downloaded_weather(point: power.Point, folder: Path) -> tuple[Part, list[Note]]:
-    """The file in `folder` with that place's weather, brought up to date if possible."""
-    held = power.file_for(point, folder)
-    warning = power.update(held, point)
+    """Return the file in `folder` with that place's weather, brought up to date if possible."""
+    path = power.file_for(point, folder)
+    warning = power.update_weather(path, point)
     notes = [Note("warning", warning)] if warning else []
     units = ReadingOptions(rainfall_unit="mm", temperature_unit="celsius", decimal=".")
-    return Part(held, units), [*notes, Note("info", power.CREDIT)]
+    return Part(path, units), [*notes, Note("info", power.CREDIT)]
 
 
-def described(sites: list[SiteSeries], options: SiteOptions) -> list[SiteSeries]:
-    """With the label, notes, forecast settings and evidence that the user gave.
+def apply_site_options(sites: list[SiteSeries], options: SiteOptions) -> list[SiteSeries]:
+    """Add the label, notes, forecast settings and evidence that the user gave.
 
     The key is made safe for CSV here, so that it is the same in every kind of file.
     """
@@ -147,7 +152,7 @@ def described(sites: list[SiteSeries], options: SiteOptions) -> list[SiteSeries]
             if evidence is None
             else evidence.model_dump(mode="json", exclude_defaults=True, exclude={"cases_by_age"}),
         )
-        for site in (each.knowing(dict(options.forecast)) for each in sites)
+        for site in (series.drop_resolved_warnings(dict(options.forecast)) for series in sites)
     ]
     if evidence is None or evidence.cases_by_age is None:
         return sites
@@ -156,12 +161,13 @@ def described(sites: list[SiteSeries], options: SiteOptions) -> list[SiteSeries]
     return with_ages(sites, evidence.cases_by_age, options.until)
 
 
-def _parts(given: Tables, argument: str) -> list[Part]:
+def _parts(tables: Tables, argument: str) -> list[Part]:
     parts = []
-    for each in given if isinstance(given, Sequence) and not isinstance(given, str) else [given]:
-        own = dict(each) if isinstance(each, Mapping) else {"file": each}
-        source = as_source(own.pop("file", None), argument)
-        parts.append(Part(source, validated(ReadingOptions, own, argument)))
+    listed = tables if isinstance(tables, Sequence) and not isinstance(tables, str) else [tables]
+    for table in listed:
+        options = dict(table) if isinstance(table, Mapping) else {"file": table}
+        source = as_source(options.pop("file", None), argument)
+        parts.append(Part(source, validated(ReadingOptions, options, argument)))
     if not parts:
         raise InputError(f"{argument}: the list is empty")
     return parts

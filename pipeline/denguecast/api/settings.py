@@ -17,7 +17,7 @@ from pydantic import (
 from denguecast.analysis.changes import Scenarios
 from denguecast.analysis.settings import AnalysisSettings
 from denguecast.core.notes import Language
-from denguecast.data.power import point_in
+from denguecast.data.power import parse_point
 from denguecast.fit.evidence import Evidence
 from denguecast.fit.settings import Detail, FitSettings
 from denguecast.forecast.settings import ForecastSettings
@@ -42,8 +42,8 @@ class CasesByAge(AgeOptions):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_a_bare_path(cls, given: Any) -> Any:
-        return {"file": given} if isinstance(given, str | Path) else given
+    def _from_a_bare_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | Path) else value
 
 
 class EvidenceSettings(Evidence):
@@ -57,7 +57,7 @@ class SiteOptions(InputOptions):
 
     DESCRIPTIVE: ClassVar = ("label", "notes", "warnings", "forecast", "evidence")
 
-    weather: Annotated[tuple[float, float], BeforeValidator(point_in)] | None = Field(
+    weather: Annotated[tuple[float, float], BeforeValidator(parse_point)] | None = Field(
         default=None, description="LAT,LON: download this place's weather from NASA POWER."
     )
     label: str | None = Field(default=None, description="The name shown to readers.")
@@ -92,13 +92,13 @@ class SiteSettings(SiteFiles):
 
     @field_serializer("fallback")
     def _only_the_keys_given(self, fallback: SiteFiles | None, info: SerializationInfo) -> Any:
-        """So that, read back, the fallback still takes its other keys from the entry."""
+        """Dump only the keys that were set, so the others still come from the entry."""
         return fallback and fallback.model_dump(mode=info.mode, exclude_unset=True)
 
     def with_fallback_applied(self) -> Self:
-        """The entry with its fallback's keys in place of its own; unchanged if it has none."""
-        given = self.fallback.model_fields_set if self.fallback else ()
-        changes = {name: getattr(self.fallback, name) for name in given}
+        """Return the entry with its fallback's keys in place of its own, if it has a fallback."""
+        keys_set = self.fallback.model_fields_set if self.fallback else ()
+        changes = {name: getattr(self.fallback, name) for name in keys_set}
         return self.model_copy(update=changes | {"fallback": None})
 
 
@@ -163,12 +163,12 @@ class Settings(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _an_empty_section_is_the_default(cls, given: Any) -> Any:
-        """Commenting out the last key of a YAML section leaves a null behind."""
+    def _an_empty_section_is_the_default(cls, value: Any) -> Any:
+        """Drop null sections, which are left when a section's last key is commented out."""
         sections = ("sites", "groups", "fit", "analysis", "forecast", "scenarios")
-        if not isinstance(given, dict):
-            return given
-        return {k: v for k, v in given.items() if not (k in sections and v is None)}
+        if not isinstance(value, dict):
+            return value
+        return {k: v for k, v in value.items() if not (k in sections and v is None)}
 
     @model_validator(mode="after")
     def _each_sites_forecast_is_valid(self) -> Self:
@@ -178,5 +178,5 @@ class Settings(BaseModel):
         return self
 
     def forecast_for(self, site: SiteSettings) -> ForecastSettings:
-        own = site.forecast.model_dump(exclude_unset=True)
-        return ForecastSettings.model_validate(self.forecast.model_dump() | own)
+        overrides = site.forecast.model_dump(exclude_unset=True)
+        return ForecastSettings.model_validate(self.forecast.model_dump() | overrides)

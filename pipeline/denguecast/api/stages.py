@@ -17,10 +17,10 @@ from denguecast.analysis.settings import AnalysisSettings
 from denguecast.analysis.site_analysis import SiteAnalysis
 from denguecast.api.forecasting import (
     backtest_with,
-    expect,
+    check_type,
     forecast_settings,
     forecast_with,
-    forecaster_of,
+    make_forecaster,
 )
 from denguecast.api.settings import Settings
 from denguecast.core.errors import InputError, InsufficientDataError
@@ -63,12 +63,12 @@ def fit_site(
         InputError: A setting is wrong, or the site has too little data.
     """
     validated(Settings, {"detail": detail}, "fit_site")
-    given = {"incomplete_months": incomplete_months, "incomplete_weeks": incomplete_weeks}
-    given = {name: count for name, count in given.items() if count is not None}
-    months, weeks = forecast_settings("fit_site", site, None, given).incomplete
-    chosen = validated(FitSettings, load_models_in_settings(settings), "fit_site")
-    check_fittable(site, chosen, months)
-    fits = Fits.of(site, chosen, checked_seed(seed), months, weeks)
+    overrides = {"incomplete_months": incomplete_months, "incomplete_weeks": incomplete_weeks}
+    overrides = {name: count for name, count in overrides.items() if count is not None}
+    months, weeks = forecast_settings("fit_site", site, None, overrides).incomplete
+    options = validated(FitSettings, load_models_in_settings(settings), "fit_site")
+    check_fittable(site, options, months)
+    fits = Fits.of(site, options, checked_seed(seed), months, weeks)
     if not fits.ranked:
         raise InsufficientDataError(f"{site.label}: no candidate gave a finite solution")
     return complete_fits(fits) if detail == "full" else fits
@@ -81,7 +81,7 @@ def profile_fits(fits: Fits, fit: str | None = None) -> Fits:
         fits: From `fit_site` or `load_fits`. Nothing that they already hold is made again.
         fit: The candidate to profile, as the setting `analysis.fit`. By default the best.
     """
-    expect(fits, Fits, "profile_fits", "what fit_site or load_fits gives")
+    check_type(fits, Fits, "profile_fits", "what fit_site or load_fits gives")
     return complete_fits(fits, load_models_in_settings({"fit": fit})["fit"])
 
 
@@ -92,13 +92,15 @@ def load_fits(path: str | PathLike[str], *, models: Iterable[str | PathLike[str]
         path: A fits.json, of this release or an earlier one.
         models: The files of any models of your own that were fitted. A stored fit runs none.
     """
-    for file in [models] if isinstance(models, str | PathLike) else models:
+    if isinstance(models, str | PathLike):
+        models = [models]
+    for file in models:
         load_model_file(file)
     return read_fits(Path(path))
 
 
 def analyse_fits(fits: Fits, *, season_start: int | None = None, **settings: Any) -> SiteAnalysis:
-    """R0, equilibria, stability and control at the fitted values.
+    """Compute R0, equilibria, stability and the effect of control at the fitted values.
 
     Args:
         fits: From `fit_site` or `load_fits`.
@@ -106,11 +108,11 @@ def analyse_fits(fits: Fits, *, season_start: int | None = None, **settings: Any
             By default the site's own setting, or its usual low month.
         **settings: Keys of the `analysis` settings, such as `campaign_strength=0.5`.
     """
-    expect(fits, Fits, "analyse_fits", "what fit_site or load_fits gives")
-    given = {} if season_start is None else {"season_start": season_start}
-    start = forecast_settings("analyse_fits", fits.series, fits, given).season_start
-    chosen = validated(AnalysisSettings, load_models_in_settings(settings), "analyse_fits")
-    return analysis_of(complete_fits(fits, chosen.fit), chosen, start)
+    check_type(fits, Fits, "analyse_fits", "what fit_site or load_fits gives")
+    overrides = {} if season_start is None else {"season_start": season_start}
+    start = forecast_settings("analyse_fits", fits.series, fits, overrides).season_start
+    options = validated(AnalysisSettings, load_models_in_settings(settings), "analyse_fits")
+    return analysis_of(complete_fits(fits, options.fit), options, start)
 
 
 def run_scenarios(
@@ -127,11 +129,11 @@ def run_scenarios(
     Raises:
         InputError: A change names no parameter of these fits, or is impossible.
     """
-    expect(fits, Fits, "run_scenarios", "what fit_site or load_fits gives")
-    given = {"scenarios": scenarios, "analysis": load_models_in_settings({"fit": fit})}
-    asked = validated(Settings, given, "run_scenarios")
-    check_scenarios(asked.scenarios, fits.settings)
-    return scenarios_of(complete_fits(fits, asked.analysis.fit), asked.scenarios)
+    check_type(fits, Fits, "run_scenarios", "what fit_site or load_fits gives")
+    overrides = {"scenarios": scenarios, "analysis": load_models_in_settings({"fit": fit})}
+    options = validated(Settings, overrides, "run_scenarios")
+    check_scenarios(options.scenarios, fits.settings)
+    return scenarios_of(complete_fits(fits, options.analysis.fit), options.scenarios)
 
 
 def forecast_site(
@@ -155,7 +157,7 @@ def forecast_site(
         seed: Fixes every draw. By default that of `fits`, or 1.
         **settings: Keys of the `forecast` settings, such as `season_start=3`.
     """
-    forecaster = forecaster_of("forecast_site", site, fits, seed, settings)
+    forecaster = make_forecaster("forecast_site", site, fits, seed, settings)
     return forecast_with(forecaster, site, fits, outlook)
 
 
@@ -171,7 +173,7 @@ def backtest_site(
         seed: Fixes every draw. By default that of `fits`, or 1.
         **settings: Keys of the `forecast` settings, such as `backtest_years=5`.
     """
-    return backtest_with(forecaster_of("backtest_site", site, fits, seed, settings), site)
+    return backtest_with(make_forecaster("backtest_site", site, fits, seed, settings), site)
 
 
 def write_report(
@@ -211,19 +213,21 @@ def write_report(
     if language not in get_args(Language):
         choices = ", ".join(get_args(Language))
         raise InputError(f"write_report: language is {language!r}: choose from {choices}")
-    expect(site, SiteSeries, "write_report", "one site of the list that read_sites gives")
+    check_type(site, SiteSeries, "write_report", "one site of the list that read_sites gives")
     for result, kind in ((fits, Fits), (forecast, Forecast), (backtest, Backtest)):
-        expect(result, kind, "write_report", "fits, analysis, forecast and backtest in that order")
+        check_type(
+            result, kind, "write_report", "fits, analysis, forecast and backtest in that order"
+        )
         if not Observations.of(result.series, False).same_as(Observations.of(site, False)):
             raise InputError(f"write_report: the {kind.__name__} came from other data than `site`")
     if scenarios is not None:
-        expect(scenarios, ScenarioResults, "write_report", "what run_scenarios gives")
+        check_type(scenarios, ScenarioResults, "write_report", "what run_scenarios gives")
         if scenarios.past != past_counts(fits):
             raise InputError("write_report: the scenarios came from other data: run them again")
     if analysis is not None:
-        expect(analysis, SiteAnalysis, "write_report", "what analyse_fits gives")
+        check_type(analysis, SiteAnalysis, "write_report", "what analyse_fits gives")
         fits = complete_fits(fits, analysis.settings.fit or analysis.best.candidate)
-    site = site.knowing(vars(fits) | vars(forecast.summary))
+    site = site.drop_resolved_warnings(vars(fits) | vars(forecast.summary))
     forecast, backtest = replace(forecast, series=site), replace(backtest, series=site)
     earlier = Path(folder, "forecasts") if archive is None else Path(archive)
     return write_site_report(

@@ -80,8 +80,8 @@ app.command("analyse-fits", hidden=True)(analysis)
 app.command("stage", hidden=True)(ingest_into)
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
+def _show_version(requested: bool) -> None:
+    if requested:
         print(f"denguecast {__version__}")
         raise typer.Exit
 

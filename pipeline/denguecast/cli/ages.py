@@ -45,22 +45,26 @@ def ages(
     from denguecast.report.ages import FILES
     from denguecast.report.formatting import chance, fixed, number
 
-    common.check_out([out / name for name in FILES], file, people)
-    given = common.keywords(options, people=people, reporting_ratio=reporting_ratio)
+    common.check_outputs([out / name for name in FILES], file, people)
+    settings = common.keywords(options, people=people, reporting_ratio=reporting_ratio)
     with saving_if_refused(save_recipe, [file]):
-        estimates = denguecast.fit_ages(file, **given)
+        estimates = denguecast.fit_ages(file, **settings)
     if save_recipe:
         estimates[0].recipe.save(save_recipe)
     page = denguecast.write_age_report(out, estimates)
-    for each in estimates:
-        name = each.label + " (simulated)" * each.simulated
-        if not (each.mean_force and each.infected_by_nine):
-            say(f"{name}: cannot tell: {each.cannot_tell}")
+    for estimate in estimates:
+        name = estimate.label + " (simulated)" * estimate.simulated
+        if not (estimate.mean_force and estimate.infected_by_nine):
+            say(f"{name}: cannot tell: {estimate.cannot_tell}")
             continue
-        force = "{} ({} to {})".format(*(number(end, 2) for end in each.mean_force))
-        nine = "{} ({} to {})".format(*map(chance, each.infected_by_nine))
-        r0 = "{} ({} to {})".format(*(fixed(end, 1) for end in each.r0)) if each.r0 else "unknown"
-        first, last = each.years or ("", "")
+        force = "{} ({} to {})".format(*(number(end, 2) for end in estimate.mean_force))
+        nine = "{} ({} to {})".format(*map(chance, estimate.infected_by_nine))
+        r0 = (
+            "{} ({} to {})".format(*(fixed(end, 1) for end in estimate.r0))
+            if estimate.r0
+            else "unknown"
+        )
+        first, last = estimate.years or ("", "")
         mean = f"force of infection {force} in {first}" + f" to {last}" * (last != first)
         say(f"{name}: {mean}; in {last}, R0 {r0} and infected by age nine {nine}")
     print_notes(estimates)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import denguecast
-from denguecast.cli.common import only_site, sites_in
+from denguecast.cli.common import only_site, read_sites_with
 from denguecast.cli.inputs import print_notes, split_setting, with_input_options
 from denguecast.core.errors import InputError
 from denguecast.core.files import csv_text, json_text
@@ -51,7 +51,7 @@ SeasonSteps = Annotated[
 
 
 def named_numbers(flag: str, settings: list[str] | None) -> dict[str, float]:
-    """NAME=VALUE settings, of which the last for a name counts."""
+    """Parse NAME=VALUE settings. If a name is repeated, its last value counts."""
     pairs = (split_setting(flag, setting, "NAME=VALUE") for setting in settings or ())
     return {name: _number(f"{flag} {name!r}", value) for name, value in pairs}
 
@@ -66,7 +66,7 @@ def forcing_choice(name: str | None, seasons: list[str] | None) -> "ForcingChoic
 
 
 def read_weather(options: "InputOptions") -> "pd.DataFrame | None":
-    """The one site's table in the --rainfall file, if there is such a file."""
+    """Return the one site's table in the --rainfall file, if there is such a file."""
     if options.rainfall is None:
         if options.model_fields_set:
             raise InputError("the input options say how to read --rainfall FILE: give that file")
@@ -74,14 +74,14 @@ def read_weather(options: "InputOptions") -> "pd.DataFrame | None":
     from denguecast.ingest.options import paths_in
 
     files = paths_in(options.rainfall)
-    sites = sites_in(files, options.model_copy(update={"rainfall": None}))
+    sites = read_sites_with(files, options.model_copy(update={"rainfall": None}))
     site = only_site(sites, files[0])
     print_notes(sites)
     return site.table
 
 
 def _number(place: str, text: str) -> float:
-    """Rates are often known as one over a number of days, so 1/14 is a number too."""
+    """Parse a number or a fraction, since rates are often written as 1/14."""
     above, slash, below = text.partition("/")
     try:
         return float(above) / (float(below) if slash else 1)
@@ -98,13 +98,13 @@ def analyse(
     seasons: SeasonSteps = None,
 ) -> None:
     """Print a model's R0, equilibria and stability as JSON; with a forcing, its periodic R0 too."""
-    found = denguecast.analyse(
+    analysis = denguecast.analyse(
         model,
         named_numbers("--set", settings),
         forcing=forcing_choice(forcing, seasons),
         weather=read_weather(options),
     )
-    print(json_text(found.to_dict()), end="")
+    print(json_text(analysis.to_dict()), end="")
 
 
 @with_input_options
@@ -126,10 +126,10 @@ def simulate(
     every: Annotated[float, typer.Option(metavar="N", help="Days between rows.")] = 1,
 ) -> None:
     """Print a model's states day by day, as CSV."""
-    given = named_numbers("--set", settings)
+    parameters = named_numbers("--set", settings)
     table = denguecast.simulate(
         model,
-        given,
+        parameters,
         days=days,
         every=every,
         start=named_numbers("--start", start),
@@ -140,7 +140,7 @@ def simulate(
     assumed = [
         f"{name}={value:g}"
         for name, value in (table.attrs["forcing"] or {}).items()
-        if isinstance(value, float) and name not in given
+        if isinstance(value, float) and name not in parameters
     ]
     if assumed:
         print(f"note: assumed {', '.join(assumed)}; --set changes that.", file=sys.stderr)

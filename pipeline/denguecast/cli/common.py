@@ -102,8 +102,8 @@ RequestText = Annotated[
 ]
 
 
-def settings_in(config: Path | None, models: list[Path] | None = None) -> "Settings":
-    """The settings in `config`, once the user's own model files have been run."""
+def read_settings(config: Path | None, models: list[Path] | None = None) -> "Settings":
+    """Run the user's model files, and then read the settings in `config`."""
     from denguecast.api.config_file import read_yaml
     from denguecast.api.settings import Settings
     from denguecast.core.validation import validated
@@ -113,24 +113,24 @@ def settings_in(config: Path | None, models: list[Path] | None = None) -> "Setti
         load_model_file(file)
     if config is None:
         return Settings()
-    given = read_yaml(config)
+    values = read_yaml(config)
     # What a run ingested is part of a results folder, which may not name code to run.
     if not is_ingested(config):
-        given = load_models_in_settings(given, config.parent)
-    return validated(Settings, given, config.name)
+        values = load_models_in_settings(values, config.parent)
+    return validated(Settings, values, config.name)
 
 
 def keywords(section: Any, **flags: Any) -> dict[str, Any]:
-    """What a section of the settings sets, overruled by the flags that were given."""
-    given = {name: value for name, value in flags.items() if value is not None}
-    return dict(section.model_dump(exclude_unset=True)) | given
+    """Return the keys that a section of the settings sets, overruled by the flags given."""
+    overrides = {name: value for name, value in flags.items() if value is not None}
+    return dict(section.model_dump(exclude_unset=True)) | overrides
 
 
 def seed_of(settings: "Settings", flag: int | None) -> int | None:
     return settings.seed if flag is None and "seed" in settings.model_fields_set else flag
 
 
-def request_in(text: str) -> "Request":
+def parse_request(text: str) -> "Request":
     from pydantic import ValidationError
 
     from denguecast.workflow.inputs import Request
@@ -149,7 +149,7 @@ def checked_detail(detail: str) -> str:
     return detail
 
 
-def sites_in(
+def read_sites_with(
     files: list[Path], options: "InputOptions", groups: dict[str, Any] | None = None
 ) -> "list[SiteSeries]":
     import denguecast
@@ -165,21 +165,21 @@ def only_site(sites: "list[SiteSeries]", file: Path) -> "SiteSeries":
     return sites[0]
 
 
-def check_out(
+def check_outputs(
     outputs: list[Path], *files: Path | None, options: "InputOptions | None" = None
 ) -> None:
     from denguecast.ingest.options import paths_in
 
     inputs = [*files, *([*paths_in(options.rainfall), options.people] if options else [])]
     for path in outputs:
-        if any(given and given.resolve() == path.resolve() for given in inputs):
+        if any(source and source.resolve() == path.resolve() for source in inputs):
             raise InputError(f"{path} is an input and would be overwritten: choose another --out")
         if not (existing := next(p for p in path.absolute().parents if p.exists())).is_dir():
             raise InputError(f"--out: {existing.name} is not a folder")
     check_closed(outputs)
 
 
-def month_number(text: str | None) -> int | None:
+def parse_month(text: str | None) -> int | None:
     if text is None:
         return None
     for number in range(1, 13):

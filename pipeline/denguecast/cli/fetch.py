@@ -27,16 +27,16 @@ def fetch(
 ) -> None:
     """Download the public Thailand and Laos tables, or bring a file of weather up to date."""
     if weather is None:
-        paths, warnings = public_tables.download(out or Path("data/raw"), mirror)
+        paths, warnings = public_tables.download_tables(out or Path("data/raw"), mirror)
         credit = public_tables.CREDIT
     else:
         from denguecast.data import power
 
-        point = power.point_in(weather)
+        point = power.parse_point(weather)
         if out is None or out.is_dir():
             raise InputError("--weather needs a file to keep it in, as in --out weather.csv")
         paths, credit = [out], power.CREDIT
-        warnings = list(filter(None, [power.update(out, point, mirror)]))
+        warnings = list(filter(None, [power.update_weather(out, point, mirror)]))
     for line in (*paths, credit):
         say(str(line))
     for warning in warnings:

@@ -27,7 +27,7 @@ def figure(
 
     if out.suffix.lower() not in _FORMATS:
         raise InputError(f"--out: end the file's name with one of {', '.join(_FORMATS)}")
-    common.check_out([out])
+    common.check_outputs([out])
     fits = denguecast.load_fits(folder / "fits.json", models=models or ())
     readers: dict[str, Callable[[], Any]] = {
         "analysis.json": lambda: denguecast.SiteAnalysis.read(folder),

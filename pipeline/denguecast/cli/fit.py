@@ -32,33 +32,33 @@ def fit(
     detail: common.Detail = None,
 ) -> None:
     """Fit every model to one site, into DIR/fits.json with its tables and lmfit's reports."""
-    settings = common.settings_in(config)
+    settings = common.read_settings(config)
     is_full = common.checked_detail(detail or settings.detail) == "full"
     names = ("fits", "parameters", "forcing", "states", "profiles", "fitted", "autocorrelation")
-    common.check_out([out / f"{name}.csv" for name in names], *files, options=options)
-    site = common.only_site(common.sites_in(files, options), files[0])
+    common.check_outputs([out / f"{name}.csv" for name in names], *files, options=options)
+    site = common.only_site(common.read_sites_with(files, options), files[0])
     announce_compiling()
-    given = common.keywords(
+    incomplete = common.keywords(
         settings.forecast, incomplete_months=incomplete_months, incomplete_weeks=incomplete_weeks
     )
     fits = denguecast.fit_site(
         site,
-        incomplete_months=given.get("incomplete_months"),
-        incomplete_weeks=given.get("incomplete_weeks"),
+        incomplete_months=incomplete.get("incomplete_months"),
+        incomplete_weeks=incomplete.get("incomplete_weeks"),
         seed=settings.seed if seed is None else seed,
         detail="outlook",
         **common.keywords(settings.fit),
     )
     if is_full:
         fits = denguecast.profile_fits(fits, settings.analysis.fit)
-    print_notes([site.knowing(vars(fits))])
+    print_notes([site.drop_resolved_warnings(vars(fits))])
     if brief:
         if is_full:
             write_atomically(out / "forcing.csv", csv_text(fits.forcing()))
         fits.save(out / "fits.json")
     else:
         fits.write(out)
-    _say_findings(fits, out)
+    _print_findings(fits, out)
 
 
 def profile(
@@ -68,13 +68,13 @@ def profile(
     models: common.Models = None,
 ) -> None:
     """Add trajectory fits, profiles and refits to an outlook's fits, into DIR/fits.json."""
-    settings = common.settings_in(config, models)
+    settings = common.read_settings(config, models)
     fits = denguecast.profile_fits(denguecast.load_fits(file), settings.analysis.fit)
     fits.save(out / "fits.json")
-    _say_findings(fits, out)
+    _print_findings(fits, out)
 
 
-def _say_findings(fits: "denguecast.Fits", out: Path) -> None:
+def _print_findings(fits: "denguecast.Fits", out: Path) -> None:
     for note in fits.findings.diagnostics:
         say(f"warning: {note.text}", sys.stderr)
     say(f"{fits.series.label}: the best fit is {fits.best.id}.")
@@ -93,13 +93,13 @@ def analysis(
     models: common.Models = None,
 ) -> None:
     """R0, equilibria, stability and control at the fitted values, into DIR/analysis.json."""
-    settings, fits = common.settings_in(config, models), denguecast.load_fits(file)
-    common.check_out([out / "analysis.json"], file)
-    start = common.month_number(season_start) or settings.forecast.season_start
-    found = denguecast.analyse_fits(fits, season_start=start, **common.keywords(settings.analysis))
-    found.write(out)
-    say(f"{fits.series.label}: R0 {found.r0:.2f}, periodic R0 {found.periodic_r0:.2f}")
-    if span := found.supported_range:
+    settings, fits = common.read_settings(config, models), denguecast.load_fits(file)
+    common.check_outputs([out / "analysis.json"], file)
+    start = common.parse_month(season_start) or settings.forecast.season_start
+    result = denguecast.analyse_fits(fits, season_start=start, **common.keywords(settings.analysis))
+    result.write(out)
+    say(f"{fits.series.label}: R0 {result.r0:.2f}, periodic R0 {result.periodic_r0:.2f}")
+    if span := result.supported_range:
         low, high = span.r0
         say(f"R0 is {low:.2f} to {high:.2f} over the assumptions that the data cannot tell apart")
     say(f"wrote {out / 'analysis.json'}")

@@ -66,12 +66,12 @@ def forecast(
 
     Counts by week or day also give DIR/forecast-weekly.csv. DIR/hubverse has the same as a hub.
     """
-    from denguecast.api.forecasting import backtest_with, forecast_with, forecaster_of
+    from denguecast.api.forecasting import backtest_with, forecast_with, make_forecaster
     from denguecast.core.code_version import code_digest
     from denguecast.report.answers import terminal_sentences
 
-    settings, start = common.settings_in(config, models), common.month_number(season_start)
-    given = common.keywords(
+    settings, start = common.read_settings(config, models), common.parse_month(season_start)
+    overrides = common.keywords(
         settings.forecast,
         season_start=start,
         outlook=outlook,
@@ -81,30 +81,35 @@ def forecast(
     )
     seed = common.seed_of(settings, seed)
     if samples and samples > settings.forecast.paths:
-        given["paths"] = samples
+        overrides["paths"] = samples
     written = [out / name for name in ("forecast.csv", WEEKLY_FILE, "samples.csv")]
-    common.check_out(written, *files, given.get("outlook"), options=options)
+    common.check_outputs(written, *files, overrides.get("outlook"), options=options)
     groups = common.keywords(settings.groups, by=group_by, total=total)
-    sites = [site.knowing(given) for site in common.sites_in(files, options, groups)]
+    sites = [
+        site.drop_resolved_warnings(overrides)
+        for site in common.read_sites_with(files, options, groups)
+    ]
     if fits or for_report:
         common.only_site(sites, files[0])
 
     def one_site(site: "SiteSeries") -> tuple["denguecast.Forecast", list[str]]:
-        fitted = _fits(site, fits, settings, seed, given)
+        fitted = _fits(site, fits, settings, seed, overrides)
         # The yearly fits and the backtest's rows are kept, so an update redoes only what changed.
         with cache_in(out / ".replays", code_digest()) if for_report else nullcontext() as cache:
-            forecaster = forecaster_of("forecast", site, fitted, seed, given, cache)
-            made = forecast_with(forecaster, site, fitted)
+            forecaster = make_forecaster("forecast", site, fitted, seed, overrides, cache)
+            result = forecast_with(forecaster, site, fitted)
             if for_report:
                 backtest_with(forecaster, site).write(out)
-                made.write(out)
-        headline = terminal_sentences(made.summary, site.simulated)
-        return made, [headline, *(note.text for note in made.summary.notes)]
+                result.write(out)
+        headline = terminal_sentences(result.summary, site.simulated)
+        return result, [headline, *(note.text for note in result.summary.notes)]
 
-    made = _each_site(sites, files[0], one_site)
-    monthly = [each.table() for each in made]
-    weekly = [table for each in made if (table := each.weekly_table()) is not None]
-    drawn = [each.sample_table(samples) for each in made] if samples else []
+    forecasts = _each_site(sites, files[0], one_site)
+    monthly = [site_forecast.table() for site_forecast in forecasts]
+    weekly = [
+        table for site_forecast in forecasts if (table := site_forecast.weekly_table()) is not None
+    ]
+    drawn = [site_forecast.sample_table(samples) for site_forecast in forecasts] if samples else []
     check_closed(written)
     for path, tables in zip(written, (monthly, weekly, drawn), strict=True):
         if tables and for_report and path.name != "samples.csv":
@@ -118,7 +123,12 @@ def forecast(
 
         rounds = submissions_of([*monthly, *weekly, *drawn])
         with replacing_hub(out) as draft:
-            write_hub(draft, [each.series for each in made], rounds, our_files(out / HUB))
+            write_hub(
+                draft,
+                [site_forecast.series for site_forecast in forecasts],
+                rounds,
+                our_files(out / HUB),
+            )
 
 
 @with_input_options
@@ -142,10 +152,10 @@ def backtest(
     """Replay past forecasts beside simple baselines, and score them into DIR/backtest.csv."""
     from denguecast.forecast.skill import skill_lines
 
-    settings = common.settings_in(config)
-    given = common.keywords(
+    settings = common.read_settings(config)
+    overrides = common.keywords(
         settings.forecast,
-        season_start=common.month_number(season_start),
+        season_start=common.parse_month(season_start),
         incomplete_months=incomplete_months,
         incomplete_weeks=incomplete_weeks,
         keep_doubtful=keep_doubtful or None,
@@ -153,17 +163,20 @@ def backtest(
         backtest_refit=refit or None,
     )
     seed = common.seed_of(settings, seed)
-    common.check_out([out / "backtest.csv"], *files, options=options)
+    common.check_outputs([out / "backtest.csv"], *files, options=options)
 
     def one_site(site: "SiteSeries") -> tuple["pd.DataFrame", list[str]]:
-        fitted = _fits(site, None, settings, seed, given) if config else None
-        replayed = denguecast.backtest_site(site, fitted, seed=seed, **given)
+        fitted = _fits(site, None, settings, seed, overrides) if config else None
+        replayed = denguecast.backtest_site(site, fitted, seed=seed, **overrides)
         if not replayed.summary.origins:
             raise InsufficientDataError(f"{site.label}: {replayed.summary.verdicts[0].text}")
         return replayed.table(), skill_lines(replayed.summary)
 
     groups = common.keywords(settings.groups, by=group_by, total=total)
-    sites = [site.knowing(given) for site in common.sites_in(files, options, groups)]
+    sites = [
+        site.drop_resolved_warnings(overrides)
+        for site in common.read_sites_with(files, options, groups)
+    ]
     _write(out / "backtest.csv", _each_site(sites, files[0], one_site))
 
 
@@ -172,13 +185,13 @@ def _fits(
     path: Path | None,
     settings: "Settings",
     seed: int | None,
-    given: dict[str, Any],
+    overrides: dict[str, Any],
 ) -> "Fits":
     if path:
         return denguecast.load_fits(path)
-    chosen = site.forecast | given
-    site = replace(site, forecast=chosen) if chosen.get("keep_doubtful") else site
-    incomplete = (chosen.get(f"incomplete_{periods}", 0) for periods in ("months", "weeks"))
+    merged = site.forecast | overrides
+    site = replace(site, forecast=merged) if merged.get("keep_doubtful") else site
+    incomplete = (merged.get(f"incomplete_{periods}", 0) for periods in ("months", "weeks"))
     return denguecast.Fits.of(site, settings.fit, 1 if seed is None else seed, *incomplete)
 
 
@@ -187,7 +200,7 @@ def _each_site(
     file: Path,
     one_site: Callable[["SiteSeries"], tuple[Result, list[str]]],
 ) -> list[Result]:
-    """A site with too little data is left out, with the reason; if all are, that is the error."""
+    """Call `one_site` for each site. Skip those with too little data, and fail if all have."""
     announce_compiling()
     results, skipped = [], []
     for number, series in enumerate(sites, start=1):
@@ -203,8 +216,8 @@ def _each_site(
     if not results:
         raise InsufficientDataError(f"{file.name}: {skipped[0]}")
     print_notes(sites)
-    for why in skipped:
-        say(f"skipped: {why}", sys.stderr)
+    for message in skipped:
+        say(f"skipped: {message}", sys.stderr)
     return results
 
 

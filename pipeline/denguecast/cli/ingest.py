@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from denguecast.cli.common import RequestText, request_in
+from denguecast.cli.common import RequestText, parse_request
 from denguecast.cli.inputs import print_notes, with_input_options
 from denguecast.core.errors import InputError
 from denguecast.core.terminal import say
@@ -59,7 +59,7 @@ def ingest_into(results: Path, request: RequestText = "{}") -> None:
     from denguecast.workflow.ingest import ingest_tables
 
     folder = ResultsFolder(results)
-    for site in ingest_tables(request_in(request), folder).sites:
+    for site in ingest_tables(parse_request(request), folder).sites:
         where = folder.inputs / str(site.folder) / "series.csv"
         say(f"site {site.label}: {site.skipped or site.error or where}")
 
@@ -71,16 +71,16 @@ def _print_table(files: list[Path], options: "InputOptions", save_recipe: Path |
     from denguecast.core.files import csv_text
 
     with saving_if_refused(save_recipe, files):
-        found = sites_and_recipes(files, **options.model_dump(exclude_unset=True))
-    if save_recipe and not found.recipes:
+        result = sites_and_recipes(files, **options.model_dump(exclude_unset=True))
+    if save_recipe and not result.recipes:
         raise InputError("--save-recipe: a stored series has no recipe; give its table")
     if save_recipe:
-        found.recipes[0][1].save(save_recipe)
-    table = pd.concat([series.to_frame() for series in found.sites], ignore_index=True)
+        result.recipes[0][1].save(save_recipe)
+    table = pd.concat([series.to_frame() for series in result.sites], ignore_index=True)
     # Bytes, because a Windows console's code page cannot hold Thai or Lao names.
     sys.stdout.buffer.write(csv_text(table).encode())
     sys.stdout.buffer.flush()
-    print_notes(found.sites)
+    print_notes(result.sites)
 
 
 @contextmanager

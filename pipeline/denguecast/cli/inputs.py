@@ -88,15 +88,15 @@ def with_input_options(
 
     @functools.wraps(command)
     def with_flags(**arguments: Any) -> None:
-        given = {key: arguments.pop(f"input_{key}") for key in keys}
-        command(**arguments, options=_validated(given))
+        flags = {key: arguments.pop(f"input_{key}") for key in keys}
+        command(**arguments, options=_validated(flags))
 
-    own = [
+    command_parameters = [
         parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
         for parameter in inspect.signature(command).parameters.values()
         if parameter.name != "options"
     ]
-    parameters = own + [_parameter(key) for key in keys]
+    parameters = command_parameters + [_parameter(key) for key in keys]
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_flags
@@ -113,7 +113,7 @@ def print_notes(sites: "Sequence[SiteSeries | AgeEstimate]") -> None:
 
 
 def split_setting(flag: str, setting: str, form: str) -> tuple[str, str]:
-    """The two sides of a flag's `setting`, which should look like `form`, such as NAME=VALUE."""
+    """Split a flag's `setting` at "=". An error shows its `form`, such as NAME=VALUE."""
     left, equals, right = (part.strip() for part in setting.partition("="))
     if not (left and equals):
         raise InputError(f"{flag}: write {setting!r} as {form}")
@@ -141,12 +141,12 @@ def _flag(key: str) -> str:
     return "--break" if key == "breaks" else "--" + key.replace("_", "-")
 
 
-def _validated(given: dict[str, Any]) -> "InputOptions":
+def _validated(flags: dict[str, Any]) -> "InputOptions":
     from pydantic import ValidationError
 
     from denguecast.ingest.options import InputOptions
 
-    values = {key: value for key, value in given.items() if value not in (None, False, [])}
+    values = {key: value for key, value in flags.items() if value not in (None, False, [])}
     for key in values.keys() & {"column", "select"}:
         values[key] = _pairs(key, values[key])
     if len(values.get("rainfall", ())) == 1:
@@ -162,7 +162,7 @@ def _validated(given: dict[str, Any]) -> "InputOptions":
 
 
 def _pairs(key: str, settings: list[str]) -> dict[str, str]:
-    """NAME=VALUE settings as a mapping; the values of a repeated name are joined by ' + '."""
+    """Parse NAME=VALUE settings. The values of a repeated name are joined by ' + '."""
     pairs: dict[str, str] = {}
     for setting in settings:
         name, value = split_setting(_flag(key), setting, str(_FLAGS[key][1]))

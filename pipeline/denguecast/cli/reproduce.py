@@ -41,17 +41,19 @@ def reproduce(
 
 
 def _draft(draft: Path, folder: Path, request: str) -> None:
-    """With the real series that the workflow would find; the page can be made without them."""
+    """Write the page, with the real series that the workflow would find, if there are any."""
     from denguecast.studies.page import write_reproduction
-    from denguecast.workflow.inputs import find_tables
+    from denguecast.workflow.inputs import find_input_tables
     from denguecast.workflow.plan import Plan
     from denguecast.workflow.publish import prepare
     from denguecast.workflow.sites import find_sites
 
-    asked = common.request_in(request)
-    settings = asked.settings()
-    found = find_sites(find_tables(asked, settings), settings, Plan(), ResultsFolder(folder.parent))
-    by_name = {site.planned.site: site for site in found if not site.planned.simulated}
+    parsed = common.parse_request(request)
+    settings = parsed.settings()
+    sites = find_sites(
+        find_input_tables(parsed, settings), settings, Plan(), ResultsFolder(folder.parent)
+    )
+    by_name = {site.planned.site: site for site in sites if not site.planned.simulated}
     studied = [by_name[name] for name in settings.study_sites if name in by_name]
     for site in studied:
         if site.planned.error:

@@ -22,22 +22,22 @@ def scenarios(
     models: common.Models = None,
 ) -> None:
     """Run a site's fit with and without each scenario, into DIR/scenarios.csv and .json."""
-    settings = common.settings_in(config, models)
+    settings = common.read_settings(config, models)
     if not (settings.scenarios or is_ingested(config)):
         raise InputError(f"{config.name} has no `scenarios`: see docs/scenarios.md")
-    common.check_out([out / "scenarios.csv", out / "scenarios.json"], file, config)
+    common.check_outputs([out / "scenarios.csv", out / "scenarios.json"], file, config)
     fits = denguecast.load_fits(file)
     results = denguecast.run_scenarios(fits, settings.scenarios, fit=settings.analysis.fit)
     results.write(out)
-    for each in results.scenarios:
-        if each.answer is None:
-            say(f"{each.name}: cannot tell: {each.cannot_tell}")
+    for scenario in results.scenarios:
+        if scenario.answer is None:
+            say(f"{scenario.name}: cannot tell: {scenario.cannot_tell}")
             continue
-        five = each.answer.totals[4]
+        total = scenario.answer.totals[4]
         say(
-            f"{each.name}: {each.answer.candidate} implies {five.change:+z.0%} cases over "
-            f"{five.years} years (90% range {five.lower_90:+z.0%} to {five.upper_90:+z.0%})"
+            f"{scenario.name}: {scenario.answer.candidate} implies {total.change:+z.0%} cases over "
+            f"{total.years} years (90% range {total.lower_90:+z.0%} to {total.upper_90:+z.0%})"
         )
-        for text in each.answer.warnings:
-            say(f"warning: {each.name}: {text}", sys.stderr)
+        for text in scenario.answer.warnings:
+            say(f"warning: {scenario.name}: {text}", sys.stderr)
     say(f"wrote {out / 'scenarios.csv'}")

@@ -50,7 +50,7 @@ def report(
     from denguecast.workflow.layout import ANALYSIS, ARCHIVE, TABLES
     from denguecast.workflow.publish import finished_as, prepare
 
-    settings = common.settings_in(config, models)
+    settings = common.read_settings(config, models)
     if language is not None:
         settings = validated(Settings, {"language": language}, "--language")
     out = out or folder
@@ -61,7 +61,7 @@ def report(
     backtest = denguecast.Backtest.read(site, folder)
     has_scenarios = analysis is not None and (folder / SCENARIOS_FILE).exists()
     scenarios = denguecast.ScenarioResults.read(folder) if has_scenarios else None
-    common.check_out([out / name for name in (*TABLES, ANALYSIS, "report.html")])
+    common.check_outputs([out / name for name in (*TABLES, ANALYSIS, "report.html")])
     # A draft takes its name only when it is whole, so that no kill can get half of one published.
     with finished_as(out) if published_in else nullcontext(out) as draft:
         denguecast.write_report(

@@ -1,4 +1,4 @@
-"""What tells one version of the program from another, so that stored work can be redone."""
+"""Identify the version of the program, so that stored work is redone when it changes."""
 
 import hashlib
 import platform
@@ -14,13 +14,13 @@ _LIBRARIES = ("jinja2", "lmfit", "matplotlib", "numba", "numpy", "pandas", "scip
 
 @cache
 def versions() -> dict[str, str]:
-    ours = {"denguecast": __version__, "python": platform.python_version()}
-    return ours | {name: version(name) for name in _LIBRARIES}
+    program = {"denguecast": __version__, "python": platform.python_version()}
+    return program | {name: version(name) for name in _LIBRARIES}
 
 
 @cache
 def code_digest() -> str:
-    """Changes with any of our code or templates, and with the libraries' versions."""
+    """Return a hash of our code, our templates and the libraries' versions."""
     paths = (path for path in shipped.PACKAGE.rglob("[!.]*") if "__pycache__" not in path.parts)
     files = filter(Path.is_file, [shipped.SNAKEFILE, *sorted(paths)])
     return digest(versions(), *(hashlib.sha256(file.read_bytes()).hexdigest() for file in files))

@@ -9,7 +9,7 @@ _UNEDITED = b"denguecast"
 """The zip file's comment, which a word processor does not keep."""
 
 
-def marked_as_unedited(document: BytesIO) -> bytes:
+def mark_as_unedited(document: BytesIO) -> bytes:
     """Return an Office file with our mark, and without the clock's time on its parts."""
     with ZipFile(document) as parts, ZipFile(result := BytesIO(), "w") as marked:
         marked.comment = _UNEDITED

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 class HasFigures:
     def figure(self, name: str | None = None) -> "Figure":
-        """One of the report's figures of this result.
+        """Draw one of the report's figures of this result.
 
         Args:
             name: That of its file in figures/, such as "peak-month", "residuals" or

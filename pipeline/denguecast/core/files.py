@@ -50,23 +50,23 @@ def replace_file(new: Path, path: Path) -> None:
 
 
 def check_closed(paths: Iterable[Path]) -> None:
-    """Windows cannot replace a file that is open, so ask before replacing the first of many."""
-    held = [path for path in paths if _is_held(path)]
+    """Raise InputError if a file is open in another program, so Windows cannot replace it."""
+    locked = [path for path in paths if _is_locked(path)]
     for seconds in _WAITS_SECONDS:
-        if held:
+        if locked:
             time.sleep(seconds)
-            held = list(filter(_is_held, held))
-    if held:
+            locked = list(filter(_is_locked, locked))
+    if locked:
         # In full, since a rule's paths start from the results folder and not from the user's.
-        names = first_few([str(path.absolute()) for path in held])
+        names = first_few([str(path.absolute()) for path in locked])
         raise InputError(
             f"cannot replace {names}: open in Excel or another program, or read-only. "
-            f"Close {'it' if len(held) == 1 else 'them'} and run again"
+            f"Close {'it' if len(locked) == 1 else 'them'} and run again"
         )
 
 
-def _is_held(path: Path) -> bool:
-    """Neither of these changes the file."""
+def _is_locked(path: Path) -> bool:
+    """Return whether another program has the file locked. Neither test changes the file."""
     if not path.is_file():
         return False
     try:
@@ -82,12 +82,12 @@ def _is_held(path: Path) -> bool:
 
 
 def without_formulas(text: str) -> str:
-    """With an apostrophe wherever a spreadsheet could start a formula. A second call adds none."""
+    """Add an apostrophe wherever a spreadsheet could start a formula. A second call adds none."""
     return _FORMULA_START.sub("'", text)
 
 
 def csv_text(frame: "pd.DataFrame") -> str:
-    """CSV with unknowns empty, and an apostrophe before text that would open as a formula."""
+    """Return CSV with unknowns empty, and an apostrophe before text that looks like a formula."""
     text = io.StringIO()
     rows = zip(*(_cells(column) for _, column in frame.items()), strict=True)
     csv.writer(text, lineterminator="\n").writerows([frame.columns, *rows])
@@ -95,11 +95,11 @@ def csv_text(frame: "pd.DataFrame") -> str:
 
 
 def _cells(column: "pd.Series") -> list[Any]:
-    """Several times as quick as pandas' own writer, on the small tables of a site."""
+    """Format a column. On a site's small tables this is several times as quick as pandas."""
     if column.dtype.kind == "f":
         return ["" if math.isnan(n) else f"{n:.10g}" for n in column.to_numpy(float).tolist()]
-    known = column.astype(str).where(column.notna()) if column.dtype.kind == "M" else column
-    cells: list[Any] = known.to_numpy(object, na_value="").tolist()
+    values = column.astype(str).where(column.notna()) if column.dtype.kind == "M" else column
+    cells: list[Any] = values.to_numpy(object, na_value="").tolist()
     guarded = {cell: without_formulas(cell) for cell in set(cells) if isinstance(cell, str)}
     return [guarded.get(cell, cell) for cell in cells]
 
@@ -115,22 +115,22 @@ def _numpy_to_plain(value: Any) -> Any:
     return value.tolist()
 
 
-def plain(value: Any) -> Any:
-    """As strict JSON has it: NumPy values become plain ones, and NaN or infinity becomes None."""
+def to_json_types(value: Any) -> Any:
+    """Convert for strict JSON: NumPy values become plain ones, and NaN or infinity None."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if hasattr(value, "tolist"):
-        return plain(value.tolist())
+        return to_json_types(value.tolist())
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: to_json_types(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [to_json_types(item) for item in value]
     return value
 
 
 @contextmanager
 def stored_json(path: Path, formats: Container[int]) -> Iterator[dict[str, Any]]:
-    """One of our JSON files. Whatever goes wrong in making sense of it is put down to damage."""
+    """Read one of our JSON files. An error while using it is reported as a damaged file."""
     try:
         document = json.loads(path.read_bytes())
         if document["format"] not in formats:

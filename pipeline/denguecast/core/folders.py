@@ -15,7 +15,7 @@ from platformdirs import user_cache_path
 
 @cache
 def cache_folder() -> Path:
-    """Return ours in the user's cache.
+    """Return denguecast's folder in the user's cache.
 
     If that cannot be written, we and our libraries get a temporary one until this process ends.
     """

@@ -29,13 +29,13 @@ CUT_SHORT = "ฯ"
 
 
 def tidy(text: str) -> str:
-    """A name as it should be shown: composed accents, single spaces, nothing invisible."""
+    """Return a name as it should be shown: composed accents, single spaces, nothing invisible."""
     visible = _CONTROL.sub(" ", _INVISIBLE.sub("", _COLOUR_CODE.sub("", text)))
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
 
 def fold(text: str) -> str:
-    """Lower case, with ASCII digits and dashes and no Latin accents."""
+    """Return the text in lower case, with ASCII digits and dashes, and no Latin accents."""
     if text.isascii() and text.isprintable():
         return " ".join(text.lower().split())
     plain = _LATIN_ACCENT.sub("", unicodedata.normalize("NFKD", tidy(text))).casefold()
@@ -44,13 +44,13 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=65_536)
 def words(text: str) -> str:
-    """The folded words of a name, between single spaces: 'TotalCases_2' is 'total cases 2'."""
+    """Return a name's folded words, joined by spaces: 'TotalCases_2' is 'total cases 2'."""
     return _BETWEEN_WORDS.sub(" ", fold(_CAMEL_HUMP.sub(" ", text))).strip()
 
 
 @lru_cache(maxsize=65_536)
 def place_key(name: str, bare: bool = False) -> str:
-    """What all spellings of a place's name or code share.
+    """Return a key that is the same for all spellings of a place's name or code.
 
     TH-10 is TH10, Lop Buri is Lopburi, and 01 and 1.0 are 1; but 1.11 is not 11.1. A `bare` key
     also lacks a word such as "Province" and a serial number before the name.
@@ -64,24 +64,26 @@ def place_key(name: str, bare: bool = False) -> str:
 
 @lru_cache(maxsize=65_536)
 def name_and_kind(name: str) -> tuple[str, str]:
-    """A place's bare key, and the kind that it names: "05 Nan Province" gives nan and province."""
-    text, found = _SERIAL_NUMBER.sub("", fold(name)).removesuffix(CUT_SHORT), ""
+    """Return a place's bare key and its kind: "05 Nan Province" gives nan and province."""
+    text, place_kind = _SERIAL_NUMBER.sub("", fold(name)).removesuffix(CUT_SHORT), ""
     for kind, (before, after) in _KINDS.items():  # GADM has a province of a metropolis
         rest = re.sub(f"^(?:{before})|(?:{after})$", "", text)
         if rest != text and any(map(str.isalpha, rest)):
-            text, found = rest, kind
-    return place_key(text), found
+            text, place_kind = rest, kind
+    return place_key(text), place_kind
 
 
 def sites_named(name: str, labels: Mapping[str, str]) -> list[str]:
-    """The keys of `labels` that `name` may mean, by key or label, and as exactly as any matches."""
+    """Return the keys of `labels` that match `name` most exactly, by key or by label."""
     for spelling in (tidy, fold, place_key, lambda text: place_key(text, bare=True)):
-        wanted = spelling(name)
+        key = spelling(name)
         for names in (labels.keys(), labels.values()):
             pairs = zip(labels, names, strict=True)
-            if found := [site for site, own in pairs if spelling(own) == wanted != ""]:
-                return found
-    return [site for site, own in labels.items() if same_name(name, own) or same_name(name, site)]
+            if matches := [site for site, other in pairs if spelling(other) == key != ""]:
+                return matches
+    return [
+        site for site, other in labels.items() if same_name(name, other) or same_name(name, site)
+    ]
 
 
 def sites_matching(site: str, label: str, labels: Mapping[str, str]) -> list[str]:
@@ -92,10 +94,12 @@ def sites_matching(site: str, label: str, labels: Mapping[str, str]) -> list[str
     return [site] if site in labels else sites_named(site, labels) or sites_named(label, labels)
 
 
-def same_name(given: str, own: str) -> bool:
-    """Whether two names differ only in case, accents, spaces and underscores.
+def same_name(typed: str, actual: str) -> bool:
+    """Return whether two names differ only in case, accents, spaces and underscores.
 
     A long name may be given as messages print it, cut short with three dots.
     """
-    given, own = (fold(name).replace("_", " ") for name in (given, own))
-    return given == own or (len(given) > 40 and given[-3:] == "..." and own.startswith(given[:-3]))
+    typed, actual = (fold(name).replace("_", " ") for name in (typed, actual))
+    return typed == actual or (
+        len(typed) > 40 and typed[-3:] == "..." and actual.startswith(typed[:-3])
+    )

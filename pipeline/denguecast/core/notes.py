@@ -13,16 +13,18 @@ DATE = "{date}"
 
 @dataclass(frozen=True)
 class Message:
-    """What a text was made from, so that a page can say it in another language."""
+    """A text's template and values, so that a page can show it in another language."""
 
     template: str
     """In English, with {names} for the values. It is the key to the catalogues."""
     values: "dict[str, Message | str]"
 
     def kind(self) -> tuple[str, ...]:
-        """Its template, and those of the values that say what happened rather than where."""
+        """Return its template, and those of the values that say what happened rather than where."""
         inner = (self.values.get(name) for name in ("text", "cause", "problem", "what"))
-        kinds = (each.kind() if isinstance(each, Message) else [each] for each in inner if each)
+        kinds = (
+            value.kind() if isinstance(value, Message) else [value] for value in inner if value
+        )
         return (self.template, *chain.from_iterable(kinds))
 
 
@@ -33,7 +35,7 @@ class Phrase(str):
 
 
 def phrase(template: str, /, **values: object) -> str:
-    """Text that pages translate: `phrase("{name} was not used.", name=file.name)`.
+    """Format text that pages translate: `phrase("{name} was not used.", name=file.name)`.
 
     A value that is itself a phrase is translated too, and any other is left as it is.
     """
@@ -44,9 +46,9 @@ def phrase(template: str, /, **values: object) -> str:
 def with_message(text: str, message: Message | None) -> str:
     if message is None:
         return text
-    made = Phrase(text)
-    made.message = message
-    return made
+    result = Phrase(text)
+    result.message = message
+    return result
 
 
 def message_of(text: object) -> Message | None:
@@ -54,25 +56,25 @@ def message_of(text: object) -> Message | None:
 
 
 def text_of(error: Exception) -> str:
-    """Unlike `str(error)`, this keeps a phrase."""
+    """Return an error's text. Unlike `str(error)`, this keeps it translatable."""
     return error.args[0] if error.args and message_of(error.args[0]) else str(error)
 
 
 def as_date(when: object) -> str:
-    """A month as YYYY-MM or a day as YYYY-MM-DD, to be read and not typed."""
+    """Mark a month (YYYY-MM) or a day (YYYY-MM-DD), so that a page shows it in its calendar."""
     return phrase("{date}", date=when)
 
 
 def joined_by(separator: str, texts: Iterable[str]) -> str:
-    """Like `separator.join(texts)`, but phrases stay phrases."""
+    """Join like `separator.join(texts)`, but keep the texts translatable."""
     parts = {f"part{number}": text for number, text in enumerate(texts)}
     if not any(map(message_of, parts.values())):
         return separator.join(parts.values())
     return phrase(separator.join(f"{{{name}}}" for name in parts), **parts)
 
 
-def about(subject: str, text: str) -> str:
-    """Such as "cases.csv, row 3: the date is not possible"."""
+def with_subject(subject: str, text: str) -> str:
+    """Put a subject before a text, as in "cases.csv, row 3: the date is not possible"."""
     return phrase("{subject}: {text}", subject=subject, text=text)
 
 
@@ -117,7 +119,7 @@ Action = Literal[
 
 @dataclass(frozen=True)
 class Remedy:
-    """What settles a note or a refusal, for a terminal to print and a page to offer as a button."""
+    """A fix for a note or a refusal, which a terminal prints and a page offers as a button."""
 
     action: Action
     label: str
@@ -135,8 +137,8 @@ class Remedy:
         object.__setattr__(self, "label", str(self.label))
 
     @property
-    def said(self) -> str:
-        """The label, as the phrase that it was."""
+    def translatable(self) -> str:
+        """The label, as a phrase that pages can translate."""
         return with_message(self.label, self.message)
 
 
@@ -165,8 +167,8 @@ class Note:
         object.__setattr__(self, "text", str(self.text))
 
     @property
-    def said(self) -> str:
-        """The text, as the phrase that it was."""
+    def translatable(self) -> str:
+        """The text, as a phrase that pages can translate."""
         return with_message(self.text, self.message)
 
     @property
@@ -176,13 +178,13 @@ class Note:
 
 
 def first_few(items: Sequence[str], most: int = 3) -> str:
-    """Such as "Nan, Tak, Loei and 5 more"."""
+    """List the first items, as in "Nan, Tak, Loei and 5 more"."""
     few, others = joined_by(", ", items[:most]), len(items) - most
     return phrase("{few} and {others} more", few=few, others=others) if others > 0 else few
 
 
 def cause_of(problem: Mapping[str, Any], longest_value: int | None = None) -> str:
-    """One of a pydantic ValidationError's errors, with the value in place of the word "Input"."""
+    """Describe one error of a pydantic ValidationError, with the value in place of "Input"."""
     cause: str = problem["msg"].removeprefix("Value error, ")
     if cause.startswith("Input should"):
         return repr(problem["input"])[:longest_value] + cause.removeprefix("Input")

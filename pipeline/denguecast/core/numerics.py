@@ -15,12 +15,12 @@ Z_90 = 1.6449
 
 
 def random_stream(seed: int, *purpose: str) -> np.random.Generator:
-    """A stream that depends on the seed and its purpose, and on nothing that ran before."""
+    """Return a stream that depends on the seed and its purpose, and on nothing that ran before."""
     return np.random.default_rng([seed, *(zlib.crc32(word.encode()) for word in purpose)])
 
 
 def autocorrelation(errors: Array, lags: int) -> Array:
-    """At lags 1 to `lags`, leaving out the pairs with a gap."""
+    """Return the autocorrelation at lags 1 to `lags`, leaving out the pairs with a gap."""
     centred = np.nan_to_num(errors - np.nanmean(errors))
     products = [centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)]
     total = centred @ centred

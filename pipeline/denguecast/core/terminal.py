@@ -7,7 +7,7 @@ from typing import TextIO
 
 
 def write_logs_in_utf8(*others: object) -> None:
-    """Output that goes to a file or a pipe, which would otherwise be in the locale's code page."""
+    """Use UTF-8 for output to a file or a pipe, in place of the locale's code page."""
     for stream in (sys.stdout, sys.stderr, *others):
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

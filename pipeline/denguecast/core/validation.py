@@ -21,7 +21,7 @@ class Record(BaseModel):
 
     @classmethod
     def read(cls, path: Path) -> Self | None:
-        """None if there is no such file, or it is damaged or in a later release's format."""
+        """Read the file. Return None if it is missing, damaged or in a later release's format."""
         try:
             return cls.model_validate_json(path.read_bytes())
         except (OSError, ValidationError):
@@ -31,10 +31,10 @@ class Record(BaseModel):
         write_atomically(path, json_text(self.model_dump(mode="json")))
 
 
-def validated(kind: type[Section], given: Mapping[str, Any], origin: str) -> Section:
-    """The settings `given`, which came from `origin`: a file, a flag or a function's keywords."""
+def validated(kind: type[Section], values: Mapping[str, Any], origin: str) -> Section:
+    """Validate settings. An error names their `origin`: a file, a flag or a function."""
     try:
-        return kind.model_validate(given)
+        return kind.model_validate(values)
     except ValidationError as error:
         raise InputError(f"{origin}: {_first_problem(error, kind)}") from None
 
@@ -47,7 +47,7 @@ def checked_seed(seed: Any) -> int:
 
 def _first_problem(error: ValidationError, kind: type[BaseModel]) -> str:
     # A misspelt key is also reported as a missing one, and the misspelling is the better clue.
-    problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    problem = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
     place = ".".join(str(part) for part in problem["loc"] if part not in ("path", "list"))
     if problem["type"] == "extra_forbidden":
         close = difflib.get_close_matches(str(problem["loc"][-1]), set(_known_keys(kind)), n=1)

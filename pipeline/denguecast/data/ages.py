@@ -27,7 +27,7 @@ class SiteAges:
 
 
 def people_by_single_age(rows: pd.DataFrame) -> Array:
-    """A row for each group: its people, spread evenly, or dwindling to none if it is open."""
+    """Spread each group's people over single ages: evenly, or tapering if it is open-ended."""
     ages, first = np.arange(OLDEST), rows[["age_from"]].to_numpy(float).clip(max=OLDEST - 1)
     last = rows[["age_to"]].to_numpy(float)
     dwindling = (np.maximum(90, first + 10) - ages).clip(0)

@@ -1,4 +1,4 @@
-"""How much a change in counting multiplied the counts, as it could be known month by month."""
+"""Estimate the factor by which a change in counting multiplied the counts, month by month."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class LevelShift:
     sd: Array
     from_overlap: np.ndarray
 
-    def known_at(self, months: np.ndarray) -> "LevelShift":
+    def as_of_months(self, months: np.ndarray) -> "LevelShift":
         return LevelShift(
             self.index, self.log_factor[months], self.sd[months], self.from_overlap[months]
         )
@@ -35,7 +35,7 @@ class LevelShift:
 def level_shifts_of(
     reported: Array, first: pd.Period, breaks: Sequence[Break]
 ) -> tuple[LevelShift, ...]:
-    """From the overlap with a source that did not change, if there is one; else from the counts."""
+    """Estimate each break from the overlap with an unchanged source, or else from the counts."""
     index_of = {b.month: pd.Period(b.month).ordinal - first.ordinal for b in breaks}
     breaks = [b for b in breaks if 0 < index_of[b.month] < len(reported)]
     if not breaks:
@@ -55,7 +55,7 @@ def level_shifts_of(
 
 
 def _from_counts(reported: Array, indices: np.ndarray) -> tuple[Array, Array]:
-    """Generalised least squares of log counts on steps: means and sds, each (months, breaks).
+    """Fit steps to log counts by generalised least squares. Return (months, breaks) means, sds.
 
     Whitening by Cholesky's factor uses only earlier months, so running sums give every estimate.
     """
@@ -66,19 +66,19 @@ def _from_counts(reported: Array, indices: np.ndarray) -> tuple[Array, Array]:
         covariance += variance * np.cos(apart * harmonic * np.pi / 6)
     covariance += np.diag(0.02 + 0.5 / (reported[months] + 1))
     columns = np.column_stack([months[:, None] >= indices, logs])
-    white = np.zeros((len(reported), len(indices) + 1))
-    white[months] = solve_triangular(np.linalg.cholesky(covariance), columns, lower=True)
-    sums = np.cumsum(white[:, :, None] * white[:, None, :], axis=0)
+    whitened = np.zeros((len(reported), len(indices) + 1))
+    whitened[months] = solve_triangular(np.linalg.cholesky(covariance), columns, lower=True)
+    sums = np.cumsum(whitened[:, :, None] * whitened[:, None, :], axis=0)
     spread = np.linalg.inv(sums[:, :-1, :-1] + np.eye(len(indices)) / _PRIOR_SD**2)
     means = (spread @ sums[:, :-1, -1:])[:, :, 0]
     # The site's own errors, with a year's worth of the assumed ones, set the scale of them all.
-    left = sums[:, -1, -1] - (means * sums[:, :-1, -1]).sum(axis=1)
-    scale = (left + 12) / (np.cumsum(np.isfinite(reported)) + 12)
+    residual_sum = sums[:, -1, -1] - (means * sums[:, :-1, -1]).sum(axis=1)
+    scale = (residual_sum + 12) / (np.cumsum(np.isfinite(reported)) + 12)
     return means, np.sqrt(np.diagonal(spread, axis1=1, axis2=2) * scale[:, None])
 
 
 def _from_overlap(reported: Array, reference: Array, index: int) -> tuple[Array, Array]:
-    """How the counts' ratio to the reference changed, and its error; NaN while too few overlap."""
+    """Return the change in log(counts / reference) and its error; NaN if too few overlap."""
     ratios = pd.Series(np.log(reported + 0.5) - np.log(reference + 0.5))
     before, after = ratios.iloc[:index].dropna(), ratios.where(ratios.index >= index).expanding()
     if len(before) < _FEWEST_SHARED_MONTHS:

@@ -65,8 +65,8 @@ def download(url: str, query: Mapping[str, str | float] | None = None) -> bytes:
 
 def _get_with_retries(url: str, query: Mapping[str, str | float] | None) -> bytes:
     def seconds(tries: RetryCallState) -> float:
-        asked = getattr(tries.outcome and tries.outcome.exception(), "retry_after", 0)
-        return max(_BACKOFF(tries), asked)
+        retry_after = getattr(tries.outcome and tries.outcome.exception(), "retry_after", 0)
+        return max(_BACKOFF(tries), retry_after)
 
     retrying = Retrying(
         retry=retry_if_exception(lambda e: isinstance(e, _TemporaryError) and not e.unreachable),
@@ -90,8 +90,8 @@ def _get(url: str, query: Mapping[str, str | float] | None) -> bytes:
     cause = phrase("status {code}{cause}", code=response.status_code, cause=_reason(response))
     if response.status_code != 429 and response.status_code < 500:
         raise InputError(cause)
-    asked = response.headers.get("Retry-After", "")
-    raise _TemporaryError(cause, retry_after=int(asked) if asked.isdecimal() else 0)
+    retry_after = response.headers.get("Retry-After", "")
+    raise _TemporaryError(cause, retry_after=int(retry_after) if retry_after.isdecimal() else 0)
 
 
 def _innermost(error: BaseException) -> str:

@@ -1,4 +1,4 @@
-"""Doubtful counts. Each is judged by those before it, and settled by the next."""
+"""Find doubtful counts. Each is judged by the counts before it, and then by the next one."""
 
 import statistics
 from dataclasses import dataclass, replace
@@ -12,9 +12,9 @@ _BUSY = 15
 _LONGEST_LAPSE = 6
 
 _FEW_CASES = 5  # added to every count, so that 2 and then 12 is no leap
-_ODD_SDS, _SD_FROM_PERIODS, _FEWEST_PERIODS = 4, 104, 6
+_UNUSUAL_SDS, _SD_FROM_PERIODS, _FEWEST_PERIODS = 4, 104, 6
 _TIMES_USUAL_STEP, _STEPS_SEEN = 2.5, 60
-_BORNE_OUT = 0.1
+_CONFIRMING_SHARE = 0.1
 
 
 class Limits(NamedTuple):
@@ -53,7 +53,7 @@ class Doubt:
         return self.is_confirmed is None
 
 
-def unreported(cases: Array) -> np.ndarray:
+def implausible_zeros(cases: Array) -> np.ndarray:
     """Mark the zeros that are implausible, given the months before them.
 
     The last count and the past year's median must both be busy, and that calendar month must never
@@ -102,21 +102,32 @@ def find_doubts(
     if recent is not None:  # Each leap of a run is judged by what became of the one before.
         old = np.flatnonzero(~is_far[: max(len(is_far) - recent, 0)]).max(initial=0)
         is_far[:old] &= rise[:old] > np.log(limits.typing_error)
-    for at in np.flatnonzero(~exempt[counted] & is_far).tolist():
-        index, jump = int(counted[at]), rise[at] if rise[at] > 0 else -fall[at]
-        doubt = Doubt(index, "high" if jump > 0 else "low", counts[at], np.exp(logs[at] - jump))
+    for position in np.flatnonzero(~exempt[counted] & is_far).tolist():
+        index, jump = (
+            int(counted[position]),
+            rise[position] if rise[position] > 0 else -fall[position],
+        )
+        doubt = Doubt(
+            index, "high" if jump > 0 else "low", counts[position], np.exp(logs[position] - jump)
+        )
         doubt = replace(doubt, usual=float(doubt.usual - _FEW_CASES))
-        if jump > 0 and (catch_up := _as_catch_up(doubt, counts[:at])):
+        if jump > 0 and (catch_up := _as_catch_up(doubt, counts[:position])):
             doubts.append(catch_up)
             continue
-        can_be_judged = at >= _FEWEST_PERIODS and counted[at - 1] == index - 1
+        can_be_judged = position >= _FEWEST_PERIODS and counted[position - 1] == index - 1
         # One that has just contradicted a doubtful count is back at the old level.
         can_be_judged &= not any(d.index == index - 1 and not d.is_confirmed for d in doubts[-1:])
-        if jump > np.log(limits.typing_error) and jump > _TIMES_USUAL_STEP * _usual_step(logs, at):
+        if jump > np.log(limits.typing_error) and jump > _TIMES_USUAL_STEP * _usual_step(
+            logs, position
+        ):
             doubt = replace(doubt, kind="typing error")
-        elif not (can_be_judged and _is_odd(jump, cases[:index], (logs - median)[:at], limits)):
+        elif not (
+            can_be_judged and _is_unusual(jump, cases[:index], (logs - median)[:position], limits)
+        ):
             continue
-        doubts.append(replace(doubt, is_confirmed=_is_confirmed(doubt, counts[at + 1 : at + 2])))
+        doubts.append(
+            replace(doubt, is_confirmed=_is_confirmed(doubt, counts[position + 1 : position + 2]))
+        )
     return tuple(doubts)
 
 
@@ -132,13 +143,13 @@ def _as_catch_up(doubt: Doubt, earlier: Array) -> Doubt | None:
     return replace(doubt, kind="catch-up", usual=share, periods=periods, is_confirmed=False)
 
 
-def _usual_step(logs: Array, at: int) -> float:
-    steps = np.abs(np.diff(logs[max(at - _STEPS_SEEN, 0) : at]))
+def _usual_step(logs: Array, position: int) -> float:
+    steps = np.abs(np.diff(logs[max(position - _STEPS_SEEN, 0) : position]))
     return float(np.quantile(steps, 0.9)) if len(steps) > 5 else 0
 
 
-def _is_odd(jump: float, earlier: Array, departures: Array, limits: Limits) -> bool:
-    """Whether a jump in logs passes the limits, and is more than the season and chance explain."""
+def _is_unusual(jump: float, earlier: Array, departures: Array, limits: Limits) -> bool:
+    """Return whether a jump in logs passes the limits, and is more than season and chance."""
     least = np.log(limits.high if jump > 0 else limits.low)
     if year := limits.periods_a_year:
         steps = np.diff(np.log(earlier + _FEW_CASES))[::-1]
@@ -148,23 +159,23 @@ def _is_odd(jump: float, earlier: Array, departures: Array, limits: Limits) -> b
             return False
         if len(steps) < 3 * year:  # Too few years to tell chance from the season.
             return bool(jump > 0 or -jump > np.log(2 * limits.low))
-        by_season = np.array([_median(steps[each::year]) for each in range(year)])
+        by_season = np.array([_median(steps[month::year]) for month in range(year)])
         departures = (steps - np.resize(by_season, len(steps)))[::-1]
     sd = 1.48 * _median(np.abs(departures[-_SD_FROM_PERIODS:]))
-    return bool(abs(jump) > max(least, _ODD_SDS * sd))
+    return bool(abs(jump) > max(least, _UNUSUAL_SDS * sd))
 
 
 def _median(values: Array) -> float:
-    """Of the known values, or 0. For so few, this is much quicker than NumPy's."""
-    known = values[np.isfinite(values)].tolist()
-    return statistics.median(known) if known else 0
+    """Return the median of the finite values, or 0. For so few, this is quicker than NumPy."""
+    finite = values[np.isfinite(values)].tolist()
+    return statistics.median(finite) if finite else 0
 
 
 def _is_confirmed(doubt: Doubt, following: Array) -> bool | None:
-    """Whether the next count is nearer the doubtful one than the level before it."""
+    """Return whether the next count is nearer the doubtful one than the level before it."""
     if not len(following):
         return None
     if doubt.kind == "typing error":
-        return bool(following[0] >= _BORNE_OUT * doubt.count)
+        return bool(following[0] >= _CONFIRMING_SHARE * doubt.count)
     count, usual, after = np.log(np.array([doubt.count, doubt.usual, following[0]]) + _FEW_CASES)
     return bool(abs(after - count) < abs(after - usual))

@@ -12,12 +12,12 @@ from denguecast.core.notes import phrase
 from denguecast.core.numerics import HISTORY_MONTHS, Array
 from denguecast.data.breaks import LevelShift, level_shifts_of
 from denguecast.data.doubtful import DoubtfulCount
-from denguecast.data.implausible import MONTHS, Doubt, find_doubts, unreported
-from denguecast.data.periods import CountsAsOf, PeriodCounts, first_days, month_of
+from denguecast.data.implausible import MONTHS, Doubt, find_doubts, implausible_zeros
+from denguecast.data.periods import CountsAsOf, PeriodCounts, first_days, month_of_day
 from denguecast.data.series import SiteSeries
 
 FEWEST_MONTHS = 24
-MOST_INCOMPLETE = 6
+MAX_INCOMPLETE_MONTHS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Observations:
 
     @classmethod
     def of(cls, series: SiteSeries, keep_doubtful: bool | None = None) -> "Observations":
-        """From the first count to the last; weather after the last count is not looked at.
+        """Take the months from the first count to the last. Later weather is ignored.
 
         Args:
             series: The site.
@@ -66,7 +66,9 @@ class Observations:
                     fewest=FEWEST_MONTHS,
                 )
             )
-        last = counted[-1] if days is None else max(counted[-1], month_of(days.last_day + 1) - 1)
+        last = (
+            counted[-1] if days is None else max(counted[-1], month_of_day(days.last_day + 1) - 1)
+        )
         months = pd.period_range(counted[0] - HISTORY_MONTHS, last, freq="M")
         table = series.table.reindex(months)
         reported = cases.reindex(months).to_numpy(float)[HISTORY_MONTHS:]
@@ -74,7 +76,7 @@ class Observations:
         if keep_doubtful:
             doubts = tuple(d for d in doubts if d.kind == "typing error" and not d.is_open)
         as_given = table["cases"].to_numpy(float)[HISTORY_MONTHS:]
-        reported = _believed(reported, doubts, keep_doubtful)
+        reported = _mask_doubtful(reported, doubts, keep_doubtful)
         level_shifts = level_shifts_of(reported, counted[0], series.breaks)
         return cls(
             first=counted[0],
@@ -94,7 +96,7 @@ class Observations:
         return len(self.cases)
 
     def between(self, start: int, stop: int) -> "Observations":
-        """Months `start` to `stop`, the latter left out, counted from 0."""
+        """Return months `start` to `stop`, counted from 0 and without `stop`."""
         weather, cases = slice(start, stop + HISTORY_MONTHS), self.cases[start:stop]
         doubts = [replace(d, index=d.index - start) for d in self.doubts if start <= d.index < stop]
         if doubts and doubts[-1].index == stop - start - 1 and doubts[-1].kind != "catch-up":
@@ -107,7 +109,9 @@ class Observations:
             self.rainfall_mm[weather],
             self.temperature_c[weather],
             tuple(
-                replace(shift.known_at(np.arange(len(self))[start:stop]), index=shift.index - start)
+                replace(
+                    shift.as_of_months(np.arange(len(self))[start:stop]), index=shift.index - start
+                )
                 for shift in self.level_shifts
                 if shift.index < stop
             ),
@@ -119,7 +123,7 @@ class Observations:
         """The last month, if its count is in doubt."""
         doubts = (doubt for doubt in self.doubts if doubt.index == len(self) - 1)
         month = str(self.last)
-        return next((DoubtfulCount.of(each, month, month, len(self)) for each in doubts), None)
+        return next((DoubtfulCount.of(doubt, month, month, len(self)) for doubt in doubts), None)
 
     def with_doubtful_count(self) -> Array:
         """Return `cases`, with a last count that is in doubt but is at least a lower bound."""
@@ -127,36 +131,36 @@ class Observations:
             return np.r_[self.cases[:-1], doubt.count]
         return self.cases
 
-    def newest(self, incomplete_weeks: int = 0) -> CountsAsOf | None:
-        """The weeks or days, if the latest counts came that way."""
+    def latest_daily(self, incomplete_weeks: int = 0) -> CountsAsOf | None:
+        """Return the weekly or daily counts, if the latest counts came that way."""
         if self.days is None or self.days.last_day + 1 < first_days(self.last, 1)[1]:
             return None
-        return self.days.known_on(None, incomplete_weeks)
+        return self.days.as_of(None, incomplete_weeks)
 
     @property
     def next_month_has_begun(self) -> bool:
         """Whether there are weeks or days after the last month."""
-        return self.days is not None and month_of(self.days.last_day) > self.last
+        return self.days is not None and month_of_day(self.days.last_day) > self.last
 
-    def unsettled_months(self, known: CountsAsOf | None) -> int:
-        """How many of the last months have days that `known` lacks, or whose count may rise."""
-        if known is None:
+    def count_incomplete_months(self, daily: CountsAsOf | None) -> int:
+        """Return how many of the last months lack days in `daily`, or may still rise."""
+        if daily is None:
             return 0
-        months = self.last.ordinal + 1 - month_of(known.first_unsettled).ordinal
-        return min(max(months, 0), MOST_INCOMPLETE)
+        months = self.last.ordinal + 1 - month_of_day(daily.first_incomplete_day).ordinal
+        return min(max(months, 0), MAX_INCOMPLETE_MONTHS)
 
-    def settled(self, incomplete_months: int, incomplete_weeks: int) -> "Observations":
+    def mask_incomplete(self, incomplete_months: int, incomplete_weeks: int) -> "Observations":
         """Mask the months at the end that are, or may be, incomplete."""
-        unsettled = self.unsettled_months(self.newest(incomplete_weeks))
+        unsettled = self.count_incomplete_months(self.latest_daily(incomplete_weeks))
         return self.mask_last(max(incomplete_months, unsettled))
 
     def mask_last(self, months: int) -> "Observations":
-        """The same months, with the counts of the last `months` taken as unknown."""
+        """Return the same months, with the counts of the last `months` taken as unknown."""
         complete = np.arange(len(self)) < len(self) - months
         if not np.isfinite(self.cases[complete]).any():
             raise InsufficientDataError("no complete month has a count")
-        known = np.minimum(np.arange(len(self)), complete.sum() - 1)
-        shifts = tuple(shift.known_at(known) for shift in self.level_shifts)
+        last_complete = np.minimum(np.arange(len(self)), complete.sum() - 1)
+        shifts = tuple(shift.as_of_months(last_complete) for shift in self.level_shifts)
         return replace(self, cases=np.where(complete, self.cases, np.nan), level_shifts=shifts)
 
     @cached_property
@@ -178,7 +182,7 @@ class Observations:
         return replace(self, cases=cases, level_shifts=())
 
     def next_break(self, origin: int) -> int:
-        """The first month from `origin` on that is counted differently, or else the end."""
+        """Return the first month from `origin` on that is counted differently, or else the end."""
         return min((s.index for s in self.level_shifts if s.index >= origin), default=len(self))
 
     def same_as(self, other: "Observations") -> bool:
@@ -188,7 +192,7 @@ class Observations:
         )
 
     def digest(self, months: int, weeks_of: int | None = None) -> str:
-        """A hash of the first `months`, with the weeks and reports of the first `weeks_of`."""
+        """Hash the first `months`, with the weeks and reports of the first `weeks_of`."""
         start = self.between(0, months)
         arrays = [start.cases, start.population, start.rainfall_mm, start.temperature_c]
         for shift in start.level_shifts:
@@ -220,7 +224,7 @@ class Observations:
         return np.log1p(self.cases)
 
     def r2(self, expected: Array) -> float:
-        """The share of the variance of log(1 + cases) explained; NaN if the counts never vary."""
+        """Return R² on log(1 + cases); NaN if the counts never vary."""
         both = np.isfinite(self.log_cases - expected)
         observed = self.log_cases[both]
         if not len(observed) or np.ptp(observed) == 0:
@@ -229,15 +233,15 @@ class Observations:
 
 
 def monthly_cases(series: SiteSeries, days: PeriodCounts | None) -> pd.Series:
-    """With an estimate for each month that has a week absent, or one that is not believed."""
+    """Return monthly counts, estimating a month that has a missing or mistyped week."""
     cases = series.table["cases"].copy()
     if days is not None:
         doubts = days.doubts_by(None)
         believed = days.believed(doubts)
         unknown = np.isnan(believed)
-        mistyped = set(map(month_of, [*days.first[unknown], *days.last[unknown]]))
+        mistyped = set(map(month_of_day, [*days.first[unknown], *days.last[unknown]]))
         for month in cases.index[cases.isna() | cases.index.isin(mistyped)]:
-            cases[month] = days.month_from_the_rest(month, believed)
+            cases[month] = days.estimate_month(month, believed)
     return cases
 
 
@@ -263,7 +267,7 @@ def doubtful_counts(series: SiteSeries, recent: int | None = None) -> list[Doubt
 def _monthly_doubts(
     series: SiteSeries, cases: pd.Series, recent: int | None = None
 ) -> tuple[Doubt, ...]:
-    """Where there are weeks or report dates, those say more than a month's total can."""
+    """Find doubtful months. Where there are weeks or report dates, only typing errors count."""
     doubts = find_doubts(cases.to_numpy(float), at_breaks(series, cases.index), MONTHS, recent)
     months_alone = np.full(len(cases), series.reports is None)
     if series.periods is not None and len(series.periods):
@@ -272,15 +276,15 @@ def _monthly_doubts(
     return tuple(d for d in doubts if d.kind == "typing error" or months_alone[d.index])
 
 
-def _believed(reported: Array, doubts: tuple[Doubt, ...], keep_newest: bool) -> Array:
-    """Blank the counts that are not believed. A backlog stands, since its cases are real."""
+def _mask_doubtful(reported: Array, doubts: tuple[Doubt, ...], keep_newest: bool) -> Array:
+    """Set the counts that are not trusted to NaN. A backlog stays, since its cases are real."""
     believed = reported.copy()
-    for doubt in (each for each in doubts if not each.is_confirmed):
+    for doubt in (item for item in doubts if not item.is_confirmed):
         if doubt.kind == "catch-up":
             believed[doubt.index] = doubt.usual
         elif doubt.kind != "high" or doubt.is_open:
             believed[doubt.index] = np.nan
-    lapsed = unreported(np.where(reported == 0, 0, believed))
+    lapsed = implausible_zeros(np.where(reported == 0, 0, believed))
     lapsed[-1] &= not keep_newest
     return np.where(lapsed, np.nan, believed)
 
@@ -294,8 +298,8 @@ def _level(level_shifts: tuple[LevelShift, ...], months: int) -> Array:
 
 
 def monthly_means(values: Array, calendar: np.ndarray) -> Array:
-    """The mean of each calendar month, January first; NaN for a month that has no value."""
-    known = np.isfinite(values)
-    totals = np.bincount(calendar[known], values[known], 12)
-    counts = np.bincount(calendar[known], minlength=12)
+    """Return the mean of each calendar month, January first; NaN for a month that has no value."""
+    is_finite = np.isfinite(values)
+    totals = np.bincount(calendar[is_finite], values[is_finite], 12)
+    counts = np.bincount(calendar[is_finite], minlength=12)
     return np.divide(totals, counts, out=np.full(12, np.nan), where=counts > 0)

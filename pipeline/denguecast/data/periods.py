@@ -32,9 +32,12 @@ class ReportingDelays:
     """How much that varies from week to week: the sd of the log of -log(share)."""
 
     @classmethod
-    def learnt_from(cls, reports: pd.DataFrame, now: int) -> "ReportingDelays":
-        """By the chain ladder: each day's growth comes from the periods old enough to show it,
-        since the newest hold only their quickest reports."""
+    def estimate(cls, reports: pd.DataFrame, now: int) -> "ReportingDelays":
+        """Estimate the delays by the chain ladder.
+
+        Each day's growth comes from the periods that are old enough to show it, since the newest
+        periods have only their quickest reports.
+        """
         first, last, reported = (reports[c] for c in ("first_day", "last_day", "reported"))
         rows = reports.assign(delay=(reported - last).clip(lower=0), age=now - last)
         # A table's first report may bring years of history at once, which says nothing of delays.
@@ -56,7 +59,7 @@ def day_numbers(dates: Any) -> np.ndarray:
 
 
 def first_days(first: pd.Period, months: int) -> np.ndarray:
-    """Of that many months, and of the month after them."""
+    """Return the first days of that many months, and of the month after them."""
     return day_numbers((first.ordinal + np.arange(months + 1)).astype("datetime64[M]"))
 
 
@@ -64,11 +67,11 @@ def date_of(day: int) -> str:
     return str(np.datetime64(int(day), "D"))
 
 
-def month_of(day: int) -> pd.Period:
+def month_of_day(day: int) -> pd.Period:
     return pd.Period(date_of(day), "M")
 
 
-def spread(
+def redistribute(
     start: np.ndarray, end: np.ndarray, totals: Array, edges: np.ndarray
 ) -> tuple[Array, Array]:
     """Spread each period's total evenly over its time, and add up what falls between the `edges`.
@@ -82,8 +85,8 @@ def spread(
     index = first[period] + np.arange(len(period)) - (np.cumsum(pieces) - pieces)[period]
     overlap = np.minimum(end[period], edges[index + 1]) - np.maximum(start[period], edges[index])
     parts = totals[period] * overlap / (end - start)[period]
-    sums, known = (np.bincount(index, each, len(edges) - 1) for each in (parts, overlap))
-    return sums.astype(float), known / np.diff(edges)
+    sums, covered = (np.bincount(index, weights, len(edges) - 1) for weights in (parts, overlap))
+    return sums.astype(float), covered / np.diff(edges)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +114,7 @@ class CountsAsOf:
         return self.period_days <= _LONGEST_WEEK
 
     @property
-    def first_unsettled(self) -> int:
+    def first_incomplete_day(self) -> int:
         """The first of the recent days whose count may still rise, or else the day after all."""
         rising = np.isfinite(self.cases) & (self.share < 1)
         if doubt := self.newest_doubt:
@@ -120,12 +123,12 @@ class CountsAsOf:
         return self.last_day + 1 - (len(rising) - int(rising.argmax()) if rising.any() else 0)
 
     def as_lower_bounds_from(self, day: int) -> "CountsAsOf":
-        """With the counts from that day on as lower bounds."""
+        """Return a copy in which the counts from that day on are lower bounds."""
         days = self.last_day - np.arange(len(self.share))[::-1]
         return replace(self, share=np.where(days < day, self.share, 0))
 
     def totals(self, edges: np.ndarray) -> tuple[Array, Array]:
-        """The cases and the mean share reported from each of these days up to the next."""
+        """Return the cases and the mean share reported from each of these days up to the next."""
         index = np.clip(edges - (self.last_day + 1 - len(self.cases)), 0, len(self.cases))
         cases, shares = (
             np.diff(np.r_[0, np.nancumsum(daily)][index]).round(7)
@@ -138,7 +141,7 @@ class CountsAsOf:
         return self._weeks(np.where(self._is_doubted | (self.share < 1), np.nan, self.cases), ends)
 
     def reported_weeks(self, ends: np.ndarray) -> Array:
-        """Return the same as they were reported, doubtful ones too."""
+        """Return the cases of the weeks to these days as reported, even if doubtful."""
         weeks = self._weeks(self.cases, ends)
         for doubt in self.doubts:
             weeks[ends == day_numbers(doubt.last)] = doubt.count
@@ -179,7 +182,7 @@ class PeriodCounts:
 
     @classmethod
     def of(cls, series: SiteSeries, keep_doubtful: bool = False) -> "PeriodCounts | None":
-        """None where there is nothing to know beyond the months."""
+        """Return the site's periods; None if it has only months and no report dates."""
         reports = None
         if series.reports is not None and len(series.reports):
             dates = ("first_day", "last_day", "reported")
@@ -212,13 +215,13 @@ class PeriodCounts:
         changes = np.array(self.changes)[:, None]
         exempt = ((changes <= last) & (first < changes + 7)).any(axis=0) | (last - first < 6)
         doubts = []
-        for each in find_doubts(cases, exempt, WEEKS):
-            is_typing_error = each.kind == "typing error" and not by_day
+        for doubt in find_doubts(cases, exempt, WEEKS):
+            is_typing_error = doubt.kind == "typing error" and not by_day
             # Report dates explain a low count, and put a backlog where it belongs.
-            is_doubted = is_typing_error or (self.reports is None and (each.is_open or not by_day))
-            if is_doubted and not (each.is_open and self.keeps_doubtful):
-                days = date_of(first[each.index]), date_of(last[each.index])
-                doubts.append(DoubtfulCount.of(each, *days, len(cases)))
+            is_doubted = is_typing_error or (self.reports is None and (doubt.is_open or not by_day))
+            if is_doubted and not (doubt.is_open and self.keeps_doubtful):
+                days = date_of(first[doubt.index]), date_of(last[doubt.index])
+                doubts.append(DoubtfulCount.of(doubt, *days, len(cases)))
         return tuple(doubts)
 
     def within(self, doubt: DoubtfulCount) -> np.ndarray:
@@ -234,28 +237,28 @@ class PeriodCounts:
         return cases
 
     def arrays_before(self, day: int) -> list[np.ndarray]:
-        """The periods that began before `day`, and the reports of them or from before it."""
-        arrays = [each[self.first < day] for each in (self.first, self.last, self.cases)]
+        """Return the periods that began before `day`, and the reports of them or from before it."""
+        arrays = [array[self.first < day] for array in (self.first, self.last, self.cases)]
         if self.reports is not None:
             early = self.reports[self.reports[["first_day", "reported"]].min(axis=1) < day]
             arrays.append(early.to_numpy(float))
         return arrays
 
     def daily(self, first_day: int, last_day: int, cases: Array | None = None) -> Array:
-        """NaN on the days of no period. `cases` stand in for the periods' own."""
+        """Return cases by day; NaN outside every period. `cases` replace the periods' counts."""
         return self._between(np.arange(first_day, last_day + 2), cases)
 
     def weeks_to(self, ends: np.ndarray) -> Array:
-        """The cases of consecutive weeks, by their last days; NaN for one not wholly counted."""
+        """Return the cases of the consecutive weeks to these days; NaN if one is incomplete."""
         return self._between(np.r_[ends[0] - 6, ends + 1]).round(7)
 
     def _between(self, edges: np.ndarray, cases: Array | None = None) -> Array:
         totals = self.cases if cases is None else cases
-        sums, covered = spread(self.first, self.last + 1, totals, edges)
+        sums, covered = redistribute(self.first, self.last + 1, totals, edges)
         return np.where(covered == 1, sums, np.nan)
 
-    def month_from_the_rest(self, month: pd.Period, cases: Array) -> float:
-        """A month's cases, with its absent days like those beside them; NaN if most are absent."""
+    def estimate_month(self, month: pd.Period, cases: Array) -> float:
+        """Estimate a month by interpolating its missing days; NaN if most are missing."""
         start, stop = first_days(month, 1)
         daily = self.daily(start, stop - 1, cases)
         counted = np.flatnonzero(np.isfinite(daily))
@@ -265,10 +268,10 @@ class PeriodCounts:
         guessed = np.interp(np.arange(len(daily)), counted, weekly)
         return float(np.where(np.isnan(daily), guessed, daily).sum().round(3))
 
-    def known_on(self, day: int | None, incomplete_weeks: int) -> CountsAsOf:
-        """As things stood on `day`, or else as they stand. The last weeks may be lower bounds."""
+    def as_of(self, day: int | None, incomplete_weeks: int) -> CountsAsOf:
+        """Return the counts as they were on `day`, or now. The last weeks may be lower bounds."""
         ended = len(self.last) if day is None else int(np.searchsorted(self.last, day, "right"))
-        doubts = tuple(each for each in self.doubts_by(day) if not each.is_confirmed)
+        doubts = tuple(candidate for candidate in self.doubts_by(day) if not candidate.is_confirmed)
         cases, share, last_day = (
             self.believed(doubts),
             np.ones(len(self.cases)),
@@ -281,7 +284,7 @@ class PeriodCounts:
             period = np.searchsorted(self.last, late["last_day"])
             still_to_come = np.bincount(period, late["cases"], len(cases) + 1)[: len(cases)]
             cases = np.maximum(cases - still_to_come, 0)
-            delays = ReportingDelays.learnt_from(self.reports, now)
+            delays = ReportingDelays.estimate(self.reports, now)
             share, sd = delays.share[np.clip(now - self.last, 0, LONGEST_DELAY)], delays.share_sd
             share = np.select([share >= _COMPLETE, share < _TOO_INCOMPLETE], [1, 0], share)
         share = np.where(self.last > last_day - 7 * incomplete_weeks, 0, share)
@@ -306,14 +309,14 @@ def cases_between(series: SiteSeries, first_day: str, last_day: str) -> float:
     first, end, cases = starts[:-1], starts[1:], np.nan_to_num(months.to_numpy())
     if (periods := series.periods) is not None:
         opens, closes = day_numbers(periods["first_day"]), day_numbers(periods["last_day"]) + 1
-        alone = spread(opens, closes, periods["cases"].to_numpy(), starts)[1] == 0
+        alone = redistribute(opens, closes, periods["cases"].to_numpy(), starts)[1] == 0
         first, end = np.r_[first[alone], opens], np.r_[end[alone], closes]
         cases = np.r_[cases[alone], periods["cases"]]
-    return float(spread(first, end, cases, edges)[0][0])
+    return float(redistribute(first, end, cases, edges)[0][0])
 
 
 def _share_sd(rows: pd.DataFrame, share: Array) -> float:
-    """From the weeks that are nearly complete, at the delay by which about half was in."""
+    """Estimate `share_sd` from nearly complete weeks, at the delay when half had arrived."""
     delay = int(np.abs(share - 0.5).argmin())
     rows, usual = rows[rows["age"] >= (share >= 0.95).argmax()], share[delay]
     weeks = rows.assign(early=rows["cases"] * (rows["delay"] <= delay)).groupby(rows["age"] // 7)

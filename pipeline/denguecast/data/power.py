@@ -28,15 +28,15 @@ DailyWeather = dict[datetime.date, list[str]]
 """Each day's rain and temperature, as the file has them: empty if unknown."""
 
 
-def point_in(given: object) -> Point:
+def parse_point(value: object) -> Point:
     """Parse "LAT,LON", or a pair, in degrees."""
-    parts = given if isinstance(given, list | tuple) else str(given).split(",")
+    parts = value if isinstance(value, list | tuple) else str(value).split(",")
     try:
         latitude, longitude = map(float, parts)
     except (TypeError, ValueError):
-        raise InputError(f"{given!r} is no place: write LAT,LON, as in 13.75,100.5") from None
+        raise InputError(f"{value!r} is no place: write LAT,LON, as in 13.75,100.5") from None
     if not (abs(latitude) <= 90 and abs(longitude) <= 180):
-        raise InputError(f"{given!r} is not on Earth: the latitude, at most 90, comes first")
+        raise InputError(f"{value!r} is not on Earth: the latitude, at most 90, comes first")
     return latitude, longitude
 
 
@@ -50,7 +50,7 @@ def cell_of(point: Point) -> Point:
     return round(point[0] / 0.5) * 0.5, round(point[1] / 0.625) * 0.625
 
 
-def update(path: Path, point: Point, address: str | None = None) -> str | None:
+def update_weather(path: Path, point: Point, address: str | None = None) -> str | None:
     """Download the days that `path` lacks, and its last year again. Return a warning, if any."""
     title = "# NASA POWER, daily, grid cell at {:g} N {:g} E".format(*cell_of(point))
     days, downloaded = _read_saved(path, title)
@@ -80,11 +80,11 @@ def update(path: Path, point: Point, address: str | None = None) -> str | None:
     return phrase("NASA POWER has no rain for {count} days at this place.", count=lacking)
 
 
-def _revised(held: DailyWeather, new: DailyWeather) -> DailyWeather:
-    """Return the days that have a value. A fill value replaces none that is held."""
+def _revised(saved: DailyWeather, new: DailyWeather) -> DailyWeather:
+    """Return the days that have a value. A fill value never replaces a saved one."""
     for day, values in new.items():
-        new[day] = [now or old for now, old in zip(values, held.get(day, values), strict=True)]
-    return {day: values for day, values in (held | new).items() if any(values)}
+        new[day] = [now or old for now, old in zip(values, saved.get(day, values), strict=True)]
+    return {day: values for day, values in (saved | new).items() if any(values)}
 
 
 def _read_saved(path: Path, title: str) -> tuple[DailyWeather, datetime.date | None]:

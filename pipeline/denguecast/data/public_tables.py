@@ -73,7 +73,7 @@ CREDIT = (
 )
 
 
-def download(folder: Path, mirror: str | None = None) -> tuple[list[Path], list[str]]:
+def download_tables(folder: Path, mirror: str | None = None) -> tuple[list[Path], list[str]]:
     """Download the tables that `folder` lacks. A bad download replaces nothing.
 
     Args:
@@ -88,18 +88,18 @@ def download(folder: Path, mirror: str | None = None) -> tuple[list[Path], list[
         InputError: After trying them all, if one failed other than the ministry's, whose sites
             have a fallback, or one that a mirror need not hold.
     """
-    found, failures, fatal = [], [], False
+    downloaded, failures, fatal = [], [], False
     for path in (*SHA256, MINISTRY):
         target = folder / (MINISTRY_FILE_NAME if path == MINISTRY else PurePosixPath(path).name)
         try:
             _download(_url_of(path, mirror), target, SHA256.get(path))
-            found.append(target)
+            downloaded.append(target)
         except InputError as error:
             failures.append(str(error))
             fatal |= path.startswith(CHAP) or (path in SHA256 and not mirror)
     if fatal:
         raise InputError(". ".join(failures))
-    return found, failures
+    return downloaded, failures
 
 
 def _url_of(path: str, mirror: str | None) -> str:
@@ -110,7 +110,7 @@ def _url_of(path: str, mirror: str | None) -> str:
 
 
 def _download(url: str, target: Path, sha256: str | None) -> None:
-    from denguecast.data import download
+    from denguecast.data.download import download
 
     def mismatch(content: bytes) -> str | None:
         if sha256 is None:
@@ -124,7 +124,7 @@ def _download(url: str, target: Path, sha256: str | None) -> None:
             )
         return
     try:
-        content = download.download(url)
+        content = download(url)
     except InputError as error:
         raise InputError(
             f"cannot download {url} ({error}): try again, or save it as {target} by hand"

@@ -77,7 +77,7 @@ class SiteSeries:
     never modelled."""
 
     def until(self, month: pd.Period) -> "SiteSeries":
-        """The record with everything after `month` removed."""
+        """Return the record with everything after `month` removed."""
         end, evidence = month.end_time, dict(self.evidence)
         if "from_ages" in evidence and evidence["from_ages"]["years"][1] >= (month + 1).year:
             del evidence["from_ages"]
@@ -95,20 +95,20 @@ class SiteSeries:
             reports=None if self.reports is None else self.reports[self.reports["last_day"] <= end],
         )
 
-    def knowing(self, settings: Mapping[str, Any]) -> "SiteSeries":
-        """Without the warnings that these `forecast` settings have answered."""
+    def drop_resolved_warnings(self, settings: Mapping[str, Any]) -> "SiteSeries":
+        """Return the series without the warnings that these `forecast` settings resolve."""
         open_notes = (n for n in self.notes if not any(map(settings.get, n.unless.split())))
         return replace(self, notes=tuple(open_notes))
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows of series.csv."""
+        """Return the rows of series.csv."""
         months = pd.PeriodIndex(self.table.index).asi8.astype("datetime64[M]").astype(str)
         values = {name: self.table[name].to_numpy() for name in VALUE_COLUMNS}
         return pd.DataFrame({"site": self.site, "month": months.tolist(), **values})
 
 
 def as_stored(table: pd.DataFrame) -> pd.DataFrame:
-    """Rounded to the ten digits of series.csv, so that a fit is the same from the file."""
+    """Round to the ten digits of series.csv, so that a fit from the file is the same."""
     values = table.to_numpy(float, copy=True)
     fractional = values % 1 > 0
     values[fractional] = [float(f"{value:.10g}") for value in values[fractional].tolist()]

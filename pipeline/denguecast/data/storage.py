@@ -18,10 +18,10 @@ _DATED = ("periods", "reports")
 
 
 def series_files(series: SiteSeries) -> dict[str, str]:
-    """The text of each file, by name."""
+    """Return the text of each file, by name."""
     return {
         "series.csv": csv_text(series.to_frame()),
-        "series.json": json_text({"format": FORMAT, **_about(series)}),
+        "series.json": json_text({"format": FORMAT, **_metadata(series)}),
     }
 
 
@@ -35,18 +35,18 @@ def is_stored_series(path: Path) -> bool:
 
 
 def load_series(path: Path) -> SiteSeries:
-    """From series.csv. The first release wrote no series.json, so there the key is all we know."""
+    """Read series.csv and series.json. Release 0.1 has no JSON, so it gives only the key."""
     if not is_stored_series(path):
         site = pd.read_csv(path, dtype=str, keep_default_na=False)["site"][0]
         return SiteSeries(site, site, _read_table(path))
-    with stored_json(path.with_suffix(".json"), [FORMAT]) as about:
-        return _series(about, _read_table(path))
+    with stored_json(path.with_suffix(".json"), [FORMAT]) as metadata:
+        return _series(metadata, _read_table(path))
 
 
 def series_entry(series: SiteSeries) -> dict[str, Any]:
-    """The whole series, for keeping inside another JSON file."""
+    """Return the whole series, for keeping inside another JSON file."""
     values = {name: series.table[name].to_numpy() for name in VALUE_COLUMNS}
-    return _about(series) | {"first_month": str(series.table.index[0]), "values": values}
+    return _metadata(series) | {"first_month": str(series.table.index[0]), "values": values}
 
 
 def series_from_entry(entry: dict[str, Any]) -> SiteSeries:
@@ -63,8 +63,8 @@ def _read_table(path: Path) -> pd.DataFrame:
         raise ValueError(f"{path.name} has a month that is blank, far off or repeated")
     values = np.full((np.ptp(months) + 1, len(rows.columns)), np.nan)
     values[months - months.min()] = rows.to_numpy().astype(float)
-    every = pd.PeriodIndex.from_ordinals(months.min() + np.arange(len(values)), freq="M")
-    return pd.DataFrame(values, every.rename("month"), rows.columns)
+    all_months = pd.PeriodIndex.from_ordinals(months.min() + np.arange(len(values)), freq="M")
+    return pd.DataFrame(values, all_months.rename("month"), rows.columns)
 
 
 @cache
@@ -74,24 +74,26 @@ def _adapters() -> dict[str, TypeAdapter[Any]]:
     return {name: TypeAdapter(kind) for name, kind in kinds if name not in apart}
 
 
-def _about(series: SiteSeries) -> dict[str, Any]:
-    about = {n: a.dump_python(getattr(series, n), mode="json") for n, a in _adapters().items()}
+def _metadata(series: SiteSeries) -> dict[str, Any]:
+    metadata = {n: a.dump_python(getattr(series, n), mode="json") for n, a in _adapters().items()}
     for name in _DATED:
         if (rows := getattr(series, name)) is not None:
-            about[name] = {
+            metadata[name] = {
                 c: (rows[c] if c == "cases" else rows[c].astype(str)).tolist() for c in rows
             }
     if series.deaths is not None:
-        about["deaths"] = {str(month): count for month, count in series.deaths.dropna().items()}
-    return about
+        metadata["deaths"] = {str(month): count for month, count in series.deaths.dropna().items()}
+    return metadata
 
 
-def _series(about: dict[str, Any], table: pd.DataFrame) -> SiteSeries:
-    known = {n: a.validate_python(about[n]) for n, a in _adapters().items() if n in about}
-    for name in about.keys() & _DATED:
-        kinds = {column: float if column == "cases" else "datetime64[s]" for column in about[name]}
-        known[name] = pd.DataFrame(about[name]).astype(kinds)
-    if deaths := about.get("deaths"):
+def _series(metadata: dict[str, Any], table: pd.DataFrame) -> SiteSeries:
+    fields = {n: a.validate_python(metadata[n]) for n, a in _adapters().items() if n in metadata}
+    for name in metadata.keys() & _DATED:
+        kinds = {
+            column: float if column == "cases" else "datetime64[s]" for column in metadata[name]
+        }
+        fields[name] = pd.DataFrame(metadata[name]).astype(kinds)
+    if deaths := metadata.get("deaths"):
         by_month = pd.Series(list(deaths.values()), pd.PeriodIndex([*deaths], freq="M"), float)
-        known["deaths"] = by_month.reindex(pd.period_range(min(deaths), max(deaths), freq="M"))
-    return SiteSeries(table=table, **known)
+        fields["deaths"] = by_month.reindex(pd.period_range(min(deaths), max(deaths), freq="M"))
+    return SiteSeries(table=table, **fields)

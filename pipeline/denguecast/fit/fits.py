@@ -64,7 +64,7 @@ class Fits(HasFigures):
 
         A forecast can be made with no fit, so this does not fail if none succeeds.
         """
-        data = Observations.of(series).settled(incomplete_months, incomplete_weeks)
+        data = Observations.of(series).mask_incomplete(incomplete_months, incomplete_weeks)
         ranked, skipped = fit_candidates(data, settings, seed, evidence_of(series))
         return cls(
             series=series,
@@ -98,12 +98,14 @@ class Fits(HasFigures):
     @cached_property
     def data(self) -> Observations:
         """The months that were fitted."""
-        return Observations.of(self.series).settled(self.incomplete_months, self.incomplete_weeks)
+        return Observations.of(self.series).mask_incomplete(
+            self.incomplete_months, self.incomplete_weeks
+        )
 
     @property
     def months_left_out(self) -> int:
         """How many of the last months are incomplete, and so were not fitted."""
-        unsettled = self.data.unsettled_months(self.data.newest(self.incomplete_weeks))
+        unsettled = self.data.count_incomplete_months(self.data.latest_daily(self.incomplete_weeks))
         return max(self.incomplete_months, unsettled)
 
     @cached_property

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from denguecast.core.errors import InputError
-from denguecast.core.files import plain, stored_json
+from denguecast.core.files import stored_json, to_json_types
 from denguecast.core.validation import validated
 from denguecast.data.observations import Observations
 from denguecast.data.series import SiteSeries
@@ -36,7 +36,7 @@ def read_fits(path: Path, series: SiteSeries | None = None) -> Fits:
         if document["format"] == 1:
             document |= _read_format_1_files(path, document)
         series = series or series_from_entry(document["series"])
-        data = Observations.of(series).settled(
+        data = Observations.of(series).mask_incomplete(
             document["incomplete_months"], document.setdefault("incomplete_weeks", 0)
         )
         span = document["first_month"], document["last_month"]
@@ -77,7 +77,7 @@ def _read_format_1_files(path: Path, document: dict[str, Any]) -> dict[str, Any]
     def read_rows(name: str) -> list[dict[str, Any]]:
         blanks = {"lower_90": "", "upper_90": ""}
         table = pd.read_csv(folder / name, keep_default_na=False, na_values=blanks)
-        return list(plain(table.to_dict("records")))
+        return list(to_json_types(table.to_dict("records")))
 
     seed = 1
     if (run := folder.parent / "run.json").is_file():
@@ -87,7 +87,7 @@ def _read_format_1_files(path: Path, document: dict[str, Any]) -> dict[str, Any]
     for row in read_rows("parameters.csv"):
         estimates.setdefault(row["candidate"], {})[row["parameter"]] = row
     return {
-        "series": plain(series_entry(load_series(folder / "series.csv"))),
+        "series": to_json_types(series_entry(load_series(folder / "series.csv"))),
         "seed": seed,
         "incomplete_months": 0,
         "fits": [

@@ -1,4 +1,4 @@
-"""forecasts/: every forecast published, and the counts that it was made from. It only grows."""
+"""Keep every published forecast in forecasts/, with the counts that it was made from."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,14 +19,14 @@ from denguecast.forecast.names import last_day
 from denguecast.forecast.results import Forecast
 
 WEEKLY, WITHDRAWN, SUPERSEDED = "weekly", "withdrawn", "superseded"
-DAMAGE = (InputError, OSError, ValueError, LookupError, TypeError)
+DAMAGED_FILE_ERRORS = (InputError, OSError, ValueError, LookupError, TypeError)
 """What reading a damaged file of the archive can raise."""
 
 _COUNTS_KEPT = 24
-_MUCH = np.log(1.25)
+_LARGE_LOG_CHANGE = np.log(1.25)
 
 
-class Total(Record):
+class CaseTotal(Record):
     """The cases that a site had from one day to another."""
 
     file: str = ""
@@ -35,24 +35,24 @@ class Total(Record):
     cases: float
 
     def has_changed(self, series: SiteSeries) -> bool:
-        """Whether the series now lacks those cases, or has a very different number."""
+        """Return whether the series now lacks those cases, or has a very different number."""
         now = cases_between(series, self.first_day, self.last_day)
-        return bool(abs(np.log((now + 5) / (self.cases + 5))) > _MUCH)
+        return bool(abs(np.log((now + 5) / (self.cases + 5))) > _LARGE_LOG_CHANGE)
 
 
-class MadeFrom(Record):
-    """What a forecast rested on: its newest count, and the span of each delivery."""
+class ForecastSources(Record):
+    """The data behind a forecast: its newest count, and the span of each delivery."""
 
     format: Literal[1] = 1
-    newest: Total
-    deliveries: tuple[Total, ...] = ()
+    newest: CaseTotal
+    deliveries: tuple[CaseTotal, ...] = ()
     was_cut_off: bool = False
 
     @classmethod
-    def of(cls, series: SiteSeries, day: str) -> "MadeFrom":
-        def total(first: str, last: str, file: str = "") -> Total:
+    def of(cls, series: SiteSeries, day: str) -> "ForecastSources":
+        def total(first: str, last: str, file: str = "") -> CaseTotal:
             cases = cases_between(series, first, last)
-            return Total(file=file, first_day=first, last_day=last, cases=cases)
+            return CaseTotal(file=file, first_day=first, last_day=last, cases=cases)
 
         week = str(np.datetime64(day) - 6)
         return cls(
@@ -62,18 +62,22 @@ class MadeFrom(Record):
         )
 
 
-def published(archive: Path) -> list[Path]:
+def published_forecasts(archive: Path) -> list[Path]:
     """Return the forecasts of a folder, oldest first, each named after the last day that it saw."""
     return sorted(archive.glob("????-??-??.csv"))
 
 
-def standing(archive: Path, folder: str = "") -> list[Path]:
-    """Return those, of the archive or its weekly `folder`, that are not marked as withdrawn."""
-    return [p for p in published(archive / folder) if not _mark(archive, p.stem).exists()]
+def valid_forecasts(archive: Path, folder: str = "") -> list[Path]:
+    """Return the forecasts, of the archive or its weekly `folder`, that are not withdrawn."""
+    return [
+        p
+        for p in published_forecasts(archive / folder)
+        if not _withdrawal_path(archive, p.stem).exists()
+    ]
 
 
 def is_replay(series: SiteSeries, day: str, archive: Path) -> bool:
-    """Whether a forecast from counts to `day` was made with later counts at hand but left out.
+    """Return whether later counts than `day` were available, but were left out on purpose.
 
     Leaving out only the newest period, as unfinished, is no replay unless it repeats a forecast.
     """
@@ -82,26 +86,30 @@ def is_replay(series: SiteSeries, day: str, archive: Path) -> bool:
     days_cut = np.diff(day_numbers([day, series.cut_off_to]))[0]
     if days_cut > (31 if series.periods is None else 7):
         return True
-    made = (_made_from(archive, path.stem) for path in standing(archive) if path.stem >= day)
-    return any(not (each and each.was_cut_off and each.newest.last_day == day) for each in made)
+    sources = (
+        _read_sources(archive, path.stem) for path in valid_forecasts(archive) if path.stem >= day
+    )
+    return any(
+        not (source and source.was_cut_off and source.newest.last_day == day) for source in sources
+    )
 
 
 def is_withdrawn(series: SiteSeries, day: str, archive: Path) -> bool:
-    """Whether the forecast of that day was made from a delivery that has since been taken back.
+    """Return whether that day's forecast used a delivery that has since been removed.
 
     A newer export that takes the place of all the old files revises them, and withdraws nothing.
     """
     if day > max(_last_day_counted(series), series.cut_off_to or ""):
         return True
-    is_marked, made = _mark(archive, day).exists(), _made_from(archive, day)
-    if made is None or day > _last_day_counted(series):
+    is_marked, sources = _withdrawal_path(archive, day).exists(), _read_sources(archive, day)
+    if sources is None or day > _last_day_counted(series):
         return is_marked
-    if is_marked and made.newest.has_changed(series):
+    if is_marked and sources.newest.has_changed(series):
         return True
-    files = {each.file for each in series.deliveries}
-    gone = [each for each in made.deliveries if each.file not in files]
-    was_taken_away = is_marked or len(gone) < len(made.deliveries)
-    return was_taken_away and any(each.has_changed(series) for each in gone)
+    files = {delivery.file for delivery in series.deliveries}
+    gone = [delivery for delivery in sources.deliveries if delivery.file not in files]
+    was_taken_away = is_marked or len(gone) < len(sources.deliveries)
+    return was_taken_away and any(delivery.has_changed(series) for delivery in gone)
 
 
 def add_to_archive(forecast: Forecast, folder: Path, archive: Path) -> None:
@@ -109,25 +117,25 @@ def add_to_archive(forecast: Forecast, folder: Path, archive: Path) -> None:
     series, day = forecast.series, forecast.summary.last_day_seen
     if is_replay(series, day, archive):
         return
-    days = [path.stem for path in published(archive)]
-    for made in days:
-        _keep_first_releases_counts(archive / f"{made}.csv")
-        if is_withdrawn(series, made, archive):
-            write_atomically(_mark(archive, made), "Its counts were taken back.\n")
+    days = [path.stem for path in published_forecasts(archive)]
+    for past_day in days:
+        _keep_first_releases_counts(archive / f"{past_day}.csv")
+        if is_withdrawn(series, past_day, archive):
+            write_atomically(_withdrawal_path(archive, past_day), "Its counts were taken back.\n")
         else:
-            _mark(archive, made).unlink(missing_ok=True)
+            _withdrawal_path(archive, past_day).unlink(missing_ok=True)
     # Once later counts have been seen, a day's forecast cannot be made afresh.
-    if day in days[:-1] and not _mark(archive, day).exists():
+    if day in days[:-1] and not _withdrawal_path(archive, day).exists():
         return
     if forecast.weekly_rows is not None:
         archive_forecast((folder / WEEKLY_FILE).read_bytes(), day, archive / WEEKLY)
     earlier = archive_forecast((folder / "forecast.csv").read_bytes(), day, archive)
-    if earlier and _mark(archive, day).exists():
-        _mark(archive, day).replace(_mark(archive, earlier.stem))
-    _mark(archive, day).unlink(missing_ok=True)
+    if earlier and _withdrawal_path(archive, day).exists():
+        _withdrawal_path(archive, day).replace(_withdrawal_path(archive, earlier.stem))
+    _withdrawal_path(archive, day).unlink(missing_ok=True)
     _write_counts(series.table["cases"], archive / f"{day}.csv")
     write_atomically(archive / "summaries" / f"{day}.json", (folder / "forecast.json").read_bytes())
-    MadeFrom.of(series, day).write(archive / "sources" / f"{day}.json")
+    ForecastSources.of(series, day).write(archive / "sources" / f"{day}.json")
 
 
 def archive_forecast(forecast: bytes, day: str, archive: Path) -> Path | None:
@@ -150,21 +158,23 @@ def withdrawn_and_replaced(archive: Path) -> Iterator[str]:
 
 def days_made_from(archive: Path, file: str) -> set[str]:
     """Return the days whose forecasts are known to have used the file of this name."""
-    sources = {path.stem: _made_from(archive, path.stem) for path in published(archive)}
+    sources = {
+        path.stem: _read_sources(archive, path.stem) for path in published_forecasts(archive)
+    }
     return {
         day
-        for day, made in sources.items()
-        if made and any(d.file == file for d in made.deliveries)
+        for day, source in sources.items()
+        if source and any(d.file == file for d in source.deliveries)
     }
 
 
 def damaged_sources(archive: Path, day: str) -> list[Path]:
     """Return the file that says what a forecast was made from, if it is there but unreadable."""
     path = archive / "sources" / f"{day}.json"
-    return [path] if path.exists() and MadeFrom.read(path) is None else []
+    return [path] if path.exists() and ForecastSources.read(path) is None else []
 
 
-def counts_behind(forecast: Path) -> pd.Series | None:
+def read_counts_used(forecast: Path) -> pd.Series | None:
     """Return the counts behind a forecast. The first release kept them only in series.csv."""
     if (path := counts_path(forecast)).exists():
         rows = pd.read_csv(path)
@@ -180,8 +190,11 @@ def counts_path(forecast: Path) -> Path:
 
 
 def _keep_first_releases_counts(forecast: Path) -> None:
-    with suppress(*DAMAGE):
-        if not counts_path(forecast).exists() and (counts := counts_behind(forecast)) is not None:
+    with suppress(*DAMAGED_FILE_ERRORS):
+        if (
+            not counts_path(forecast).exists()
+            and (counts := read_counts_used(forecast)) is not None
+        ):
             _write_counts(counts, forecast)
 
 
@@ -191,12 +204,12 @@ def _write_counts(counts: pd.Series, forecast: Path) -> None:
     write_atomically(counts_path(forecast), csv_text(rows))
 
 
-def _mark(archive: Path, day: str) -> Path:
+def _withdrawal_path(archive: Path, day: str) -> Path:
     return archive / WITHDRAWN / f"{day}.txt"
 
 
-def _made_from(archive: Path, day: str) -> MadeFrom | None:
-    return MadeFrom.read(archive / "sources" / f"{day}.json")
+def _read_sources(archive: Path, day: str) -> ForecastSources | None:
+    return ForecastSources.read(archive / "sources" / f"{day}.json")
 
 
 def _last_day_counted(series: SiteSeries) -> str:

@@ -19,15 +19,15 @@ _RECENT_SEASONS, _RECENT_WEEKS = 10, 260
 
 
 def normal_quantiles(centre: Array, sd: Array) -> Array:
-    """In cases, for normal errors on log(1 + cases)."""
+    """Return quantiles in cases, for normal errors on log(1 + cases)."""
     return np.expm1(np.maximum(centre[:, None] + sd[:, None] * _NORMAL, 0))
 
 
-def climatology(seen: Observations, leads: int) -> Array:
-    """(leads, LEVELS): the normal prediction from that calendar month's past log counts."""
+def climatology(history: Observations, leads: int) -> Array:
+    """Return quantiles (leads, LEVELS) from each calendar month's past log counts."""
     centre, sd = np.full((2, leads), np.nan)
     for lead in range(leads):
-        past = seen.log_cases[(len(seen) + lead) % 12 :: 12]
+        past = history.log_cases[(len(history) + lead) % 12 :: 12]
         past = past[np.isfinite(past)]
         if len(past) > 1:
             centre[lead], sd[lead] = past.mean(), past.std(ddof=1) * np.sqrt(1 + 1 / len(past))
@@ -35,26 +35,26 @@ def climatology(seen: Observations, leads: int) -> Array:
 
 
 def seasonal_ar(member: SeasonalArMember, origin: int, leads: int) -> Array:
-    """(leads, LEVELS), with the textbook intervals from the in-sample errors."""
+    """Return quantiles (leads, LEVELS) with the textbook intervals from in-sample errors."""
     centre, response = member.centre_and_response(origin)
     return normal_quantiles(centre, np.sqrt(np.cumsum(response**2)))[:leads]
 
 
 def seasonal_ar_paths(
-    member: SeasonalArMember, seen: Observations, level: float, rng: np.random.Generator
+    member: SeasonalArMember, history: Observations, level: float, rng: np.random.Generator
 ) -> Paths | None:
-    """Whole futures from the regression, with normal errors; None where it cannot be fitted."""
-    centre, response = (x[:LONGEST_FORECAST] for x in member.centre_and_response(len(seen)))
+    """Simulate paths from the regression with normal errors; None if it cannot be fitted."""
+    centre, response = (x[:LONGEST_FORECAST] for x in member.centre_and_response(len(history)))
     if np.isnan(centre).any():
         return None
     half = rng.standard_normal((LONGEST_FORECAST, _PATHS // 2))
     logs = centre[:, None] + np.tril(toeplitz(response)) @ np.hstack([half, -half])
-    past = np.tile(np.nan_to_num(seen.cases[-PAST_MONTHS:, None]), _PATHS)
-    return Paths(seen.last, np.vstack([past, level * np.expm1(np.clip(logs, 0, 30))]))
+    past = np.tile(np.nan_to_num(history.cases[-PAST_MONTHS:, None]), _PATHS)
+    return Paths(history.last, np.vstack([past, level * np.expm1(np.clip(logs, 0, 30))]))
 
 
 def past_peak_months(past: Array, so_far: Array) -> Array:
-    """Past seasons' peak months, smoothed, and one season spread evenly.
+    """Return each month's chance of the peak: past peaks smoothed, plus a uniform season.
 
     `past` is (seasons, 12). Of this season's months `so_far`, only the highest can be the peak.
     """
@@ -66,7 +66,7 @@ def past_peak_months(past: Array, so_far: Array) -> Array:
 
 
 def past_sizes(sizes: Array, floor: float) -> Array:
-    """(LEVELS,): log-normal like the last ten seasons', and no less than has been seen."""
+    """Return log-normal quantiles fitted to the last ten seasons, and at least `floor`."""
     logs = np.log1p(sizes[-_RECENT_SEASONS:])
     if len(logs) < 2:
         return np.full(len(LEVELS), np.nan)
@@ -74,24 +74,24 @@ def past_sizes(sizes: Array, floor: float) -> Array:
     return np.asarray(np.maximum(normal_quantiles(logs.mean(keepdims=True), sd)[0], floor))
 
 
-def past_outbreaks(excess: Array) -> float:
-    """How often these months have held an outbreak, from (seasons, months) of cases less threshold.
+def past_outbreak_rate(excess: Array) -> float:
+    """Return the share of past seasons that had an outbreak in these months.
 
-    Laplace's rule keeps it from 0 and 1.
+    `excess` is cases minus threshold, (seasons, months). Laplace's rule avoids exactly 0 or 1.
     """
-    known = excess[np.isfinite(excess).all(axis=1)]
-    return float(((known > 0).any(axis=1).sum() + 1) / (len(known) + 2))
+    complete = excess[np.isfinite(excess).all(axis=1)]
+    return float(((complete > 0).any(axis=1).sum() + 1) / (len(complete) + 2))
 
 
 def last_week(weekly: Array, leads: int) -> Array:
-    """(leads, LEVELS): the last count, with the spread of past changes over as many weeks."""
+    """Return quantiles (leads, LEVELS) around the last count, as wide as past changes."""
     logs = np.log1p(weekly[-_RECENT_WEEKS:])
     sd = [_root_mean_square(logs[lead:] - logs[:-lead]) for lead in range(1, leads + 1)]
     return normal_quantiles(np.full(leads, logs[-1]), np.array(sd))
 
 
 def usual_weeks(weekly: Array, leads: int) -> Array:
-    """(leads, LEVELS): the normal prediction from that week and its neighbours in past years."""
+    """Return quantiles (leads, LEVELS) from the same five weeks in past years."""
     back = np.round(np.arange(1, _RECENT_SEASONS + 1) * 365.25 / 7).astype(int)
     offsets = (np.arange(-2, 3) - back[:, None]).ravel()
     index = len(weekly) + np.arange(leads)[:, None] + offsets
@@ -100,5 +100,5 @@ def usual_weeks(weekly: Array, leads: int) -> Array:
 
 
 def _root_mean_square(values: Array) -> float:
-    known = values[np.isfinite(values)]
-    return float(np.sqrt(np.mean(known**2))) if len(known) else np.nan
+    finite = values[np.isfinite(values)]
+    return float(np.sqrt(np.mean(finite**2))) if len(finite) else np.nan

@@ -29,14 +29,14 @@ from denguecast.forecast.summary import (
 )
 from denguecast.forecast.weeks import WeeklyPaths
 
-_WINDOW_CHANCE, _WEEKS_CHANCE, _RIVAL = 0.7, 0.5, 0.15
+_WINDOW_CHANCE, _WEEKS_CHANCE, _SECOND_PEAK_CHANCE = 0.7, 0.5, 0.15
 _PEAK_IS_PAST = 0.8
 _USUAL_SEASONS = 10
 _FEW_ERRORS = 24
 _PATHS_AT_THE_LIMIT = 0.01
 
 
-def describe(
+def summarise_forecast(
     forecast: Simulation,
     series: SiteSeries,
     current: pd.Period,
@@ -44,23 +44,23 @@ def describe(
     notes: list[Note],
 ) -> ForecastSummary:
     """Summarise a forecast of `series`, whose first month lies in the season from `current`."""
-    reported = series.table["cases"].reindex(forecast.seen.months).to_numpy(float)
-    past = _past(forecast, current, settings)
+    reported = series.table["cases"].reindex(forecast.history.months).to_numpy(float)
+    past = _past_seasons(forecast, current, settings)
     usual_peak, usual_total = _medians(past[-_USUAL_SEASONS:])
     recent_peak, recent_total = _medians(past[-settings.outbreak_years :])
     firsts = current - 12, current, current + 12
-    limits = {first: thresholds(forecast.seen, first, settings) for first in firsts}
+    limits = {first: thresholds(forecast.history, first, settings) for first in firsts}
     latest = latest_period(forecast, reported, settings)
-    this, following = (
-        _season(forecast, first, limits[first], latest, usual_peak, recent_peak)
+    this_season, next_season = (
+        _season_outlook(forecast, first, limits[first], latest, usual_peak, recent_peak)
         for first in firsts[1:]
     )
     weeks = forecast.paths[ENSEMBLE].weeks
     return ForecastSummary(
-        reference_date=last_day(forecast.seen.last),
-        seasons=(this, following),
-        headline_index=int(this.peak_passed_chance > _PEAK_IS_PAST),
-        months=tuple(m for first in limits for m in _months(forecast, first, settings)),
+        reference_date=last_day(forecast.history.last),
+        seasons=(this_season, next_season),
+        headline_index=int(this_season.peak_passed_chance > _PEAK_IS_PAST),
+        months=tuple(m for first in limits for m in _month_outlooks(forecast, first, settings)),
         past_seasons=past,
         usual_seasons=len(past[-_USUAL_SEASONS:]),
         usual_peak_cases=usual_peak,
@@ -70,14 +70,14 @@ def describe(
         outbreak_floor=settings.outbreak_floor,
         weights={model_id(name): weight for name, weight in forecast.weights.items()},
         mechanistic_weight=forecast.mechanistic_weight,
-        notes=(*notes, *_notes(forecast, current, settings, following.outbreak_chance)),
+        notes=(*notes, *_notes(forecast, current, settings, next_season.outbreak_chance)),
         breaks=_breaks(forecast),
         counts_to=date_of(weeks.last_seen) if weeks else None,
-        cases_so_far=_so_far(forecast),
+        cases_so_far=_cases_so_far(forecast),
         outbreak_without_highest=settings.outbreak_without_highest,
-        alert=alert(forecast.seen, forecast.paths[ENSEMBLE], settings),
-        filling=_filling(forecast),
-        doubtful=(forecast.known and forecast.known.newest_doubt) or forecast.seen.newest_doubt,
+        alert=alert(forecast.history, forecast.paths[ENSEMBLE], settings),
+        filling=_incomplete_months(forecast),
+        doubtful=(forecast.daily and forecast.daily.newest_doubt) or forecast.history.newest_doubt,
         incomplete_months=settings.incomplete_months,
         incomplete_weeks=settings.incomplete_weeks,
         keep_doubtful=settings.keep_doubtful,
@@ -86,7 +86,7 @@ def describe(
         beds=beds_needed(forecast, settings),
         recent_peak_cases=recent_peak,
         recent_total=recent_total,
-        uncounted_months=tuple(forecast.seen.months[np.isnan(reported)].astype(str)),
+        uncounted_months=tuple(forecast.history.months[np.isnan(reported)].astype(str)),
     )
 
 
@@ -94,43 +94,45 @@ def _medians(seasons: tuple[PastSeason, ...]) -> tuple[float | None, float | Non
     """Return the median peak and the median total."""
     if not seasons:
         return None, None
-    peak, total = np.median([(each.peak_cases, each.total) for each in seasons], axis=0).tolist()
+    peak, total = np.median(
+        [(season.peak_cases, season.total) for season in seasons], axis=0
+    ).tolist()
     return peak, total
 
 
-def _filling(forecast: Simulation) -> tuple[FillingMonth, ...]:
-    """The incomplete months that have a count, and the month that has begun."""
-    seen, known, found = forecast.seen, forecast.known, []
+def _incomplete_months(forecast: Simulation) -> tuple[FillingMonth, ...]:
+    """Return the incomplete months that have a count, and the month that has begun."""
+    history, daily, months = forecast.history, forecast.daily, []
     for ahead in range(1 - forecast.incomplete_months, 2):
-        edges, reported = first_days(seen.last + ahead, 1), np.nan
-        if known is not None and known.last_day >= edges[0]:
-            reported = known.totals(edges)[0][0]
+        edges, reported = first_days(history.last + ahead, 1), np.nan
+        if daily is not None and daily.last_day >= edges[0]:
+            reported = daily.totals(edges)[0][0]
         elif ahead <= 0:
-            reported = seen.with_doubtful_count()[ahead - 1]
+            reported = history.with_doubtful_count()[ahead - 1]
         if np.isfinite(reported):
             expected = range_of(forecast.paths[ENSEMBLE].counts[PAST_MONTHS - 1 + ahead])
-            found.append(FillingMonth(str(seen.last + ahead), float(reported), expected))
-    return tuple(found)
+            months.append(FillingMonth(str(history.last + ahead), float(reported), expected))
+    return tuple(months)
 
 
-def _so_far(forecast: Simulation) -> float | None:
-    edges = first_days(forecast.seen.last + 1, 1)
-    if forecast.known is None or forecast.known.last_day < edges[0]:
+def _cases_so_far(forecast: Simulation) -> float | None:
+    edges = first_days(forecast.history.last + 1, 1)
+    if forecast.daily is None or forecast.daily.last_day < edges[0]:
         return None
-    return float(forecast.known.totals(edges)[0][0])
+    return float(forecast.daily.totals(edges)[0][0])
 
 
 def _breaks(forecast: Simulation) -> tuple[BreakFactor, ...]:
-    found = []
+    factors = []
     for shift in forecast.level_shifts:
         logs = shift.log_factor[-1] + np.array([0, -Z_90, Z_90]) * shift.sd[-1]
-        month = str(forecast.seen.first + shift.index)
+        month = str(forecast.history.first + shift.index)
         factor, lower, upper = np.exp(logs).tolist()
-        found.append(BreakFactor(month, factor, lower, upper, bool(shift.from_overlap[-1])))
-    return tuple(found)
+        factors.append(BreakFactor(month, factor, lower, upper, bool(shift.from_overlap[-1])))
+    return tuple(factors)
 
 
-def _season(
+def _season_outlook(
     forecast: Simulation,
     first: pd.Period,
     limits: Array,
@@ -140,9 +142,9 @@ def _season(
 ) -> SeasonOutlook:
     paths = forecast.paths[ENSEMBLE]
     counts, chances = paths.season(first), paths.peak_month_probabilities(first)
-    observed = max(forecast.seen.last.ordinal - first.ordinal + 1, 0)
-    reported = season_counts(forecast.seen, first)
-    if first <= forecast.seen.last + 1:
+    observed = max(forecast.history.last.ordinal - first.ordinal + 1, 0)
+    reported = season_counts(forecast.history, first)
+    if first <= forecast.history.last + 1:
         reported[observed] = latest.month_so_far or np.nan
     over = np.flatnonzero(reported > limits)
     open_from = observed + (observed in over)
@@ -181,7 +183,11 @@ def _separate_peaks(first: pd.Period, chances: Array) -> tuple[PeakWindow, ...]:
         for a, b in [run[[0, -1]].tolist()]
     ]
     two = sorted(runs, key=lambda run: -run.chance)[:2]
-    return tuple(run for run in runs if run in two) if two[1:] and two[1].chance >= _RIVAL else ()
+    return (
+        tuple(run for run in runs if run in two)
+        if two[1:] and two[1].chance >= _SECOND_PEAK_CHANCE
+        else ()
+    )
 
 
 def _peak_weeks(weeks: WeeklyPaths, first: pd.Period) -> PeakWeeks:
@@ -191,27 +197,29 @@ def _peak_weeks(weeks: WeeklyPaths, first: pd.Period) -> PeakWeeks:
     return PeakWeeks(date_of(days[window][0] - 6), date_of(days[window][-1]), chance, cases)
 
 
-def _months(
+def _month_outlooks(
     forecast: Simulation, first: pd.Period, settings: ForecastSettings
 ) -> list[MonthOutlook]:
     ahead, months = forecast.paths[ENSEMBLE].ahead, []
-    usual = [float(n) if np.isfinite(n) else None for n in medians(forecast.seen, first, settings)]
-    for index, limit in enumerate(thresholds(forecast.seen, first, settings)):
-        month, known = first + index, np.isfinite(limit)
-        lead = month.ordinal - forecast.seen.last.ordinal
-        chance = float((ahead[lead - 1] > limit).mean()) if known and lead > 0 else None
+    usual = [
+        float(n) if np.isfinite(n) else None for n in medians(forecast.history, first, settings)
+    ]
+    for index, limit in enumerate(thresholds(forecast.history, first, settings)):
+        month, has_threshold = first + index, np.isfinite(limit)
+        lead = month.ordinal - forecast.history.last.ordinal
+        chance = float((ahead[lead - 1] > limit).mean()) if has_threshold and lead > 0 else None
         cases = range_of(ahead[lead - 1]) if lead > 0 else None
-        threshold = float(limit) if known else None
+        threshold = float(limit) if has_threshold else None
         months.append(MonthOutlook(str(month), threshold, chance, cases, usual[index]))
     return months
 
 
-def _past(
+def _past_seasons(
     forecast: Simulation, current: pd.Period, settings: ForecastSettings
 ) -> tuple[PastSeason, ...]:
     seasons = []
-    for first, counts in past_seasons(forecast.seen, current).items():
-        passed = chance_of_passing(counts[:, None], thresholds(forecast.seen, first, settings))
+    for first, counts in past_seasons(forecast.history, current).items():
+        passed = chance_of_passing(counts[:, None], thresholds(forecast.history, first, settings))
         peak = str(first + int(counts.argmax())) if counts.any() else None
         outbreak = None if passed is None else bool(passed)
         seasons.append(PastSeason(str(first), peak, counts.max(), counts.sum(), outbreak))
@@ -221,7 +229,7 @@ def _past(
 def _notes(
     forecast: Simulation, current: pd.Period, settings: ForecastSettings, outbreak: float | None
 ) -> list[Note]:
-    notes, seen = [], forecast.seen
+    notes, history = [], forecast.history
     for change in _breaks(forecast):
         text = (
             f"Counting changed in {change.month}. For thresholds and past seasons, earlier counts "
@@ -240,7 +248,7 @@ def _notes(
         text = phrase("No transmission model could be fitted: the forecast is statistical.")
         notes.append(Note("warning", text))
     totals = forecast.paths[ENSEMBLE].ahead.sum(axis=0)
-    if (share := (totals >= people_left(seen)).mean()) >= _PATHS_AT_THE_LIMIT:
+    if (share := (totals >= people_left(history)).mean()) >= _PATHS_AT_THE_LIMIT:
         text = phrase(
             "In {share} of the simulated futures the cases were stopped at the number of people, "
             "so the upper ends of the ranges rest on that limit. Check the population.",
@@ -257,22 +265,27 @@ def _notes(
         text = phrase("No beds are shown: they need both admitted_share and days_in_hospital.")
         notes.append(Note("warning", text))
     if months := settings.incomplete_months:
-        text = f"Counts from {seen.last - (months - 1)} on were treated as lower bounds."
+        text = f"Counts from {history.last - (months - 1)} on were treated as lower bounds."
         notes.append(Note("info", text))
-    if np.isnan(season_counts(seen, current)[: seen.last.ordinal - current.ordinal + 1]).any():
+    if np.isnan(
+        season_counts(history, current)[: history.last.ordinal - current.ordinal + 1]
+    ).any():
         text = "This season has months with no count; its peak and total include estimates of them."
         notes.append(Note("info", text))
     return notes
 
 
 def notes_on_counts(series: SiteSeries, data: Observations, weeks: int) -> list[Note]:
-    """Where the forecast did not take the counts as they stand. `weeks` were called incomplete."""
-    given, notes = series.table["cases"].reindex(data.months).to_numpy(), []
-    if (estimated := np.isnan(given) & np.isfinite(data.cases)).any():
+    """Return notes on the counts that were estimated or corrected for the forecast.
+
+    `weeks` is the setting `incomplete_weeks`.
+    """
+    reported, notes = series.table["cases"].reindex(data.months).to_numpy(), []
+    if (estimated := np.isnan(reported) & np.isfinite(data.cases)).any():
         months = first_few(data.months[estimated].astype(str).tolist())
         text = f"Months with weeks or days absent were estimated from the rest: {months}."
         notes.append(Note("info", text))
-    unreported = (given == 0) & np.isnan(data.cases)
+    unreported = (reported == 0) & np.isnan(data.cases)
     unreported[-1] &= data.newest_doubt is None  # The headline names that one.
     if unreported.any():
         months = first_few([as_date(month) for month in data.months[unreported]])
@@ -281,21 +294,21 @@ def notes_on_counts(series: SiteSeries, data: Observations, weeks: int) -> list[
             months=months,
         )
         notes.append(Note("warning", text))
-    known = data.newest()
-    if weeks and known is None:
+    daily = data.latest_daily()
+    if weeks and daily is None:
         text = phrase(
             "incomplete_weeks has no effect, since the latest counts are not by week or day."
         )
         notes.append(Note("warning", text))
-    elif weeks and known:
-        since = date_of(known.last_day + 1 - 7 * weeks)
+    elif weeks and daily:
+        since = date_of(daily.last_day + 1 - 7 * weeks)
         notes.append(Note("info", f"Counts from {since} on were treated as lower bounds."))
-    if known and series.reports is not None and known.first_unsettled <= known.last_day:
-        share, period = known.share[-7:].mean(), "week" if known.by_week else "period"
+    if daily and series.reports is not None and daily.first_incomplete_day <= daily.last_day:
+        share, period = daily.share[-7:].mean(), "week" if daily.by_week else "period"
         text = (
-            f"Counts from {date_of(known.first_unsettled)} on were corrected for late reports. By "
-            f"past delays, {f'about {share:.0%}' if share else 'few'} of the last {period}'s cases "
-            "are in."
+            f"Counts from {date_of(daily.first_incomplete_day)} on were corrected for late "
+            f"reports. By past delays, {f'about {share:.0%}' if share else 'few'} of the last "
+            f"{period}'s cases are in."
         )
         notes.append(Note("info", text))
     return notes

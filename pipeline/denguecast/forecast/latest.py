@@ -1,4 +1,4 @@
-"""The newest week or month of a site, the weeks ahead, and the beds that its cases will need."""
+"""Describe a site's newest week or month, its weeks ahead, and the hospital beds needed."""
 
 from dataclasses import replace
 
@@ -21,55 +21,55 @@ _WEEKS_BACK, _YEARS_BACK = 156, 3
 
 def latest_period(forecast: Simulation, reported: Array, settings: ForecastSettings) -> Latest:
     """Describe the last week seen, or else the last month. `reported` are the months as given."""
-    known, seen = forecast.known, forecast.seen
-    if known is None or not known.by_week:
+    daily, history = forecast.daily, forecast.history
+    if daily is None or not daily.by_week:
         latest = _latest_month(forecast, reported, settings)
     else:
-        latest = _latest_week(forecast, known, settings)
-    if known is not None and known.last_day >= first_days(seen.last + 1, 0)[0]:
-        so_far = known.trusted_total(int(first_days(seen.last + 1, 0)[0]))
-        limit = thresholds(seen, seen.last + 1, settings)[0]
+        latest = _latest_week(forecast, daily, settings)
+    if daily is not None and daily.last_day >= first_days(history.last + 1, 0)[0]:
+        so_far = daily.trusted_total(int(first_days(history.last + 1, 0)[0]))
+        limit = thresholds(history, history.last + 1, settings)[0]
         latest = replace(latest, month_so_far=so_far, month_threshold=_or_none(limit))
         if latest.month_has_crossed and latest.reason == "under":
             latest = replace(latest, reason="month over")
-    if (known and known.newest_doubt) or seen.newest_doubt:
+    if (daily and daily.newest_doubt) or history.newest_doubt:
         latest = replace(latest, reason="doubtful")
     return latest
 
 
-def _latest_week(forecast: Simulation, known: CountsAsOf, settings: ForecastSettings) -> Latest:
+def _latest_week(forecast: Simulation, daily: CountsAsOf, settings: ForecastSettings) -> Latest:
     weeks = forecast.paths[ENSEMBLE].weeks
     assert weeks is not None
-    ends = known.last_day - 7 * np.arange(_WEEKS_BACK)[::-1]
-    limits, usual = weekly_limits(forecast.seen, known, forecast.level_shifts, ends, settings)
-    counts, as_given = known.trusted_weeks(ends), known.reported_weeks(ends[-2:])
+    ends = daily.last_day - 7 * np.arange(_WEEKS_BACK)[::-1]
+    limits, usual = weekly_limits(forecast.history, daily, forecast.level_shifts, ends, settings)
+    counts, reported = daily.trusted_weeks(ends), daily.reported_weeks(ends[-2:])
     # A week that is still filling is judged by the count expected in the end.
-    filling = (ends >= known.first_unsettled) & np.isin(ends, weeks.last_days)
-    if not known.newest_doubt:
+    filling = (ends >= daily.first_incomplete_day) & np.isin(ends, weeks.last_days)
+    if not daily.newest_doubt:
         counts[filling] = np.median(weeks.counts[np.isin(weeks.last_days, ends[filling])], axis=1)
     return Latest(
         period="week",
-        first_day=date_of(known.last_day - 6),
-        last_day=date_of(known.last_day),
-        cases=_or_none(as_given[1]),
-        previous=_or_none(as_given[0]),
-        expected=_or_none(counts[-1]) if counts[-1] != as_given[1] else None,
+        first_day=date_of(daily.last_day - 6),
+        last_day=date_of(daily.last_day),
+        cases=_or_none(reported[1]),
+        previous=_or_none(reported[0]),
+        expected=_or_none(counts[-1]) if counts[-1] != reported[1] else None,
         threshold=_or_none(limits[-1]),
         periods_over=periods_over(counts, limits) if np.isfinite(limits[-1]) else None,
         next=range_of(weeks.ahead[0]),
-        reason=reason_for(np.r_[counts[:-1], _judged(counts)], limits[-1], usual[-1], "week"),
+        reason=reason_for(np.r_[counts[:-1], _last_trusted(counts)], limits[-1], usual[-1], "week"),
     )
 
 
 def _latest_month(forecast: Simulation, reported: Array, settings: ForecastSettings) -> Latest:
-    seen, paths = forecast.seen, forecast.paths[ENSEMBLE]
-    firsts = [seen.last + 1 - 12 * back for back in range(_YEARS_BACK, 0, -1)]
-    limits = np.concatenate([thresholds(seen, first, settings) for first in firsts])
-    counts = np.r_[np.full(len(limits), np.nan), seen.cases][-len(limits) :]
-    if not seen.newest_doubt:
+    history, paths = forecast.history, forecast.paths[ENSEMBLE]
+    firsts = [history.last + 1 - 12 * back for back in range(_YEARS_BACK, 0, -1)]
+    limits = np.concatenate([thresholds(history, first, settings) for first in firsts])
+    counts = np.r_[np.full(len(limits), np.nan), history.cases][-len(limits) :]
+    if not history.newest_doubt:
         counts[-1] = np.median(paths.counts[PAST_MONTHS - 1])
-    start, stop = first_days(seen.last, 1)
-    usual = medians(seen, seen.last, settings)[0]
+    start, stop = first_days(history.last, 1)
+    usual = medians(history, history.last, settings)[0]
     return Latest(
         period="month",
         first_day=date_of(start),
@@ -80,22 +80,22 @@ def _latest_month(forecast: Simulation, reported: Array, settings: ForecastSetti
         threshold=_or_none(limits[-1]),
         periods_over=periods_over(counts, limits) if np.isfinite(limits[-1]) else None,
         next=range_of(paths.ahead[0]),
-        reason=reason_for(np.r_[counts[:-1], _judged(counts)], limits[-1], usual, "month"),
+        reason=reason_for(np.r_[counts[:-1], _last_trusted(counts)], limits[-1], usual, "month"),
     )
 
 
 def week_outlooks(forecast: Simulation, settings: ForecastSettings) -> tuple[WeekOutlook, ...]:
     """Return the last year's weeks and those ahead; none unless the counts come by week."""
-    known, weeks = forecast.known, forecast.paths[ENSEMBLE].weeks
-    if known is None or weeks is None:
+    daily, weeks = forecast.daily, forecast.paths[ENSEMBLE].weeks
+    if daily is None or weeks is None:
         return ()
-    ends = known.last_day + 7 * np.arange(1 - 53, WEEKLY_HORIZONS + 1)
-    limits, usual = weekly_limits(forecast.seen, known, forecast.level_shifts, ends, settings)
+    ends = daily.last_day + 7 * np.arange(1 - 53, WEEKLY_HORIZONS + 1)
+    limits, usual = weekly_limits(forecast.history, daily, forecast.level_shifts, ends, settings)
     outlooks = []
     for end, limit, median in zip(ends.tolist(), limits, usual, strict=True):
         week = WeekOutlook(date_of(end), _or_none(limit), _or_none(median))
-        if end > known.last_day:
-            counts = weeks.ahead[(end - known.last_day) // 7 - 1]
+        if end > daily.last_day:
+            counts = weeks.ahead[(end - daily.last_day) // 7 - 1]
             chance = float((counts > limit).mean()) if np.isfinite(limit) else None
             week = replace(week, cases=range_of(counts), chance=chance)
         outlooks.append(week)
@@ -114,12 +114,15 @@ def beds_needed(forecast: Simulation, settings: ForecastSettings) -> Beds | None
     else:
         cases, edges = paths.ahead[:HORIZONS], first_days(paths.last_seen + 1, HORIZONS)
     beds = cases / np.diff(edges)[:, None] * share * stay
-    coming = {date_of(end - 1): range_of(each) for end, each in zip(edges[1:], beds, strict=True)}
+    coming = {
+        date_of(end - 1): range_of(period_beds)
+        for end, period_beds in zip(edges[1:], beds, strict=True)
+    }
     return Beds(share, stay, coming, range_of(beds.max(axis=0)))
 
 
-def _judged(counts: Array) -> float:
-    """The last count, or the last that is believed."""
+def _last_trusted(counts: Array) -> float:
+    """Return the last count, or the last that is believed."""
     return float(np.r_[0, counts[np.isfinite(counts)]][-1])
 
 

@@ -11,9 +11,9 @@ from denguecast.fit.yearly import YearlyFits
 from denguecast.forecast.member import LEADS
 from denguecast.models.model import YEAR_DAYS
 
-# Left free, a fit explains good and bad years by cycles of immunity, puts no error down to
-# reporting, and so pulls every forecast back to the record's old level. These values make the
-# steady members follow a drifting level. They serve the forecast, and are no estimate of R0.
+# A free fit explains good and bad years by cycles of immunity and not by reporting, so it pulls
+# every forecast back to the old level. "Steady" members fix these values instead, which makes them
+# follow a drifting level. The values serve the forecast, and are no estimate of R0.
 STEADY = {
     "r0": 1.05,
     "waning": 2 / YEAR_DAYS,
@@ -26,7 +26,7 @@ STEADY = {
 
 
 class MechanisticMember:
-    """It uses the parameters fitted the December before, and a state kept up to date."""
+    """A fitted model with last December's parameters, and a state that is updated monthly."""
 
     def __init__(self, candidate: Candidate, yearly: YearlyFits, name: str) -> None:
         self.id, self.candidate = name, candidate
@@ -35,25 +35,25 @@ class MechanisticMember:
 
     def hindcasts(self, origins: np.ndarray) -> Array:
         result = np.full((len(origins), LEADS), np.nan)
-        which = np.searchsorted(self._yearly.origins, origins, side="right") - 1
-        for index in np.unique(which[which >= 0]):
-            refit, here = int(self._yearly.origins[index]), which == index
+        refit_index = np.searchsorted(self._yearly.origins, origins, side="right") - 1
+        for index in np.unique(refit_index[refit_index >= 0]):
+            refit, selected = int(self._yearly.origins[index]), refit_index == index
             if refit not in self._hindcasts:
                 self._hindcasts[refit] = self._year_of_hindcasts(refit)
-            result[here] = self._hindcasts[refit][origins[here] - refit]
+            result[selected] = self._hindcasts[refit][origins[selected] - refit]
         return result
 
     def centre(self, origin: int, fit: Fit | None, ahead: pd.DataFrame | None) -> Array:
-        """The central path, by `fit` if given, and with the weather that is known `ahead`."""
+        """Return the central path, from `fit` if given, with the weather that is known `ahead`."""
         fit = fit or self._yearly.latest(self.candidate, origin)
-        return self._from(np.array([origin]), fit, ahead)[0]
+        return self._project_from(np.array([origin]), fit, ahead)[0]
 
     def _year_of_hindcasts(self, refit: int) -> Array:
-        """From the twelve origins that begin with `refit`."""
+        """Return the hindcasts from the twelve origins that begin with `refit`."""
         origins = np.arange(refit, min(refit + 12, len(self._data) + 1))
-        return self._from(origins, self._yearly.latest(self.candidate, refit))
+        return self._project_from(origins, self._yearly.latest(self.candidate, refit))
 
-    def _from(
+    def _project_from(
         self, origins: np.ndarray, fit: Fit | None, ahead: pd.DataFrame | None = None
     ) -> Array:
         if fit is None:

@@ -9,11 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from denguecast.core.numerics import Array
-from denguecast.data.observations import MOST_INCOMPLETE, Observations
+from denguecast.data.observations import MAX_INCOMPLETE_MONTHS, Observations
 
 LONGEST_FORECAST = 24
 """Two whole seasons."""
-LEADS = LONGEST_FORECAST + MOST_INCOMPLETE
+LEADS = LONGEST_FORECAST + MAX_INCOMPLETE_MONTHS
 """A forecast begins with the incomplete months before its origin."""
 
 
@@ -21,15 +21,15 @@ class Member(Protocol):
     id: str
 
     def hindcasts(self, origins: np.ndarray) -> Array:
-        """The central path (origins, LEADS) from each origin; NaN where there is none."""
+        """Return the central path (origins, LEADS) from each origin; NaN where there is none."""
 
 
-def outcomes_from(seen: Observations, origins: np.ndarray, leads: int) -> Array:
-    """(origins, leads): the log counts that followed each origin; NaN beyond those seen."""
-    padded = np.r_[seen.log_cases, np.full(leads, np.nan)]
+def outcomes_from(history: Observations, origins: np.ndarray, leads: int) -> Array:
+    """Return the log counts (origins, leads) that followed each origin; NaN after the last."""
+    padded = np.r_[history.log_cases, np.full(leads, np.nan)]
     return np.asarray(padded[origins[:, None] + np.arange(leads)])
 
 
 def count_variance(log_cases: Array) -> Array:
-    """About what Poisson noise adds to the variance of log(1 + cases)."""
+    """Return roughly what Poisson noise adds to the variance of log(1 + cases)."""
     return 0.5 / (0.5 + np.exp(np.maximum(log_cases, 0)))

@@ -20,20 +20,20 @@ NEW_OUTBREAK = "new outbreak"
 
 
 def model_id(name: str) -> str:
-    """A hub's ids are `team-model`, with no other hyphen."""
+    """Return a model's id in a hub, which must be `team-model` with no other hyphen."""
     return f"denguecast-{name}"
 
 
-OURS = model_id(ENSEMBLE)
+ENSEMBLE_ID = model_id(ENSEMBLE)
 
 
-def steady(candidate: str) -> str:
-    """The id of a candidate's steady member. The plain id is that of its fit in fits.csv."""
+def steady_id(candidate: str) -> str:
+    """Return the id of a candidate's steady member. The plain id is its fit's, in fits.csv."""
     return f"{candidate}_steady"
 
 
 def months_of(dates: Iterable[str]) -> pd.PeriodIndex:
-    """From texts that start YYYY-MM."""
+    """Return the months of texts that start with YYYY-MM."""
     return pd.PeriodIndex([date[:7] for date in dates], freq="M")
 
 

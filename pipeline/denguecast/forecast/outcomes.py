@@ -22,20 +22,24 @@ class Outcomes:
 
     @classmethod
     def of(cls, data: Observations, incomplete_months: int, incomplete_weeks: int) -> "Outcomes":
-        unsure = np.isnan(data.settled(incomplete_months, incomplete_weeks).cases)
-        unsure[[*data.estimated, *(d.index for d in data.doubts if not d.is_confirmed)]] = True
+        is_uncertain = np.isnan(data.mask_incomplete(incomplete_months, incomplete_weeks).cases)
+        is_uncertain[[*data.estimated, *(d.index for d in data.doubts if not d.is_confirmed)]] = (
+            True
+        )
         if (days := data.days) is None:
-            return cls(np.where(unsure, np.nan, data.reported), None)
-        known = days.known_on(None, incomplete_weeks)
-        settled_to = known.first_unsettled
+            return cls(np.where(is_uncertain, np.nan, data.reported), None)
+        daily = days.as_of(None, incomplete_weeks)
+        complete_to = daily.first_incomplete_day
         if incomplete_months:
-            settled_to = min(settled_to, first_days(data.last + 1 - incomplete_months, 0)[0])
-        left_out = days.last >= settled_to
-        for doubt in (each for each in days.doubts_by(None) if not each.is_confirmed):
+            complete_to = min(complete_to, first_days(data.last + 1 - incomplete_months, 0)[0])
+        left_out = days.last >= complete_to
+        for doubt in (
+            candidate for candidate in days.doubts_by(None) if not candidate.is_confirmed
+        ):
             left_out |= days.within(doubt)
-            unsure |= data.months.isin(pd.period_range(doubt.first, doubt.last, freq="M"))
+            is_uncertain |= data.months.isin(pd.period_range(doubt.first, doubt.last, freq="M"))
         periods = replace(days, cases=np.where(left_out, np.nan, days.cases))
-        return cls(np.where(unsure, np.nan, data.reported), periods)
+        return cls(np.where(is_uncertain, np.nan, data.reported), periods)
 
     def weeks_to(self, ends: np.ndarray) -> Array:
         """Return the cases of consecutive weeks, by their last days."""

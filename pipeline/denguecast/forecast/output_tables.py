@@ -9,7 +9,7 @@ import pandas as pd
 from denguecast.core.numerics import Array
 from denguecast.data.periods import date_of
 from denguecast.forecast import names
-from denguecast.forecast.names import OURS, last_day
+from denguecast.forecast.names import ENSEMBLE_ID, last_day
 from denguecast.forecast.paths import Paths
 from denguecast.forecast.scores import LEVELS, quantiles
 from denguecast.forecast.weeks import WeeklyPaths
@@ -23,7 +23,7 @@ COLUMNS = (
 
 
 def model_output(site: str, by_name: dict[str, Paths], season: pd.Period) -> pd.DataFrame:
-    """Monthly quantiles, and the peak and total of `season` and the next, for every model."""
+    """Return each model's monthly quantiles, and peak and total for `season` and the next."""
     rows = [
         (names.model_id(name), last_day(paths.last_seen), site, *row)
         for name, paths in by_name.items()
@@ -33,24 +33,26 @@ def model_output(site: str, by_name: dict[str, Paths], season: pd.Period) -> pd.
 
 
 def weekly_output(site: str, weeks: WeeklyPaths, season: pd.Period) -> pd.DataFrame:
-    """The ensemble's weekly quantiles, and the peak week of `season` and the next."""
-    rows = [(OURS, date_of(weeks.last_seen), site, *row) for row in _weekly_rows(weeks, season)]
+    """Return the ensemble's weekly quantiles, and the peak week of `season` and the next."""
+    rows = [
+        (ENSEMBLE_ID, date_of(weeks.last_seen), site, *row) for row in _weekly_rows(weeks, season)
+    ]
     return pd.DataFrame(rows, columns=list(COLUMNS))
 
 
 def sample_output(site: str, paths: Paths, count: int) -> pd.DataFrame:
-    """The first `count` paths. A path has the same number in its months and its weeks."""
+    """Return the first `count` paths. A path has the same number in its months and its weeks."""
     ends = [last_day(paths.last_seen + lead) for lead in range(SAMPLED_MONTHS + 1)]
     tables = [_samples(names.CASES, ends, paths.ahead[:SAMPLED_MONTHS, :count])]
     if weeks := paths.weeks:
         ends = [date_of(weeks.last_seen + 7 * lead) for lead in range(SAMPLED_WEEKS + 1)]
         tables.append(_samples(names.WEEKLY_CASES, ends, weeks.ahead[:SAMPLED_WEEKS, :count]))
-    rows = pd.concat(tables, ignore_index=True).assign(model_id=OURS, output_type="sample")
+    rows = pd.concat(tables, ignore_index=True).assign(model_id=ENSEMBLE_ID, output_type="sample")
     return rows.assign(location=site, season=None)[list(COLUMNS)]
 
 
 def _samples(target: str, ends: list[str], counts: Array) -> pd.DataFrame:
-    """`ends` begins with the reference date."""
+    """Return one target's sample rows. `ends` begins with the reference date."""
     leads, paths = counts.shape
     return pd.DataFrame(
         {

@@ -16,7 +16,7 @@ _MORE_IF_RARE, _RARE_LOG_CASES = 0.8, 2.0
 # In logs: how far paths go freely past the record, or further where it is small; and how softly
 # they are held beyond that. An epidemic runs out of people to infect.
 _FREE_ABOVE_RECORD, _SMALL_RECORD, _MORE_IF_SMALL, _SOFTNESS = 0.5, 6.0, 0.3, 0.7
-_LEAST_RATE = 0.02  # a run of zeros does not show that a case is impossible
+_MIN_RATE = 0.02  # a run of zeros does not show that a case is impossible
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,11 @@ class Paths:
         return self.counts[start : start + 12]
 
     def peak_month_probabilities(self, first: pd.Period) -> Array:
-        """Months that tie share a path. One more path, spread over the months still ahead, stands
-        for what the simulation was too small to show."""
+        """Return the chance that each month of a season is its highest.
+
+        Months that tie share a path. One extra path is spread over the months still ahead, for
+        outcomes that the simulation was too small to show.
+        """
         season = self.season(first)
         highest = season == season.max(axis=0)
         still_ahead = first.ordinal + np.arange(12) > self.last_seen.ordinal
@@ -51,19 +54,19 @@ class Paths:
         return np.asarray(votes / votes.sum())
 
 
-def past_counts(
-    seen: Observations, expected: Array, spread: float, paths: int, rng: np.random.Generator
+def past_year_paths(
+    history: Observations, expected: Array, spread: float, paths: int, rng: np.random.Generator
 ) -> Array:
-    """The last twelve months; a gap is drawn around the `expected` log count of its month."""
-    reported = seen.cases[-PAST_MONTHS:]
+    """Return the last twelve months' counts. A gap is drawn around its `expected` log count."""
+    reported = history.cases[-PAST_MONTHS:]
     past, gaps = np.tile(reported[:, None], paths), np.isnan(reported)
-    guesses = rng.normal(expected[gaps, None], spread, past[gaps].shape)
-    past[gaps] = np.expm1(np.maximum(guesses, 0)).round()
+    draws = rng.normal(expected[gaps, None], spread, past[gaps].shape)
+    past[gaps] = np.expm1(np.maximum(draws, 0)).round()
     return past
 
 
 def expected_counts(centre: Array, departures: Array, spread: Array, record: float) -> Array:
-    """The paths around `centre`, stretched so that with Poisson noise their spread is `spread`."""
+    """Return paths around `centre`, scaled so that with Poisson noise their sd is `spread`."""
     centre, log_record = np.maximum(centre, 0)[:, None], np.log1p(record)
     poisson_variance, variance = np.expm1(centre) / np.exp(2 * centre), spread[:, None] ** 2
     logs = np.sqrt(np.maximum(variance - poisson_variance, variance / 4)) * departures
@@ -73,18 +76,18 @@ def expected_counts(centre: Array, departures: Array, spread: Array, record: flo
     free = _FREE_ABOVE_RECORD + _MORE_IF_SMALL * max(_SMALL_RECORD - log_record, 0)
     beyond = np.maximum(logs - np.maximum(log_record, centre) - free, 0)
     logs += _SOFTNESS * np.log1p(beyond / _SOFTNESS) - beyond
-    return np.asarray(np.maximum(np.expm1(logs), _LEAST_RATE))
+    return np.asarray(np.maximum(np.expm1(logs), _MIN_RATE))
 
 
-def people_left(seen: Observations) -> float:
-    """The people who were no case in the last year; infinite if that is unknown, or nobody."""
-    people = seen.population[seen.population > 0][-1:]
-    left = np.floor(people - np.nansum(seen.cases[-PAST_MONTHS:]))
+def people_left(history: Observations) -> float:
+    """Return the population minus the last year's cases; infinite if unknown or not positive."""
+    people = history.population[history.population > 0][-1:]
+    left = np.floor(people - np.nansum(history.cases[-PAST_MONTHS:]))
     return float(left[0]) if len(left) and left[0] > 0 else np.inf
 
 
-def limited_to(paths: Paths, people: float) -> Paths:
-    """With no more cases ahead than `people`, in any path."""
+def cap_paths(paths: Paths, people: float) -> Paths:
+    """Return the paths, each capped at `people` cases in all the months ahead."""
 
     def limited(counts: Array, is_ahead: np.ndarray) -> Array:
         so_far = np.cumsum(counts * is_ahead[:, None], axis=0)

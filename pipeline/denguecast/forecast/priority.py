@@ -1,4 +1,4 @@
-"""What a site's newest count calls for, judged by its threshold and the counts before it."""
+"""Set a site's priority from its newest count, its threshold and the counts before."""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""How the published forecasts have scored, and which of them cannot be scored."""
+"""Score the published forecasts, and count those that cannot be scored."""
 
 from collections import Counter
 from contextlib import suppress
@@ -18,7 +18,7 @@ from denguecast.data.series import SiteSeries
 from denguecast.forecast import archive as stored
 from denguecast.forecast.names import CASES, WEEKLY_CASES, months_of
 from denguecast.forecast.outcomes import Outcomes
-from denguecast.forecast.results import TASK, Forecast, quantile_table, read_rows
+from denguecast.forecast.results import TASK, Forecast, quantile_table, read_forecast_rows
 from denguecast.forecast.scores import LEVELS, score_columns
 from denguecast.forecast.summary import ForecastSummary, SeasonOutlook, load_summary
 
@@ -31,8 +31,8 @@ Reason = Literal["withdrawn", "recounted", "damaged"]
 
 
 @dataclass(frozen=True)
-class Change:
-    """What the forecast from counts to `counts_to` said of today's headline season."""
+class PreviousForecast:
+    """What the forecast from counts to `counts_to` said about today's headline season."""
 
     counts_to: str
     then: SeasonOutlook
@@ -44,7 +44,7 @@ class TrackRecord:
     """track_record.csv: a row for each month or week of a published forecast that has a count."""
     left_out: dict[Reason, int]
     """How many forecasts are not scored, by the reason."""
-    change: Change | None
+    change: PreviousForecast | None
     """None unless the last forecast spoke of the same season, in cases counted the same way."""
     notes: tuple[Note, ...]
 
@@ -59,7 +59,7 @@ def track_record(forecast: Forecast, archive: Path, cache: Cache | None = None) 
     outcomes = Outcomes.of(data, today.incomplete_months, today.incomplete_weeks)
     left_out: Counter[Reason] = Counter("withdrawn" for _ in stored.withdrawn_and_replaced(archive))
     tasks, damaged, latest, counts_then = list[list[Any]](), [], None, None
-    for path in stored.published(archive):
+    for path in stored.published_forecasts(archive):
         if stored.is_withdrawn(series, path.stem, archive):
             left_out["withdrawn"] += 1
             continue
@@ -68,8 +68,8 @@ def track_record(forecast: Forecast, archive: Path, cache: Cache | None = None) 
         counts = None
         damaged += stored.damaged_sources(archive, path.stem)
         try:
-            counts = stored.counts_behind(path)
-        except stored.DAMAGE:
+            counts = stored.read_counts_used(path)
+        except stored.DAMAGED_FILE_ERRORS:
             damaged.append(stored.counts_path(path))
         is_recounted, is_earlier = _is_recounted(series, counts), path.stem < today.last_day_seen
         if is_earlier:
@@ -83,12 +83,12 @@ def track_record(forecast: Forecast, archive: Path, cache: Cache | None = None) 
             try:
                 read = partial(_read_quantiles, file, target, series)
                 tasks += cache.get((target, file.name, file.read_bytes()), read)
-            except stored.DAMAGE:
+            except stored.DAMAGED_FILE_ERRORS:
                 damaged.append(file)
         left_out["damaged"] += path in damaged
-    rows = _scored(tasks, series, data, outcomes)
-    change = _change_since(latest, today, damaged) if latest else None
-    notes = [*_if_replay(forecast, archive), *_if_lowered(series, counts_then)]
+    rows = _score_tasks(tasks, series, data, outcomes)
+    change = _previous_forecast(latest, today, damaged) if latest else None
+    notes = [*_replay_notes(forecast, archive), *_lowered_count_notes(series, counts_then)]
     if damaged:
         names = first_few([path.relative_to(archive.parent).as_posix() for path in damaged])
         text = phrase("{names}: damaged, and not used. Restore it from a backup.", names=names)
@@ -98,7 +98,7 @@ def track_record(forecast: Forecast, archive: Path, cache: Cache | None = None) 
 
 def _read_quantiles(file: Path, target: str, series: SiteSeries) -> list[list[Any]]:
     """Return a row for each month or week of a stored forecast: its _KEYS, then its quantiles."""
-    table = quantile_table(read_rows(file, series), target)
+    table = quantile_table(read_forecast_rows(file, series), target)
     if table.shape[1] != len(LEVELS) or table.isna().any(axis=None):
         raise ValueError("cut short")
     rows = table.reset_index().assign(target=target, counts_to=file.stem)
@@ -106,7 +106,7 @@ def _read_quantiles(file: Path, target: str, series: SiteSeries) -> list[list[An
     return list(rows[[*_KEYS, *table.columns]].to_numpy(object).tolist())
 
 
-def _scored(
+def _score_tasks(
     tasks: list[list[Any]], series: SiteSeries, data: Observations, outcomes: Outcomes
 ) -> pd.DataFrame:
     """Score the rows from `_read_quantiles` whose month or week now has a count."""
@@ -133,7 +133,7 @@ def _no_break_between(series: SiteSeries, keys: pd.DataFrame) -> np.ndarray:
 
 
 def _is_recounted(series: SiteSeries, then: pd.Series | None) -> bool:
-    """Whether the months behind a forecast have since been replaced, beyond late reports."""
+    """Return whether a forecast's counts have since changed by more than late reports would."""
     if then is None:
         return False
     then = then.dropna()[:-_REVISED_MONTHS].tail(12)
@@ -142,26 +142,28 @@ def _is_recounted(series: SiteSeries, then: pd.Series | None) -> bool:
     return bool(abs(np.log(ratio)) > _ANOTHER_DEFINITION)
 
 
-def _change_since(path: Path, today: ForecastSummary, damaged: list[Path]) -> Change | None:
+def _previous_forecast(
+    path: Path, today: ForecastSummary, damaged: list[Path]
+) -> PreviousForecast | None:
     """Compare with the forecast at `path`. If its summary is damaged, add that to `damaged`."""
     archive, earlier = path.parent, None
     if (summary := archive / "summaries" / f"{path.stem}.json").exists():
         try:
             earlier = load_summary(summary, ForecastSummary)
-        except stored.DAMAGE:
+        except stored.DAMAGED_FILE_ERRORS:
             damaged.append(summary)
     else:  # The first release archived none, but its last one may still be in place.
-        with suppress(*stored.DAMAGE):
+        with suppress(*stored.DAMAGED_FILE_ERRORS):
             earlier = load_summary(archive.parent / "forecast.json", ForecastSummary)
     if earlier is None or earlier.last_day_seen != path.stem:
         return None
     if any(change.month > earlier.reference_date for change in today.breaks):
         return None
     same = [s for s in earlier.seasons if s.first_month == today.headline.first_month]
-    return Change(earlier.last_day_seen, same[0]) if same else None
+    return PreviousForecast(earlier.last_day_seen, same[0]) if same else None
 
 
-def _if_replay(forecast: Forecast, archive: Path) -> list[Note]:
+def _replay_notes(forecast: Forecast, archive: Path) -> list[Note]:
     if not stored.is_replay(forecast.series, forecast.summary.last_day_seen, archive):
         return []
     text = phrase(
@@ -172,7 +174,7 @@ def _if_replay(forecast: Forecast, archive: Path) -> list[Note]:
     return [Note("info", text, before_headline=True)]
 
 
-def _if_lowered(series: SiteSeries, then: pd.Series | None) -> list[Note]:
+def _lowered_count_notes(series: SiteSeries, then: pd.Series | None) -> list[Note]:
     """Warn if months are much lower than at the last forecast, as when a file was replaced."""
     if then is None or any(note.before_headline for note in series.notes):
         return []

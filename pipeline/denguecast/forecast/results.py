@@ -10,7 +10,7 @@ from denguecast.core.errors import InputError
 from denguecast.core.figures import HasFigures
 from denguecast.core.files import WEEKLY_FILE, csv_text, write_atomically
 from denguecast.data.series import SiteSeries
-from denguecast.forecast.names import CASES, OURS, PEAK_MONTH, WEEKLY_CASES, months_of
+from denguecast.forecast.names import CASES, ENSEMBLE_ID, PEAK_MONTH, WEEKLY_CASES, months_of
 from denguecast.forecast.output_tables import sample_output
 from denguecast.forecast.paths import Paths
 from denguecast.forecast.scores import ranges
@@ -45,12 +45,12 @@ class Forecast(HasFigures):
 
     @property
     def peak(self) -> SeasonOutlook:
-        """Of the season whose peak is still to come."""
+        """The outlook for the season whose peak is still to come."""
         return self.summary.headline
 
     @property
     def last_month(self) -> pd.Period:
-        """The last one reported, from which the forecast starts."""
+        """The last month reported, from which the forecast starts."""
         return pd.Period(self.summary.reference_date, "M")
 
     @cached_property
@@ -61,7 +61,7 @@ class Forecast(HasFigures):
 
     @cached_property
     def to_season_end(self) -> pd.DataFrame:
-        """`monthly`, carried on to the end of the season of `peak` if that is further."""
+        """The rows of `monthly`, extended to the end of the peak's season if that is later."""
         end = str(pd.Period(self.peak.first_month) + 11)
         rows = {m.month: vars(m.cases) for m in self.summary.months if m.cases and m.month <= end}
         later = pd.DataFrame(list(rows.values()), months_of(rows)).iloc[len(self.monthly) :]
@@ -69,7 +69,7 @@ class Forecast(HasFigures):
 
     @cached_property
     def weekly(self) -> pd.DataFrame | None:
-        """The same by each week's last day; None unless the counts came by week or day."""
+        """The weekly median and ranges, by last day; None unless counts came by week or day."""
         if self.weekly_rows is None:
             return None
         table = _ranges(self.weekly_rows, WEEKLY_CASES)
@@ -77,8 +77,10 @@ class Forecast(HasFigures):
 
     @property
     def peak_chances(self) -> pd.Series:
-        """By month, for the season of `peak`."""
-        rows = self.rows[(self.rows["model_id"] == OURS) & (self.rows["target"] == PEAK_MONTH)]
+        """The chance of the peak in each month, for the season of `peak`."""
+        rows = self.rows[
+            (self.rows["model_id"] == ENSEMBLE_ID) & (self.rows["target"] == PEAK_MONTH)
+        ]
         rows = rows[rows["season"] == self.peak.first_month]
         return rows["value"].set_axis(months_of(rows["output_type_id"]))
 
@@ -98,35 +100,35 @@ class Forecast(HasFigures):
         return cases
 
     def table(self) -> pd.DataFrame:
-        """forecast.csv."""
+        """Return the rows of forecast.csv."""
         return self.rows.copy()
 
     def weekly_table(self) -> pd.DataFrame | None:
-        """forecast-weekly.csv; None unless the counts came by week or day."""
+        """Return the rows of forecast-weekly.csv; None unless counts came by week or day."""
         return None if self.weekly_rows is None else self.weekly_rows.copy()
 
     def samples(self) -> pd.DataFrame:
-        """The ensemble's simulated counts: a row for each of 24 months, a column for each path."""
+        """Return the simulated counts: a row for each of 24 months, a column for each path."""
         ahead = self._paths().ahead
         months = pd.period_range(self.last_month + 1, periods=len(ahead), name="month")
         return pd.DataFrame(ahead, months)
 
     def weekly_samples(self) -> pd.DataFrame:
-        """The same paths by week: a row for each week's last day."""
+        """Return the same paths by week: a row for each week's last day."""
         if (weeks := self._paths().weeks) is None:
             raise InputError(f"{self.series.label}: the latest counts are not by week or day")
         days = weeks.last_days[weeks.last_days > weeks.last_seen].astype("datetime64[D]")
         return pd.DataFrame(weeks.ahead, pd.DatetimeIndex(days, name="last_day"))
 
     def sample_table(self, count: int) -> pd.DataFrame:
-        """samples.csv.
+        """Return the rows of samples.csv.
 
         Args:
             count: How many whole paths to give, up to the forecast's `paths`.
         """
-        if not 0 < count <= (made := self._paths().counts.shape[1]):
+        if not 0 < count <= (available := self._paths().counts.shape[1]):
             raise InputError(
-                f"the forecast has {made} paths: ask for 1 to {made}, or raise `paths`"
+                f"the forecast has {available} paths: ask for 1 to {available}, or raise `paths`"
             )
         return sample_output(self.series.site, self._paths(), count)
 
@@ -141,8 +143,10 @@ class Forecast(HasFigures):
     @classmethod
     def read(cls, series: SiteSeries, folder: Path) -> "Forecast":
         summary = load_summary(folder / "forecast.json", ForecastSummary)
-        weekly = read_rows(folder / WEEKLY_FILE, series) if summary.counts_to else None
-        return cls(series, summary, read_rows(folder / "forecast.csv", series), None, weekly)
+        weekly = read_forecast_rows(folder / WEEKLY_FILE, series) if summary.counts_to else None
+        return cls(
+            series, summary, read_forecast_rows(folder / "forecast.csv", series), None, weekly
+        )
 
     def _paths(self) -> Paths:
         if self.paths is None:
@@ -161,8 +165,8 @@ class Backtest(HasFigures):
     def __repr__(self) -> str:
         return f"<Backtest of {self.series.label}: {self.summary.origins} origins>"
 
-    def skill(self, model: str = OURS, horizon: int | None = None) -> MonthlySkill | None:
-        """Mean score and coverage of monthly forecasts; None if there were none.
+    def skill(self, model: str = ENSEMBLE_ID, horizon: int | None = None) -> MonthlySkill | None:
+        """Return the mean score and coverage of monthly forecasts; None if there were none.
 
         Args:
             model: A `model_id` of the table.
@@ -171,24 +175,24 @@ class Backtest(HasFigures):
         rows = self.summary.monthly
         return next((s for s in rows if (s.model_id, s.horizon) == (model, horizon)), None)
 
-    def peak_skill(self, model: str = OURS) -> PeakSkill | None:
+    def peak_skill(self, model: str = ENSEMBLE_ID) -> PeakSkill | None:
         return next((skill for skill in self.summary.peak if skill.model_id == model), None)
 
     def as_far_ahead(self, months_into_season: int) -> dict[str, SeasonSkill]:
-        """By target, the ensemble's record at the replayed point of a season nearest to this one.
+        """Return, by target, how past forecasts scored from about this point in a season.
 
         Args:
             months_into_season: How many of its months had been seen; negative before it began.
         """
         if "months_into_season" not in self.rows:  # the first release's
             return {}
-        rows = self.rows[(self.rows["model_id"] == OURS) & self.rows["season"].notna()]
+        rows = self.rows[(self.rows["model_id"] == ENSEMBLE_ID) & self.rows["season"].notna()]
         apart = (rows["months_into_season"] - months_into_season).abs()
         near = apart <= (1 if (apart <= 1).any() else 2)
         return {skill.target: skill for skill in season_skills(rows[near])}
 
     def table(self) -> pd.DataFrame:
-        """backtest.csv."""
+        """Return the rows of backtest.csv."""
         return self.rows.copy()
 
     def write(self, folder: Path) -> None:
@@ -198,12 +202,12 @@ class Backtest(HasFigures):
     @classmethod
     def read(cls, series: SiteSeries, folder: Path) -> "Backtest":
         summary = load_summary(folder / "backtest.json", BacktestSummary)
-        return cls(series, summary, read_rows(folder / "backtest.csv", series))
+        return cls(series, summary, read_forecast_rows(folder / "backtest.csv", series))
 
 
 def quantile_table(rows: pd.DataFrame, target: str) -> pd.DataFrame:
-    """The ensemble's quantiles of `target`: a row for each TASK, a column for each level."""
-    rows = rows[(rows["model_id"] == OURS) & (rows["target"] == target)]
+    """Return the ensemble's quantiles of `target`: a row for each TASK, a column for each level."""
+    rows = rows[(rows["model_id"] == ENSEMBLE_ID) & (rows["target"] == target)]
     rows = rows.astype({"output_type_id": float, "horizon": int})
     return rows.pivot(index=TASK, columns="output_type_id", values="value")
 
@@ -213,6 +217,6 @@ def _ranges(rows: pd.DataFrame, target: str) -> pd.DataFrame:
     return pd.DataFrame(ranges(by_level.to_numpy(float)), by_level.index)
 
 
-def read_rows(path: Path, series: SiteSeries) -> pd.DataFrame:
+def read_forecast_rows(path: Path, series: SiteSeries) -> pd.DataFrame:
     rows = pd.read_csv(path, dtype={"location": str, "season": str, "output_type_id": str})
     return rows.assign(location=series.site)

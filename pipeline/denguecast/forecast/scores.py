@@ -10,13 +10,13 @@ _NAMED = {"median": 0.5, "lower_50": 0.25, "upper_50": 0.75, "lower_90": 0.05, "
 
 
 def quantiles(counts: Array) -> Array:
-    """The LEVELS of the last axis, each a count that some path has."""
+    """Return the quantiles at LEVELS along the last axis. Each is one path's count."""
     ranks = np.ceil(LEVELS * counts.shape[-1] - 1e-9).astype(int) - 1
     return np.sort(counts, axis=-1)[..., ranks]
 
 
 def ranges(at_levels: Array) -> dict[str, Array]:
-    """The median and the ends of the 50% and 90% intervals, from (..., LEVELS)."""
+    """Return the median and the ends of the 50% and 90% intervals, from (..., LEVELS)."""
     return {name: at_levels[..., list(LEVELS).index(level)] for name, level in _NAMED.items()}
 
 
@@ -26,7 +26,7 @@ def range_of(counts: Array) -> Range:
 
 
 def weighted_interval_score(quantiles: Array, observed: Array) -> Array:
-    """Twice the mean pinball loss on log(1 + cases); `quantiles` is (..., LEVELS), in cases."""
+    """Return twice the mean pinball loss on log(1 + cases). `quantiles` is (..., LEVELS)."""
     return _pinball(np.log1p(quantiles), np.log1p(observed))
 
 
@@ -36,7 +36,7 @@ def _pinball(quantiles: Array, observed: Array) -> Array:
 
 
 def score_columns(quantiles: Array, observed: Array) -> dict[str, Array]:
-    """The columns that a table of scored monthly forecasts has."""
+    """Return the columns that a table of scored monthly forecasts has."""
     score, in_cases = weighted_interval_score(quantiles, observed), _pinball(quantiles, observed)
     return {"observed": observed, **ranges(quantiles), "score": score, "count_score": in_cases}
 

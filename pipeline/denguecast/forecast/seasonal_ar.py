@@ -26,7 +26,7 @@ class SeasonalArMember:
         return np.array([self.centre_and_response(o)[0] for o in origins]).reshape(-1, LEADS)
 
     def centre_and_response(self, origin: int) -> tuple[Array, Array]:
-        """The path ahead, and how a typical month's error carries on; NaN without enough data."""
+        """Return the path ahead, and the impulse response to one sd; NaN with too few data."""
         if origin not in self._fitted:
             self._fitted[origin] = self._fit(origin)
         return self._fitted[origin]
@@ -46,10 +46,12 @@ class SeasonalArMember:
         last = int(np.flatnonzero(self._usable[:origin])[-1])
         path = list(self._data.log_cases[last - 1 : last + 1])
         for month in range(last + 1, origin + LEADS):
-            seen = self._data.log_cases[month] if month < origin else np.nan
+            observed = self._data.log_cases[month] if month < origin else np.nan
             usual = by_month[(self._data.calendar[0] + month) % 12]
             path.append(
-                usual + one_back * path[-1] + two_back * path[-2] if np.isnan(seen) else seen
+                usual + one_back * path[-1] + two_back * path[-2]
+                if np.isnan(observed)
+                else observed
             )
         errors = counts - inputs @ coefficients
         response = [0.0, float(np.sqrt(errors @ errors / (len(rows) - 14)))]

@@ -14,32 +14,34 @@ _CHANCE_OF_AN_OUTBREAK, _SHARE_KEPT, _FADES_IN_DAYS = 0.55, (0.5, 1.25), 90
 
 
 def draw_shocks(
-    errors: Array, paths: int, common: np.random.Generator, own: np.random.Generator
+    errors: Array, paths: int, shared_rng: np.random.Generator, site_rng: np.random.Generator
 ) -> Array:
-    """(LEADS, paths) with variance 1, resampled from a site's one-month-ahead `errors`.
+    """Resample a site's one-month-ahead `errors` as shocks (LEADS, paths) with variance 1.
 
-    `errors` end with the month of the forecast. Every site has the same `common` stream, so path k
+    `errors` end with the month of the forecast. Every site has the same `shared_rng`, so path k
     takes the errors of the same past months everywhere, and two sites' paths are as correlated as
-    their errors were. Where a site has no error for a month, it draws one from its `own` stream.
+    their errors were. Where a site has no error for a month, it draws one from `site_rng`.
     """
     pairs, recent = (paths + 1) // 2, errors[::-1][:_MONTHS]
     # Normal scores of their ranks: the errors' sizes come later, in calibration.py.
-    by_age, known = np.full(_MONTHS, np.nan), np.flatnonzero(np.isfinite(recent))
-    if len(known) >= _FEWEST_ERRORS:
-        by_age[known[recent[known].argsort()]] = ndtri((np.arange(len(known)) + 0.5) / len(known))
+    by_age, has_error = np.full(_MONTHS, np.nan), np.flatnonzero(np.isfinite(recent))
+    if len(has_error) >= _FEWEST_ERRORS:
+        by_age[has_error[recent[has_error].argsort()]] = ndtri(
+            (np.arange(len(has_error)) + 0.5) / len(has_error)
+        )
 
     # Runs of months keep the errors that reach one site a little after another. Each run has
     # several possible starts, of which a site takes the first that its record reaches back to.
     runs = LEADS // _RUN_MONTHS + 2
-    tries = common.integers(_RUN_MONTHS - 1, _MONTHS, (_TRIES, runs, pairs))
-    reached = tries <= known.max(initial=0)
+    tries = shared_rng.integers(_RUN_MONTHS - 1, _MONTHS, (_TRIES, runs, pairs))
+    reached = tries <= has_error.max(initial=0)
     starts = np.take_along_axis(tries, reached.argmax(axis=0)[None], 0)[0]
-    signs = common.choice([-1, 1], (runs, pairs))
-    run, into = np.divmod(np.arange(LEADS)[:, None] + np.arange(pairs) % _RUN_MONTHS, _RUN_MONTHS)
-    half = signs[run, np.arange(pairs)] * by_age[starts[run, np.arange(pairs)] - into]
-    half = np.where(np.isnan(half), own.standard_normal(half.shape), half)
+    signs = shared_rng.choice([-1, 1], (runs, pairs))
+    run, offset = np.divmod(np.arange(LEADS)[:, None] + np.arange(pairs) % _RUN_MONTHS, _RUN_MONTHS)
+    half = signs[run, np.arange(pairs)] * by_age[starts[run, np.arange(pairs)] - offset]
+    half = np.where(np.isnan(half), site_rng.standard_normal(half.shape), half)
     # A scale for each path makes Student's tails: some years are wilder than others throughout.
-    half *= np.sqrt((_TAIL_DEGREES - 2) / common.chisquare(_TAIL_DEGREES, pairs))
+    half *= np.sqrt((_TAIL_DEGREES - 2) / shared_rng.chisquare(_TAIL_DEGREES, pairs))
     return np.hstack([half, -half])[:, :paths]  # mirrored pairs keep the median steady
 
 
@@ -59,5 +61,5 @@ def outbreak_factors(
         * rng.uniform(*_SHARE_KEPT, paths)
         * np.log((doubt.count + 1) / (doubt.usual + 1))
     )
-    left = np.where(days_ahead > 0, np.exp(-np.abs(days_ahead) / _FADES_IN_DAYS), 0)
-    return np.asarray(np.exp(left[:, None] * jump))
+    remaining = np.where(days_ahead > 0, np.exp(-np.abs(days_ahead) / _FADES_IN_DAYS), 0)
+    return np.asarray(np.exp(remaining[:, None] * jump))

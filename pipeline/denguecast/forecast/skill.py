@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from denguecast.core.notes import Note, phrase
 from denguecast.forecast import names
 from denguecast.forecast.alerts import alarm_records
-from denguecast.forecast.names import OURS, months_of
+from denguecast.forecast.names import ENSEMBLE_ID, months_of
 from denguecast.forecast.summary import (
     BacktestSummary,
     Comparison,
@@ -54,43 +54,43 @@ _TOO_SHORT = phrase(
 )
 
 
-def summarise(rows: pd.DataFrame) -> BacktestSummary:
-    """From the rows of backtest.csv."""
+def summarise_backtest(rows: pd.DataFrame) -> BacktestSummary:
+    """Summarise the rows of backtest.csv."""
     if rows.empty:
         return BacktestSummary(0, None, None, (), (), (Note("warning", _TOO_SHORT),))
-    rows = beside_ours(rows)
-    into = rows["months_into_season"]
-    kept = rows[into.isna() | into.between(*SEASON_WINDOW)]
-    of = {target: kept[kept["target"] == target] for target in (*_TARGETS, names.MID_MONTH)}
-    cases = of[names.CASES]
-    of[names.CASES] = cases[cases["horizon"] <= SUMMED_LEADS]
-    comparisons = tuple(filter(None, (_comparison(of[target]) for target in _TARGETS)))
-    early = season_skills(of[names.PEAK_MONTH].query("1 <= months_into_season <= 3"))
+    rows = add_ensemble_score(rows)
+    months_in = rows["months_into_season"]
+    kept = rows[months_in.isna() | months_in.between(*SEASON_WINDOW)]
+    by_target = {target: kept[kept["target"] == target] for target in (*_TARGETS, names.MID_MONTH)}
+    cases = by_target[names.CASES]
+    by_target[names.CASES] = cases[cases["horizon"] <= SUMMED_LEADS]
+    comparisons = tuple(filter(None, (_comparison(by_target[target]) for target in _TARGETS)))
+    early = season_skills(by_target[names.PEAK_MONTH].query("1 <= months_into_season <= 3"))
     return BacktestSummary(
         origins=cases["reference_date"].nunique(),
         first_origin=cases["reference_date"].min(),
         last_origin=cases["reference_date"].max(),
-        monthly=_by_horizon(cases, of[names.CASES]),
+        monthly=_by_horizon(cases, by_target[names.CASES]),
         peak=tuple(PeakSkill(s.model_id, s.forecasts, s.score, s.hits or 0) for s in early),
         verdicts=tuple(map(_verdict, comparisons)),
         comparisons=comparisons,
         seasons=season_skills(kept[kept["season"].notna()]),
-        reliability=reliability(of[names.OUTBREAK]),
-        weekly=_by_horizon(of[names.WEEKLY_CASES], of[names.WEEKLY_CASES]),
-        mid_month=_mid_month(of[names.MID_MONTH], cases),
+        reliability=reliability(by_target[names.OUTBREAK]),
+        weekly=_by_horizon(by_target[names.WEEKLY_CASES], by_target[names.WEEKLY_CASES]),
+        mid_month=_mid_month(by_target[names.MID_MONTH], cases),
         alarms=alarm_records(rows),
     )
 
 
-def beside_ours(rows: pd.DataFrame) -> pd.DataFrame:
-    """With the ensemble's score for the same task, as `ensemble_score`."""
+def add_ensemble_score(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the column `ensemble_score`: the ensemble's score for the same task."""
     task = [rows[c] for c in ("location", "reference_date", "target", "season", "horizon")]
-    ours = rows["score"].where(rows["model_id"] == OURS)
-    return rows.assign(ensemble_score=ours.groupby(task, dropna=False).transform("first"))
+    ensemble_score = rows["score"].where(rows["model_id"] == ENSEMBLE_ID)
+    return rows.assign(ensemble_score=ensemble_score.groupby(task, dropna=False).transform("first"))
 
 
 def season_skills(rows: pd.DataFrame) -> tuple[SeasonSkill, ...]:
-    """For each model and target of these rows."""
+    """Return the mean score and the hits of each model and target in these rows."""
     hit, peaks = _inside(rows, 90), rows[rows["target"] == names.PEAK_MONTH]
     forecast, observed = (months_of(peaks[f"{c}_peak"]).asi8 for c in ("forecast", "observed"))
     hit[peaks.index] = np.abs(forecast - observed) <= 1
@@ -103,12 +103,12 @@ def season_skills(rows: pd.DataFrame) -> tuple[SeasonSkill, ...]:
 
 
 def reliability(outbreaks: pd.DataFrame) -> tuple[Reliability, ...]:
-    ours = outbreaks[outbreaks["model_id"] == OURS]
-    band = np.searchsorted(_CHANCES[1:-1], ours["chance"].to_numpy(float))
+    ensemble_rows = outbreaks[outbreaks["model_id"] == ENSEMBLE_ID]
+    band = np.searchsorted(_CHANCES[1:-1], ensemble_rows["chance"].to_numpy(float))
     return tuple(
         Reliability(low, high, len(part), part["chance"].mean(), int(part["observed"].sum()))
         for n, (low, high) in enumerate(pairwise(_CHANCES))
-        if len(part := ours[band == n])
+        if len(part := ensemble_rows[band == n])
     )
 
 
@@ -117,23 +117,30 @@ def _inside(rows: pd.DataFrame, level: int) -> pd.Series:
 
 
 def _by_horizon(rows: pd.DataFrame, together: pd.DataFrame) -> tuple[MonthlySkill, ...]:
-    """The rows that go `together`, and then those of each horizon."""
+    """Return each model's skill over the rows in `together`, and then at each horizon."""
     rows = pd.concat([together.assign(horizon=0), rows])
     rows = rows.assign(in_50=_inside(rows, 50), in_90=_inside(rows, 90))
     groups = rows.groupby(["model_id", "horizon"], sort=False)
     means = groups[["score", "in_50", "in_90", "ensemble_score", "count_score"]].mean()
     return tuple(
         MonthlySkill(
-            name, int(lead) or None, n, score, in_50, in_90, score / ours if ours else None, cases
+            name,
+            int(lead) or None,
+            n,
+            score,
+            in_50,
+            in_90,
+            score / ensemble_score if ensemble_score else None,
+            cases,
         )
-        for name, lead, score, in_50, in_90, ours, cases, n in (
+        for name, lead, score, in_50, in_90, ensemble_score, cases, n in (
             means.assign(count=groups.size()).reset_index().to_numpy()
         )
     )
 
 
 def _mid_month(rows: pd.DataFrame, cases: pd.DataFrame) -> tuple[MidMonthSkill, ...]:
-    both = rows.merge(cases[cases["model_id"] == OURS], on=["horizon", "target_end_date"])
+    both = rows.merge(cases[cases["model_id"] == ENSEMBLE_ID], on=["horizon", "target_end_date"])
     return tuple(
         MidMonthSkill(
             int(part["horizon"].iloc[0]), len(part), part["score_x"].mean(), part["score_y"].mean()
@@ -143,7 +150,7 @@ def _mid_month(rows: pd.DataFrame, cases: pd.DataFrame) -> tuple[MidMonthSkill, 
 
 
 def _comparison(rows: pd.DataFrame) -> Comparison | None:
-    """Against the baseline that the ensemble is least ahead of."""
+    """Compare the ensemble with the baseline that comes closest to it, or beats it most."""
     rows = rows[rows["model_id"].isin(list(_BASELINES)) & rows["ensemble_score"].notna()]
     if rows.empty:
         return None
@@ -155,32 +162,32 @@ def _comparison(rows: pd.DataFrame) -> Comparison | None:
     return Comparison(target, baseline, *scores, _outcome(rows["lead"], years))
 
 
-def _outcome(lead: pd.Series, years: pd.Series) -> Literal["better", "same", "worse"]:
-    """A t test at 10%. Forecasts of one year err together, so each year is one observation."""
-    by_year = (lead - lead.mean()).groupby(years).sum().to_numpy()
+def _outcome(advantage: pd.Series, years: pd.Series) -> Literal["better", "same", "worse"]:
+    """Apply a t test at 10%. A year's forecasts err together, so a year is one observation."""
+    by_year = (advantage - advantage.mean()).groupby(years).sum().to_numpy()
     if (count := len(by_year)) < _FEWEST_YEARS:
         return "same"
-    error = np.sqrt((by_year**2).sum() * count / (count - 1)) / len(lead)
-    if abs(lead.mean()) <= stdtrit(count - 1, 0.95) * error:
+    error = np.sqrt((by_year**2).sum() * count / (count - 1)) / len(advantage)
+    if abs(advantage.mean()) <= stdtrit(count - 1, 0.95) * error:
         return "same"
-    return "better" if lead.mean() > 0 else "worse"
+    return "better" if advantage.mean() > 0 else "worse"
 
 
-def _verdict(found: Comparison) -> Note:
+def _verdict(comparison: Comparison) -> Note:
     text = phrase(
         "For {target}, past forecasts here did {outcome} {baseline} (score {ours} against "
         "{theirs}; lower is better).",
-        target=_TARGETS[found.target],
-        outcome=_OUTCOMES[found.outcome],
-        baseline=_BASELINES[found.baseline],
-        ours=f"{found.score:.3f}",
-        theirs=f"{found.baseline_score:.3f}",
+        target=_TARGETS[comparison.target],
+        outcome=_OUTCOMES[comparison.outcome],
+        baseline=_BASELINES[comparison.baseline],
+        ours=f"{comparison.score:.3f}",
+        theirs=f"{comparison.baseline_score:.3f}",
     )
-    return Note("warning" if found.outcome == "worse" else "info", text)
+    return Note("warning" if comparison.outcome == "worse" else "info", text)
 
 
 def skill_lines(summary: BacktestSummary) -> list[str]:
-    """The summary as text for a terminal."""
+    """Return the summary as text for a terminal."""
     leads = [lead for lead in (1, 2, 3, 6, 12, 18) if lead in {s.horizon for s in summary.monthly}]
     scores = {(skill.model_id, skill.horizon): f"{skill.score:.3f}" for skill in summary.monthly}
     by_lead = "".join(f"{f'lead {lead}':>8}" for lead in leads)
@@ -205,9 +212,9 @@ def skill_lines(summary: BacktestSummary) -> list[str]:
         for skill in summary.mid_month
     ]
     lines += [
-        f"{each.model_id} flagged {each.flagged} of {each.outbreaks} new outbreaks"
-        + (f", {each.months_early:.1f} months ahead" if each.months_early else "")
-        + f"; {each.false_alarms} of its {each.alarms} alarms were false."
-        for each in summary.alarms
+        f"{record.model_id} flagged {record.flagged} of {record.outbreaks} new outbreaks"
+        + (f", {record.months_early:.1f} months ahead" if record.months_early else "")
+        + f"; {record.false_alarms} of its {record.alarms} alarms were false."
+        for record in summary.alarms
     ]
     return [*lines, *(note.text for note in summary.verdicts)]

@@ -57,8 +57,11 @@ class StateSpaceMember:
         return np.asarray(self._centres[origins])
 
     def _filter(self) -> tuple[Array, Array]:
-        """The state in each origin's first forecast month (origins, variants, state), and the log
-        likelihood up to it (origins, variants)."""
+        """Run the Kalman filter, and return the states and the log likelihoods.
+
+        The states are for each origin's first forecast month, (origins, variants, state). The log
+        likelihoods are up to each origin, (origins, variants).
+        """
         counts, variants = self._data.log_cases, len(_DRIFT)
         transition, drift = _dynamics().transition, _dynamics().drift
         prior = np.diag([100, 0.36, 0.36, 0, 0, _WARMTH_PRIOR[1] ** 2, *_WAVE_VARIANCES])
@@ -85,7 +88,7 @@ class StateSpaceMember:
 
 
 class _Dynamics(NamedTuple):
-    """Of each variant, along the first axis."""
+    """The matrices of the state equation, with the variants along the first axis."""
 
     transition: Array
     drift: Array
@@ -114,7 +117,7 @@ def _dynamics() -> _Dynamics:
 
 
 def _evidence_from_errors(data: Observations, centres: Array) -> Array:
-    """(origins, variants): a log weight from the absolute errors that were known at each origin."""
+    """Return log weights (origins, variants) from the absolute errors known at each origin."""
     outcomes = outcomes_from(data, np.arange(len(centres)), _SCORED_LEADS)
     outcomes[:_FIRST_SCORED] = np.nan
     total = np.zeros((len(centres) + _SCORED_LEADS, centres.shape[1]))
@@ -123,12 +126,12 @@ def _evidence_from_errors(data: Observations, centres: Array) -> Array:
         once_known = slice(lead + 1, lead + 1 + len(centres))
         total[once_known] += np.nan_to_num(np.abs(outcome - np.maximum(centres[:, :, lead], 0)))
         count[once_known] += np.isfinite(outcome) / _SCORED_LEADS
-    total, count = (each.cumsum(axis=0)[: len(centres)] for each in (total, count))
+    total, count = (sums.cumsum(axis=0)[: len(centres)] for sums in (total, count))
     return np.asarray(-_EVIDENCE_PER_ORIGIN * count * np.log(total + 1))
 
 
 def _design_ahead(first_month: int, warmth: Array, recent: Array) -> Array:
-    """(origins, LEADS, state): what each part of the state adds to a month's log count."""
+    """Return what each part of the state adds to a month's log count: (origins, LEADS, state)."""
     rows = np.zeros((len(warmth), LEADS, _SIZE))
     rows[..., _COUNTED] = 1
     for lead in range(LEADS):
@@ -142,7 +145,7 @@ def _design_ahead(first_month: int, warmth: Array, recent: Array) -> Array:
 
 
 def _warmth(data: Observations) -> tuple[Array, Array]:
-    """For each origin: the built-up warmth acting on its next month, and the latest departure.
+    """Return each origin's accumulated temperature anomaly, and its latest anomaly.
 
     A departure is from that calendar month's mean so far, averaged over two months. It adds to
     growth, and so builds up and fades as the anomaly does.

@@ -18,20 +18,20 @@ FORMAT = 1
 _Summary = TypeVar("_Summary")
 
 
-def a_year_old(month: str, today: date | None = None) -> bool:
-    """Whether twelve months have passed since the start of `month`, by `today` or by now."""
+def is_a_year_old(month: str, today: date | None = None) -> bool:
+    """Return whether twelve months have passed since the start of `month`."""
     today = today or date.today()
     return month <= f"{today.year - 1}-{today.month:02}"
 
 
 def is_out_of_date(season: str, last_seen: str, today: date | None = None) -> bool:
-    """Whether the season from that month is over, or the counts ended a year or more ago."""
-    return a_year_old(min(season, last_seen[:7]), today)
+    """Return whether that season is over, or the counts ended a year or more ago."""
+    return is_a_year_old(min(season, last_seen[:7]), today)
 
 
 @dataclass(frozen=True)
 class Range:
-    """A number of cases."""
+    """The median and the 50% and 90% ranges of a number of cases."""
 
     median: float
     lower_50: float
@@ -264,7 +264,7 @@ class ForecastSummary:
         return season.peak_passed_chance > 0.5 and season.likeliest_peak < self.reference_date
 
     def is_out_of_date(self, today: date | None = None) -> bool:
-        """Whether the headline season is over, or the counts ended a year or more ago.
+        """Return whether the headline season is over, or the counts ended a year or more ago.
 
         Args:
             today: By default, the computer's date.
@@ -301,8 +301,10 @@ class MonthlySkill:
 
 @dataclass(frozen=True)
 class PeakSkill:
-    """Of forecasts made in a season's first three months: the mean ranked probability score, and
-    how often the likeliest month was within one month."""
+    """The skill of peak-month forecasts made in a season's first three months.
+
+    `score` is the mean ranked probability score.
+    """
 
     model_id: str
     seasons: int
@@ -312,7 +314,7 @@ class PeakSkill:
 
 @dataclass(frozen=True)
 class SeasonSkill:
-    """Of forecasts of a season's peak month, peak cases, total or outbreak."""
+    """The skill of forecasts of a season's peak month, peak cases, total or outbreak."""
 
     model_id: str
     target: str
@@ -335,7 +337,7 @@ class Reliability:
 
 @dataclass(frozen=True)
 class MidMonthSkill:
-    """With about two weeks of a month seen, beside the forecast made before it began."""
+    """The score with two weeks of a month observed, and the score before the month began."""
 
     horizon: int
     forecasts: int
@@ -356,7 +358,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class AlarmRecord:
-    """Of replayed warnings that an outbreak would begin within three months."""
+    """Counts of the backtest's warnings that an outbreak would begin within three months."""
 
     model_id: str
     forecasts: int
@@ -370,7 +372,7 @@ class AlarmRecord:
 
 @dataclass(frozen=True)
 class BacktestSummary:
-    """Empty, with the reason in `verdicts`, where the record is too short."""
+    """A backtest's scores. If the record is too short it is empty, and `verdicts` says why."""
 
     origins: int
     first_origin: str | None

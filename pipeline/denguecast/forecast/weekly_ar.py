@@ -36,17 +36,17 @@ def baseline_quantiles(weekly: Array, leads: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Steering:
-    """For each of the weeks after the last one seen: the regression's centre, and its weight."""
+class WeeklyCorrection:
+    """The regression's prediction for each coming week, and its weight in the forecast."""
 
     centres: Array
     weights: Array
 
     @classmethod
-    def of(cls, known: CountsAsOf) -> "Steering | None":
+    def of(cls, daily: CountsAsOf) -> "WeeklyCorrection | None":
         """Fit the weeks that are complete and not in doubt. Return None if they are too few."""
-        ends = np.arange(known.last_day, known.last_day - len(known.cases) + 6, -7)[::-1]
-        logs = np.log1p(known.trusted_weeks(ends))
+        ends = np.arange(daily.last_day, daily.last_day - len(daily.cases) + 6, -7)[::-1]
+        logs = np.log1p(daily.trusted_weeks(ends))
         stale = int(np.isfinite(logs[::-1]).argmax()) if len(logs) else 0
         logs = logs[: len(logs) - stale]
         if len(logs) < _FEWEST_WEEKS:
@@ -66,8 +66,11 @@ class Steering:
 
 
 def _predictors(logs: Array) -> Array:
-    """The last week, the one before, the means of the 2 and the 4 before those and of the last 52,
-    and two harmonics."""
+    """Return the regression's columns.
+
+    They are a constant, the last two weeks, the means of the 2 and the 4 weeks before those, the
+    mean of the last 52, and two harmonics.
+    """
     weeks = pd.Series(logs).ffill(limit=3)
 
     def mean(count: int, back: int) -> pd.Series:
@@ -85,12 +88,12 @@ def _complete_rows(predictors: Array, logs: Array, lead: int) -> tuple[Array, Ar
 
 
 def _robust_centre(predictors: Array, logs: Array, lead: int) -> float:
-    """Ridge regression with Huber's weights, in which recent weeks count most."""
+    """Predict by ridge regression with Huber's weights, in which recent weeks count most."""
     rows, outcomes = _complete_rows(predictors, logs, lead)
     if len(outcomes) < _FEWEST_WEEKS:
         return np.nan
-    kept = _KEPT_EACH_WEEK**lead
-    prior = np.r_[0, kept * _SHARES_OF_LATEST, 1 - kept, np.zeros(4)]
+    persistence = _KEPT_EACH_WEEK**lead
+    prior = np.r_[0, persistence * _SHARES_OF_LATEST, 1 - persistence, np.zeros(4)]
     strength = np.r_[0, np.full(len(prior) - 1, _PRIOR_STRENGTH)]
     weights = recency = 0.5 ** (np.arange(len(outcomes))[::-1] / _HALF_LIFE_WEEKS)
     for _ in range(3):

@@ -1,4 +1,4 @@
-"""Weekly paths from monthly ones, and the correction of both by the newest weeks."""
+"""Split monthly paths into weeks, and correct both by the newest weekly counts."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.special import gammaln
 
 from denguecast.core.numerics import Array
-from denguecast.data.periods import CountsAsOf, day_numbers, first_days, month_of
+from denguecast.data.periods import CountsAsOf, day_numbers, first_days, month_of_day
 from denguecast.forecast.shocks import outbreak_factors
-from denguecast.forecast.weekly_ar import Steering
+from denguecast.forecast.weekly_ar import WeeklyCorrection
 
-_LEAST_DAILY_RATE = 1e-3
+_MIN_DAILY_RATE = 1e-3
 _SMOOTHING_DAYS = 17
 _LEARNT_FROM_MONTHS = 60
 _PERSISTENCE = 0.2
@@ -43,15 +43,15 @@ class WeekGrid:
         self._between = nearness / nearness.sum(axis=1, keepdims=True)
 
     def rates(self, monthly: Array, noise: Array | float = 0.0) -> Array:
-        """(weeks, paths) that add up to `monthly`, and but for `noise` are smooth in their logs."""
+        """Split `monthly` into (weeks, paths) that add up to it, smooth in logs but for `noise`."""
         lengths = np.diff(self.month_edges)[:, None]
-        wanted = np.maximum(monthly, _LEAST_DAILY_RATE * lengths)
-        weekly = np.exp(self._between @ np.log(7 * wanted / lengths) + noise)
+        targets = np.maximum(monthly, _MIN_DAILY_RATE * lengths)
+        weekly = np.exp(self._between @ np.log(7 * targets / lengths) + noise)
         for _ in range(5):
-            weekly *= np.exp(self._between @ np.log(wanted / (self.shares @ weekly)))
+            weekly *= np.exp(self._between @ np.log(targets / (self.shares @ weekly)))
         within = self.shares.T / self.shares.sum(axis=0)[:, None]
         for _ in range(2):
-            weekly *= within @ (wanted / (self.shares @ weekly))
+            weekly *= within @ (targets / (self.shares @ weekly))
         return np.asarray(weekly)
 
 
@@ -63,14 +63,14 @@ class WeeklyNoise:
     variation: float
 
     @classmethod
-    def learnt_from(cls, known: CountsAsOf) -> "WeeklyNoise":
-        """The negative binomial that best fits the last years' weeks around their smooth curve."""
-        first = month_of(known.last_day) - _LEARNT_FROM_MONTHS
-        grid = WeekGrid(first, _LEARNT_FROM_MONTHS, known.last_day)
-        totals, whole = known.totals(grid.month_edges)
-        counts = known.totals(grid.edges)[0]
+    def estimate(cls, daily: CountsAsOf) -> "WeeklyNoise":
+        """Fit a negative binomial to the last years' weeks, around their smooth curve."""
+        first = month_of_day(daily.last_day) - _LEARNT_FROM_MONTHS
+        grid = WeekGrid(first, _LEARNT_FROM_MONTHS, daily.last_day)
+        totals, share_reported = daily.totals(grid.month_edges)
+        counts = daily.totals(grid.edges)[0]
         means = grid.rates(totals[:, None])[:, 0]
-        with_neighbours = np.convolve(whole > 0.999, np.ones(3), "same") == 3
+        with_neighbours = np.convolve(share_reported > 0.999, np.ones(3), "same") == 3
         used = with_neighbours @ grid.shares > 0.999
         counts, means = counts[used], means[used]
         size = 1 / (_CLUSTERING[:, None, None] / means + _VARIATION[:, None])
@@ -81,13 +81,13 @@ class WeeklyNoise:
         return cls(float(_CLUSTERING[row]), float(_VARIATION[column]))
 
     def sd(self, means: Array) -> Array:
-        """Of the log of a week's rate."""
+        """Return the sd of the log of a week's rate."""
         relative = self.clustering / (means + 1) + self.variation
         return np.sqrt(np.log1p(_HIDDEN_BY_TOTALS * relative))
 
 
 def draw_weekly_shocks(weeks: int, paths: int, rng: np.random.Generator) -> Array:
-    """With variance 1; a little of each carries on into the next week."""
+    """Draw shocks with variance 1, of which a little persists into the next week."""
     shocks = rng.standard_normal((weeks, paths))
     for week in range(1, weeks):
         shocks[week] = _PERSISTENCE * shocks[week - 1] + np.sqrt(1 - _PERSISTENCE**2) * shocks[week]
@@ -108,14 +108,16 @@ class WeeklyPaths:
         return self.counts[self.last_days > self.last_seen]
 
     def season(self, first: pd.Period) -> tuple[np.ndarray, Array]:
-        """The last days and the counts of the weeks that lie mostly in a season."""
+        """Return the last days and the counts of the weeks that lie mostly in a season."""
         start, stop = first_days(first, 12)[[0, -1]]
         inside = (start <= self.last_days - 3) & (self.last_days - 3 < stop)
         return self.last_days[inside], self.counts[inside]
 
     def peak_week_probabilities(self, first: pd.Period) -> Array:
-        """For the weeks of `season`. Noise in which of two close weeks is the higher is no news,
-        so the chances of the weeks still ahead are shared with their neighbours."""
+        """Return the chance that each week of a season is its highest.
+
+        Which of two close weeks is higher is mostly noise, so the weeks ahead are smoothed.
+        """
         days, counts = self.season(first)
         highest = counts == counts.max(axis=0)
         votes, ahead = (highest / highest.sum(axis=0)).sum(axis=1), days > self.last_seen
@@ -128,54 +130,58 @@ class WeeklyPaths:
 def nowcast(
     rates: Array,
     first: pd.Period,
-    settled: int,
-    known: CountsAsOf,
+    complete_months: int,
+    daily: CountsAsOf,
     noise: WeeklyNoise,
     rng: np.random.Generator,
-    steering: Steering | None = None,
+    correction: WeeklyCorrection | None = None,
 ) -> tuple[Array, WeeklyPaths]:
-    """Monthly counts for the months after the first `settled`, and the weeks of all.
+    """Return the monthly counts after the first `complete_months`, and all the weekly paths.
 
     An ensemble Kalman update moves each path by its error in the weeks already seen.
-    `rates` is (months from `first`, paths): counts in the settled months, then expected counts.
+    `rates` is (months from `first`, paths): counts in the complete months, then expected counts.
     """
-    grid, paths = WeekGrid(first, len(rates), known.last_day), rates.shape[1]
-    counted, share = known.totals(grid.edges)
+    grid, paths = WeekGrid(first, len(rates), daily.last_day), rates.shape[1]
+    counted, share = daily.totals(grid.edges)
     shocks = draw_weekly_shocks(len(counted), paths, rng)
     sd = noise.sd(grid.rates(np.median(rates, axis=1, keepdims=True)))
     lateness = rng.standard_normal((1, paths))
 
     def reported_share() -> Array:
-        return np.asarray(share[:, None] ** np.exp(known.share_sd * lateness))
+        return np.asarray(share[:, None] ** np.exp(daily.share_sd * lateness))
 
-    recent = grid.last_days >= grid.month_edges[settled] - _SETTLED_DAYS_USED
-    for doubt in known.doubts:
+    recent = grid.last_days >= grid.month_edges[complete_months] - _SETTLED_DAYS_USED
+    for doubt in daily.doubts:
         first_day, last_day = day_numbers([doubt.first, doubt.last])
         recent &= (grid.last_days < first_day) | (grid.edges[:-1] > last_day)
-    if len(seen := np.flatnonzero(recent & (share > 0))):
+    if len(observed_weeks := np.flatnonzero(recent & (share > 0))):
         # A fortnight or a month is one observation, however many weeks it is spread over.
-        group = np.arange(len(seen))[::-1] // max(round(known.period_days / 7), 1)
+        group = np.arange(len(observed_weeks))[::-1] // max(round(daily.period_days / 7), 1)
         sums = (group == np.unique(group)[:, None]).astype(float)
-        expected = sums @ (reported_share() * grid.rates(rates, sd * shocks))[seen]
-        near = slice(seen[0], seen[-1] + 1 + _SHOCKS_CARRY_WEEKS)
-        logs = np.log(rates[settled:] + 0.5)
-        _update([logs, shocks[near], lateness], rng.poisson(expected), sums @ counted[seen])
-        rates = np.vstack([rates[:settled], np.maximum(np.exp(logs) - 0.5, 0)])
+        expected = sums @ (reported_share() * grid.rates(rates, sd * shocks))[observed_weeks]
+        near = slice(observed_weeks[0], observed_weeks[-1] + 1 + _SHOCKS_CARRY_WEEKS)
+        logs = np.log(rates[complete_months:] + 0.5)
+        _kalman_update(
+            [logs, shocks[near], lateness], rng.poisson(expected), sums @ counted[observed_weeks]
+        )
+        rates = np.vstack([rates[:complete_months], np.maximum(np.exp(logs) - 0.5, 0)])
         sd = noise.sd(grid.rates(np.median(rates, axis=1, keepdims=True)))
 
     weekly = grid.rates(rates, sd * shocks)
-    days_ahead = grid.last_days - known.last_day
-    if steering:
-        weekly[days_ahead > 0] = steering.applied_to(weekly[days_ahead > 0])
-    weekly *= outbreak_factors(known.newest_doubt, days_ahead, paths, rng)
+    days_ahead = grid.last_days - daily.last_day
+    if correction:
+        weekly[days_ahead > 0] = correction.applied_to(weekly[days_ahead > 0])
+    weekly *= outbreak_factors(daily.newest_doubt, days_ahead, paths, rng)
     to_come = rng.poisson((1 - reported_share()) * weekly)
     to_come = np.where(share[:, None] > 0, to_come, np.maximum(to_come - counted[:, None], 0))
-    so_far = known.totals(grid.month_edges)[0][:, None]
+    so_far = daily.totals(grid.month_edges)[0][:, None]
     months = np.maximum(np.round(so_far + grid.shares @ to_come), np.ceil(so_far))
-    return months[settled:], WeeklyPaths(grid.last_days, counted[:, None] + to_come, known.last_day)
+    return months[complete_months:], WeeklyPaths(
+        grid.last_days, counted[:, None] + to_come, daily.last_day
+    )
 
 
-def _update(states: list[Array], simulated: np.ndarray, observed: Array) -> None:
+def _kalman_update(states: list[Array], simulated: np.ndarray, observed: Array) -> None:
     """Update `states` in place. An extreme week, such as one not yet reported, is capped."""
     logs = np.log(simulated + 1.0)
     mean, departures = logs.mean(axis=1), logs - logs.mean(axis=1, keepdims=True)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from enum import StrEnum, auto
 
-from denguecast.core.notes import Ledger, Note, about, as_date, joined_by, phrase
+from denguecast.core.notes import Ledger, Note, as_date, joined_by, phrase, with_subject
 
 
 class Fate(StrEnum):
@@ -125,7 +125,10 @@ def note_of(ledger: Ledger) -> Note:
         entries=entries_of(ledger),
     )
     return Note(
-        "warning" if worrying else "info", about(ledger.file, text), ledger=ledger, file=ledger.file
+        "warning" if worrying else "info",
+        with_subject(ledger.file, text),
+        ledger=ledger,
+        file=ledger.file,
     )
 
 

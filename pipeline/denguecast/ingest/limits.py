@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from denguecast.core.errors import InputError
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Limit:
                 unit=self.unit,
                 remedy=self.remedy,
             )
-            raise InputError(about(place, cause))
+            raise InputError(with_subject(place, cause))
 
 
 FILE_MB = Limit(200, "MB")

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from denguecast.core.names import tidy
-from denguecast.core.notes import Note, Remedy, about, as_date, first_few, message_of, phrase
+from denguecast.core.notes import Note, Remedy, as_date, first_few, message_of, phrase, with_subject
 from denguecast.ingest.ledger import Fate, file_notes
 
 NOUNS = {"cases": "cases", "rainfall": "rain", "temperature": "temperature", "deaths": "deaths"}
@@ -39,16 +39,20 @@ class Notes:
 
     def info(self, text: str, remedies: Iterable[Remedy] = ()) -> None:
         if self._subject:
-            text = about(self._subject, text) if message_of(text) else f"{self._subject}: {text}"
+            text = (
+                with_subject(self._subject, text)
+                if message_of(text)
+                else f"{self._subject}: {text}"
+            )
         self.add("info", text, remedies)
 
     def warn(self, text: str, where: str = "", remedies: Iterable[Remedy] = ()) -> None:
-        text = about(where, text) if where else text
-        self.add("warning", about(self._subject, text) if self._subject else text, remedies)
+        text = with_subject(where, text) if where else text
+        self.add("warning", with_subject(self._subject, text) if self._subject else text, remedies)
 
     def ask(self, text: str) -> None:
         """Warn of one of the recipe's questions."""
-        text = about(self._subject, text) if self._subject else text
+        text = with_subject(self._subject, text) if self._subject else text
         self.extend([Note("warning", text, file=self._subject, is_question=True)])
 
     def add(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from denguecast.core.errors import InputError
 from denguecast.core.names import tidy
-from denguecast.core.notes import Remedy, about, joined_by, phrase
+from denguecast.core.notes import Remedy, joined_by, phrase, with_subject
 from denguecast.ingest.recipe import Recipe
 
 
@@ -66,7 +66,7 @@ class RefusalError(InputError):
         offered: Iterable[Hint] = (),
         edits: Iterable[Remedy] = (),
     ) -> None:
-        self.cause, self.remedy, self.hints = about(place, problem), remedy, list(offered)
+        self.cause, self.remedy, self.hints = with_subject(place, problem), remedy, list(offered)
         self.edits = list(edits)
         self.recipe: Recipe | None = None
         self.working: list[Hint] = []

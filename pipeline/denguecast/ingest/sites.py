@@ -10,7 +10,7 @@ import pandas as pd
 
 from denguecast.core.errors import InputError
 from denguecast.core.names import fold, sites_named
-from denguecast.core.notes import Note, about, joined_by, phrase
+from denguecast.core.notes import Note, joined_by, phrase, with_subject
 from denguecast.data.series import SiteSeries, as_stored
 from denguecast.ingest import ledger
 from denguecast.ingest.advice import Taken, advised, with_hints
@@ -254,7 +254,9 @@ def _refuse_if_empty(sites: list[SiteSeries], source: SourceFile, options: Input
         begun = each.cases.get(Fate.BEGUN_MONTH, 0)
         each = ledger.entered(each, {Fate.PART_MONTH: begun, Fate.BEGUN_MONTH: -begun})
         cause = phrase("{cause} ({ledger})", cause=cause, ledger=ledger.entries_of(each))
-    faults = [n.said for n in notes if n.level == "warning" and not (n.ledger or n.is_question)]
+    faults = [
+        n.translatable for n in notes if n.level == "warning" and not (n.ledger or n.is_question)
+    ]
     cause = joined_by(" ", (*(f.removeprefix(f"{source.name}: ") for f in faults[:1]), cause))
     offered = [*_ways_to_widen(options), IF_ABSENT_IS_ZERO]
     if any(Fate.TOO_LONG in each.cases for each in ledgers):
@@ -298,7 +300,7 @@ def choose_sites(names: Sequence[str], labels: Mapping[str, str], file: str) -> 
             problem = phrase(
                 "{cell} may be {names}; give one to --site", cell=quoted(name), names=listed(found)
             )
-            raise InputError(about(file, problem))
+            raise InputError(with_subject(file, problem))
         if not found:
             # A name that several sites share would not be accepted; their keys would.
             uses = Counter(labels.values())
@@ -308,7 +310,7 @@ def choose_sites(names: Sequence[str], labels: Mapping[str, str], file: str) -> 
             problem = phrase(
                 "no site is {cell}; --site can take {names}", cell=quoted(name), names=listed(alike)
             )
-            raise InputError(about(file, problem))
+            raise InputError(with_subject(file, problem))
         chosen += found
     return list(dict.fromkeys(chosen))
 

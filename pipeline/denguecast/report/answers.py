@@ -16,7 +16,7 @@ from denguecast.forecast.summary import (
     PeakWindow,
     Range,
     SeasonOutlook,
-    a_year_old,
+    is_a_year_old,
 )
 from denguecast.report import formatting as fmt
 from denguecast.report import latest as words
@@ -45,7 +45,7 @@ def lead_sentences(forecast: ForecastSummary, simulated: bool) -> list[str]:
         now = doubt or words.count_sentence(latest), words.crossing_sentence(latest)
         said.insert(0, " ".join(filter(None, now)))
     # Old counts make all of it history. A season that is over makes only the peak so.
-    at = 0 if a_year_old(forecast.last_day_seen[:7]) else -1
+    at = 0 if is_a_year_old(forecast.last_day_seen[:7]) else -1
     said[at] = dated(said[at], forecast, simulated)
     return said
 

@@ -216,7 +216,7 @@ def complex_number(pair: Sequence[float | None]) -> str:
 
 def translate(note: Note | str) -> str:
     """Return a note or a reason in the page's language. A user's own text stays as it is."""
-    text = note.said if isinstance(note, Note) else note
+    text = note.translatable if isinstance(note, Note) else note
     message = message_of(text)
     if language() == "en":
         return text

@@ -14,7 +14,7 @@ from docx.oxml.ns import qn
 from docx.shared import Cm, Pt
 from docx.text.paragraph import Paragraph
 
-from denguecast.core.documents import keep_if_edited, marked_as_unedited
+from denguecast.core.documents import keep_if_edited, mark_as_unedited
 from denguecast.core.files import SITUATION_REPORT, WORKBOOK_AUTHOR, write_atomically
 from denguecast.core.notes import Language
 from denguecast.report.figures.situation import year_chart
@@ -34,7 +34,7 @@ def write_situation_report(
         document = _page(Situation(rows_by_priority(entries, results), results))
     document.save(saved := BytesIO())
     keep_if_edited(results / SITUATION_REPORT)
-    write_atomically(results / SITUATION_REPORT, marked_as_unedited(saved))
+    write_atomically(results / SITUATION_REPORT, mark_as_unedited(saved))
 
 
 def _page(situation: Situation) -> Document:

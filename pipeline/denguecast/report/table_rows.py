@@ -7,7 +7,12 @@ from denguecast.forecast.results import Backtest
 from denguecast.forecast.summary import MonthlySkill, SeasonSkill
 from denguecast.report.results import Row, SiteResults, rows_of
 
-COMPARED = (names.OURS, names.model_id(names.MECHANISTIC), names.SEASONAL_AR, names.CLIMATOLOGY)
+COMPARED = (
+    names.ENSEMBLE_ID,
+    names.model_id(names.MECHANISTIC),
+    names.SEASONAL_AR,
+    names.CLIMATOLOGY,
+)
 """The forecast, and the methods that it is compared with."""
 
 QUANTITIES = {

@@ -15,11 +15,11 @@ from denguecast.core.errors import InputError
 from denguecast.core.files import replace_file
 from denguecast.core.folders import check_writable
 from denguecast.core.names import tidy
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest import limits
 from denguecast.ingest.recipe import beside
 from denguecast.workflow.history import History
-from denguecast.workflow.inputs import InputTable, Request, checksum, find_tables, fingerprint
+from denguecast.workflow.inputs import InputTable, Request, checksum, find_input_tables, fingerprint
 from denguecast.workflow.layout import ResultsFolder
 from denguecast.workflow.sites import joined_tables
 
@@ -77,7 +77,7 @@ class Folder:
     def inside(self, path: Path) -> Path:
         if not self.holds(path):
             problem = phrase("this is outside the folder, so the page will not use it")
-            raise InputError(about(path.name, problem))
+            raise InputError(with_subject(path.name, problem))
         return path
 
     def relative(self, path: Path) -> str:
@@ -89,12 +89,12 @@ class Folder:
         settings = self.settings()
         ours = [
             table
-            for table in find_tables(self.request, settings)
+            for table in find_input_tables(self.request, settings)
             if all(self.holds(Path(path)) for path in table.checksums)
             and all(file.is_file() for file in table.files)
             and (table.configured or table.files[0].parent == self.drop_folder.resolve())
         ]
-        history = History.of(self.results).seeing(
+        history = History.of(self.results).with_arrivals(
             filter(None, (t.checksums[str(t.files[0])] for t in ours if t.is_dropped))
         )
         key = digest(fingerprint(self.request, settings, ours), history.arrivals)
@@ -138,6 +138,6 @@ def safe_name(given: str) -> str:
         problem = phrase(
             "this kind of file is not taken; use one of {names}", names=" ".join(SUFFIXES)
         )
-        raise InputError(about(name, problem))
+        raise InputError(with_subject(name, problem))
     stem = stem.encode(errors="replace")[:_LONGEST_STEM_BYTES].decode(errors="ignore") or "table"
     return f"{'_' * bool(_DEVICE.match(stem))}{stem}{suffix}"

@@ -14,10 +14,10 @@ from filelock import FileLock, Timeout
 
 from denguecast.core.files import write_atomically
 from denguecast.web.folder import Folder
-from denguecast.workflow.inputs import find_tables, fingerprint
+from denguecast.workflow.inputs import find_input_tables, fingerprint
 from denguecast.workflow.layout import STAMP_SUFFIX, ResultsFolder
 from denguecast.workflow.preload import DENGUECAST
-from denguecast.workflow.status import ERROR_PREFIX, Outcome, site_outcomes
+from denguecast.workflow.status import ERROR_PREFIX, SiteStatus, site_outcomes
 
 _USUAL_SITE_SECONDS, _STOPPING_SECONDS = 8, 10
 
@@ -29,7 +29,7 @@ class Progress:
     running: bool
     has_read: bool
     """Whether the sites are those of today's tables and choices."""
-    sites: list[tuple[Outcome, State]]
+    sites: list[tuple[SiteStatus, State]]
     seconds_left: float | None
     errors: list[str]
     """Why the last run failed, if no site's own reason says so."""
@@ -113,7 +113,7 @@ class Runs:
     def progress(self) -> Progress:
         request, running = self._folder.request, self.is_running()
         settings, results = request.settings(), self._folder.results
-        stamp = fingerprint(request, settings, find_tables(request, settings)) + STAMP_SUFFIX
+        stamp = fingerprint(request, settings, find_input_tables(request, settings)) + STAMP_SUFFIX
         stamps = [path for path in results.stamps() if path.name.endswith(stamp)]
         began = max(map(_modified, [self._record, *stamps]))
         sites = [(each, _state(each, results, running, began)) for each in site_outcomes(results)]
@@ -135,7 +135,7 @@ def _is_alive(process: psutil.Process) -> bool:
     return False
 
 
-def _state(outcome: Outcome, results: ResultsFolder, running: bool, began: float) -> State:
+def _state(outcome: SiteStatus, results: ResultsFolder, running: bool, began: float) -> State:
     if outcome.status in ("ok", "skipped"):
         return "done" if outcome.status == "ok" else "skipped"
     logs = (results.work / (outcome.planned.folder or "")).glob("*.log")
@@ -146,7 +146,7 @@ def _state(outcome: Outcome, results: ResultsFolder, running: bool, began: float
 
 
 def _seconds_left(
-    sites: list[tuple[Outcome, State]], results: ResultsFolder, began: float
+    sites: list[tuple[SiteStatus, State]], results: ResultsFolder, began: float
 ) -> float:
     """At the pace of the sites done since the run `began`."""
     pages = (results.root / str(each.folder) / "report.html" for each, s in sites if s == "done")

@@ -17,21 +17,21 @@ from denguecast.workflow.sites import FoundSite
 def write_outlines(
     file: Path | None, settings: Settings, sites: Sequence[FoundSite], results: ResultsFolder
 ) -> None:
-    """With no `file`, only the simulated example has a map."""
+    """Write the sites' outlines. With no `file`, only the simulated example has a map."""
     sites = [site for site in sites if site.planned.level == "site"]
     if file is None and sites and all(site.planned.simulated for site in sites):
         file = shipped.EXAMPLE_OUTLINES
     if file is None:
         results.atlas.unlink(missing_ok=True)
         return
-    made_up = checksum(file) == checksum(shipped.EXAMPLE_OUTLINES)
+    is_simulated = checksum(file) == checksum(shipped.EXAMPLE_OUTLINES)
     places = [Place(site.planned.site, site.planned.label, _codes(site)) for site in sites]
     named, pairs = settings.boundary_property, settings.boundary_pairs
-    build_outlines(file, places, made_up, named, pairs).write(results.atlas)
+    build_outlines(file, places, is_simulated, named, pairs).write(results.atlas)
 
 
 def _codes(site: FoundSite) -> tuple[str, ...]:
-    """An entry `bangkok` with `site: TH-10` is still TH-10 on a map."""
+    """Return the codes that the settings chose, so that `bangkok` is still TH-10 on a map."""
     entry = site.table.site
     if not site.table.configured or site.planned.site != without_formulas(site.table.name):
         return ()

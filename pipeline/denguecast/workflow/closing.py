@@ -15,7 +15,7 @@ from denguecast.workflow.layout import REPRODUCTION, ResultsFolder
 from denguecast.workflow.plan import Plan
 from denguecast.workflow.status import (
     ERROR_PREFIX,
-    Outcome,
+    SiteStatus,
     logged_failure,
     publish_finished_drafts,
     refresh_overview,
@@ -33,11 +33,11 @@ _SIMULATED = (
 
 def conclude(results: ResultsFolder, succeeded: bool, shown_as: Path, since: float) -> int:
     """Say how each site stands after a run that began at `since`, and give the exit status."""
-    status, said = 0 if succeeded else 1, set()
+    status, printed = 0 if succeeded else 1, set()
     for log in sorted(results.private.glob("*.log")):
         if log.stat().st_mtime >= since and (failure := logged_failure(log, results)):
             say(f"{ERROR_PREFIX}{failure[0]}", sys.stderr)
-            said.add(failure[0])
+            printed.add(failure[0])
             status = 2 if failure[1] else 1
     if not results.stamps():
         return status
@@ -52,7 +52,7 @@ def conclude(results: ResultsFolder, succeeded: bool, shown_as: Path, since: flo
         try:  # the index rule runs neither after a failure nor for a single target
             refresh_overview(results)
         except InputError as error:
-            if str(error) not in said:
+            if str(error) not in printed:
                 say(f"{ERROR_PREFIX}{error}", sys.stderr)
             status = 2
         except OSError as error:
@@ -63,14 +63,14 @@ def conclude(results: ResultsFolder, succeeded: bool, shown_as: Path, since: flo
     return _exit_status(outcomes) or status
 
 
-def _print_outcomes(outcomes: Sequence[Outcome], results: ResultsFolder, shown_as: Path) -> None:
-    """Peaks and paths on stdout; notes, skipped sites and errors on stderr."""
+def _print_outcomes(outcomes: Sequence[SiteStatus], results: ResultsFolder, shown_as: Path) -> None:
+    """Print peaks and paths on stdout, and notes, skipped sites and errors on stderr."""
     done = [outcome for outcome in outcomes if outcome.status == "ok"]
     by_word: dict[str, list[str]] = defaultdict(list)
-    for summed in (False, True):  # apart, so that what holds for every site need name none
-        alike = [o.planned for o in done if bool(o.planned.members) == summed]
-        said = [(planned.label, note) for planned in alike for note in planned.notes]
-        for word, lines in collapsed(said, len(done if summed else alike)).items():
+    for is_group in (False, True):  # apart, so that what holds for every site need name none
+        alike = [o.planned for o in done if bool(o.planned.members) == is_group]
+        notes = [(planned.label, note) for planned in alike for note in planned.notes]
+        for word, lines in collapsed(notes, len(done if is_group else alike)).items():
             by_word[word] += lines
     for word, lines in by_word.items():
         for line in lines[:_NOTES_SHOWN]:
@@ -103,8 +103,8 @@ def _print_outcomes(outcomes: Sequence[Outcome], results: ResultsFolder, shown_a
             say(f"{start}: {line}{end}", sys.stderr)
 
 
-def _exit_status(outcomes: Sequence[Outcome]) -> int:
-    """0 if all went well, 2 if the input is at fault or allows nothing to be done, 1 otherwise."""
+def _exit_status(outcomes: Sequence[SiteStatus]) -> int:
+    """Return 0 if all went well, 2 if the input is at fault or too short, and 1 otherwise."""
     if not all(outcome.explained for outcome in outcomes):
         return 1
     statuses = {outcome.status for outcome in outcomes}

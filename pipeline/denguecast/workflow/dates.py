@@ -1,4 +1,4 @@
-"""Bringing the files of a results folder back from the future.
+"""Correct file dates that lie in the future.
 
 Snakemake compares dates. In a folder unzipped from a time zone further east, every result would
 look newer than any new count.

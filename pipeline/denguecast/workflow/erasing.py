@@ -6,7 +6,7 @@ from contextlib import suppress
 from denguecast.core.documents import keep_if_edited
 from denguecast.core.files import SITUATION_REPORT, check_closed
 from denguecast.data.storage import load_series
-from denguecast.forecast.archive import DAMAGE, days_made_from
+from denguecast.forecast.archive import DAMAGED_FILE_ERRORS, days_made_from
 from denguecast.ingest.recipe import SUFFIX
 from denguecast.workflow.history import History
 from denguecast.workflow.layout import ARCHIVE, HUB, RECIPES, ResultsFolder
@@ -55,13 +55,13 @@ def erase_results_of(file: str, results: ResultsFolder) -> None:
         path.unlink(missing_ok=True)
     shutil.rmtree(results.root / ".snakemake", ignore_errors=True)
     if results.history.exists():
-        history.forgetting(file, gone).write(results.history)
+        history.without_file(file, gone).write(results.history)
 
 
 def _files_behind(results: ResultsFolder, folder: str) -> set[str]:
     names = set[str]()
     for parent in (results.root, results.inputs):
-        with suppress(*DAMAGE):
+        with suppress(*DAMAGED_FILE_ERRORS):
             series = load_series(parent / folder / "series.csv")
             names |= {span.file for span in series.sources if span.quantity == "cases"}
             names |= {delivery.file for delivery in series.deliveries}

@@ -2,25 +2,27 @@
 
 from dataclasses import replace
 
-from denguecast.api.groups import Group, groups_of, summed
+from denguecast.api.groups import Group, groups_of, sum_group
 from denguecast.api.settings import Settings
 from denguecast.core.notes import first_few, phrase
 from denguecast.workflow.plan import Plan, PlannedSite
 from denguecast.workflow.sites import FoundSite, checked_site
 
 
-def with_groups(found: list[FoundSite], settings: Settings, previous: Plan) -> list[FoundSite]:
-    """Return the groups that the settings ask for, and then the sites `found`."""
+def with_groups(
+    found_sites: list[FoundSite], settings: Settings, previous: Plan
+) -> list[FoundSite]:
+    """Return the groups that the settings ask for, and then the sites `found_sites`."""
     # A table that has not been fetched has neither counts nor an error, and holds no known site.
-    sites = {s.planned.site: s for s in found if s.counts or s.planned.error}
+    sites = {s.planned.site: s for s in found_sites if s.counts or s.planned.error}
     labels = {key: site.planned.label for key, site in sites.items()}
     value_of = {key: _group_of(site, previous, settings) for key, site in sites.items()}
-    if not any(site.counts for site in found) and not any(value_of.values()):
-        return found
+    if not any(site.counts for site in found_sites) and not any(value_of.values()):
+        return found_sites
     groups = groups_of(settings.groups, labels, value_of)
-    added = [_found(group, sites, settings) for group in groups]
-    own = (replace(s, planned=_in_group(s, value_of)) for s in found)
-    return [*added, *own]
+    added = [_group_site(group, sites, settings) for group in groups]
+    with_group = (replace(s, planned=_in_group(s, value_of)) for s in found_sites)
+    return [*added, *with_group]
 
 
 def _in_group(site: FoundSite, value_of: dict[str, str]) -> PlannedSite:
@@ -34,7 +36,7 @@ def _group_of(site: FoundSite, previous: Plan, settings: Settings) -> str:
     return next((s.group for s in previous.sites if s.site == site.planned.site), "")
 
 
-def _found(group: Group, sites: dict[str, FoundSite], settings: Settings) -> FoundSite:
+def _group_site(group: Group, sites: dict[str, FoundSite], settings: Settings) -> FoundSite:
     members = [sites[key] for key in group.members]
     table, tables = members[0].table, {member.table.name for member in members}
     planned = PlannedSite(
@@ -45,14 +47,16 @@ def _found(group: Group, sites: dict[str, FoundSite], settings: Settings) -> Fou
         members=group.members,
     )
     # An unreadable site of the same table, whose group is not known, may belong here.
-    maybe = [sites[key] for key in group.unplaced if sites[key].table.name in tables]
-    if unread := [s.planned.label for s in (*members, *maybe) if not s.counts]:
+    possible_members = [sites[key] for key in group.unplaced if sites[key].table.name in tables]
+    if unread := [s.planned.label for s in (*members, *possible_members) if not s.counts]:
         error = phrase("{names} could not be read, so there is no sum", names=first_few(unread))
         return FoundSite(planned.model_copy(update={"error": error}), table)
     counts = {key: site.counts for key, site in sites.items() if site.counts}
     some_chosen = any(m.table.site.site for m in members if not m.table.configured)
-    series = summed(
-        replace(group, unplaced=tuple(s.planned.site for s in maybe)), counts, some_chosen
+    series = sum_group(
+        replace(group, unplaced=tuple(s.planned.site for s in possible_members)),
+        counts,
+        some_chosen,
     )
     incomplete = {
         key: max(getattr(member.table.site.forecast, key) for member in members)

@@ -45,13 +45,13 @@ class History(Record):
     def of(cls, results: ResultsFolder) -> "History":
         return cls.read(results.history) or cls()
 
-    def seeing(self, checksums: Iterable[str]) -> "History":
-        """Return it with those of these files that are new."""
+    def with_arrivals(self, checksums: Iterable[str]) -> "History":
+        """Return a copy that records the arrival of those files which are new."""
         run = max(self.arrivals.values(), default=0) + 1
         return self.model_copy(update={"arrivals": dict.fromkeys(checksums, run) | self.arrivals})
 
-    def remembering(self, places: Mapping[str, Place]) -> "History":
-        """Return it with these sites, by key, as their tables now have them."""
+    def with_sites(self, places: Mapping[str, Place]) -> "History":
+        """Return a copy that records these sites, by key, as their tables now have them."""
         now: dict[tuple[frozenset[str], tuple[str, ...]], dict[str, PastSite]] = {}
         for key, place in places.items():
             site = PastSite(name=place.name, label=place.label, within=place.within)
@@ -65,8 +65,8 @@ class History(Record):
                 tables.append(table.model_copy(update={"sites": sites}))
         return self.model_copy(update={"tables": tuple(tables)})
 
-    def forgetting(self, file: str, sites: Collection[str]) -> "History":
-        """Return it without a file's name, and without the sites that only that file had."""
+    def without_file(self, file: str, sites: Collection[str]) -> "History":
+        """Return a copy without a file's name, and without the sites that only it had."""
         tables = [
             PastTable(
                 files=tuple(f for f in table.files if f != file), places=table.places, sites=kept
@@ -106,16 +106,16 @@ def _from_an_earlier_release(folders: Mapping[str, Path], previous: Plan) -> dic
         name = re.sub(r" \([^()]*\.\w+(, \d+)?\)$", "", key)
         stems = (PurePath(file).stem for file in files[key] if PurePath(file).suffix)
         names[key] = "" if without_dates(name) in map(without_dates, stems) else name
-    beside: dict[tuple[str, ...], set[str]] = {}
+    names_by_files: dict[tuple[str, ...], set[str]] = {}
     for key, name in names.items():
-        beside.setdefault(files[key], set()).add(bare_name(name))
+        names_by_files.setdefault(files[key], set()).add(bare_name(name))
     return {
         key: Place(
             name,
             files[key],
             name,
             "",
-            frozenset(beside[files[key]]),
+            frozenset(names_by_files[files[key]]),
             partial(_counts, folders[key]),
         )
         for key, name in names.items()

@@ -19,7 +19,7 @@ from denguecast.core.notes import message_of
 from denguecast.data.observations import Observations
 from denguecast.data.series import SiteSeries
 from denguecast.data.storage import series_files
-from denguecast.forecast.summary import a_year_old
+from denguecast.forecast.summary import is_a_year_old
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.recipe import SUFFIX
@@ -33,13 +33,19 @@ from denguecast.workflow.inputs import (
     Request,
     as_utf8,
     find_boundaries,
-    find_tables,
+    find_input_tables,
 )
 from denguecast.workflow.layout import RECIPES, ResultsFolder
-from denguecast.workflow.naming import named, notes_on_lost_sites
+from denguecast.workflow.naming import assign_site_keys, notes_on_lost_sites
 from denguecast.workflow.plan import Plan
 from denguecast.workflow.publish import MANIFEST, Manifest, folder_owners
-from denguecast.workflow.sites import FoundSite, checked_site, chosen, find_sites, joined_tables
+from denguecast.workflow.sites import (
+    FoundSite,
+    checked_site,
+    find_sites,
+    joined_tables,
+    select_sites,
+)
 from denguecast.workflow.status import write_index_page
 
 
@@ -49,39 +55,44 @@ def ingest_tables(request: Request, results: ResultsFolder) -> Plan:
         stamp.unlink()
     settings, previous = request.settings(), Plan.at(results.plan)
     undo_future_dates(results)
-    tables = find_tables(request, settings)
+    tables = find_input_tables(request, settings)
     dropped = (table.checksums[str(table.files[0])] for table in tables if table.is_dropped)
-    history = History.of(results).seeing(filter(None, dropped))
+    history = History.of(results).with_arrivals(filter(None, dropped))
     past = past_places(history, previous, results)
     read = find_sites(joined_tables(tables, settings, history), settings, previous, results)
-    found = [checked_site(site, settings) if site.series else site for site in named(read, past)]
-    notes = notes_on_lost_sites(found, past, previous)
-    found = with_groups(found, settings, previous)
-    found = chosen(found, [] if request.files else request.options.get("site", []))
-    write_outlines(find_boundaries(request, settings), settings, found, results)
+    found_sites = [
+        checked_site(site, settings) if site.series else site
+        for site in assign_site_keys(read, past)
+    ]
+    notes = notes_on_lost_sites(found_sites, past, previous)
+    found_sites = with_groups(found_sites, settings, previous)
+    found_sites = select_sites(
+        found_sites, [] if request.files else request.options.get("site", [])
+    )
+    write_outlines(find_boundaries(request, settings), settings, found_sites, results)
 
-    _keep_recipes(found, results)
+    _keep_recipes(found_sites, results)
 
-    places = {site.planned.site: site.place for site in found if site.place}
-    history.remembering(places).write(results.history)
+    places = {site.planned.site: site.place for site in found_sites if site.place}
+    history.with_sites(places).write(results.history)
     owners = folder_owners(results.root)
-    running = [site.planned.site for site in found if site.series]
+    running = [site.planned.site for site in found_sites if site.series]
     folder_of = {site: name for name, site in owners.items()} | assign_folders(running, owners)
-    detail_of = _details(found, settings)
+    detail_of = _details(found_sites, settings)
     # Other sites' files stay, so a table that is unreadable for now needs no refit once mended.
-    for table, its_sites in groupby(found, key=lambda site: site.table):
+    for table, table_sites in groupby(found_sites, key=lambda site: site.table):
         settings_files = _settings_files(table, settings)
-        for site in its_sites:
+        for site in table_sites:
             if site.series:
                 folder = results.inputs / folder_of[site.planned.site]
                 files = series_files(site.series) | settings_files
-                files["fit.yaml"] += f"# counts {_what_fits_see(site.series, table)}\n"
+                files["fit.yaml"] += f"# counts {_fit_inputs_digest(site.series, table)}\n"
                 # Not every report reads these, but the index calls it stale if one is newer.
                 unread = (files[name] for name in ("analysis.yaml", "scenarios.yaml"))
                 others = digest(detail_of[site.planned.site], *unread)
                 files["report.yaml"] += f"# settings {others}\n"
                 # A page says when its forecast is out of date, which a new month can bring about.
-                files["report.yaml"] += f"# in {_month_that_matters(site.series)}\n"
+                files["report.yaml"] += f"# in {_current_month_if_recent(site.series)}\n"
                 _write_changed(folder, files)
                 if not settings.scenarios:
                     (results.work / folder.name / SCENARIOS_FILE).unlink(missing_ok=True)
@@ -90,12 +101,12 @@ def ingest_tables(request: Request, results: ResultsFolder) -> Plan:
         s.planned.model_copy(
             update={
                 "folder": folder_of.get(s.planned.site),
-                "weekly": _weekly(s),
+                "weekly": _is_weekly(s),
                 "detail": detail_of[s.planned.site],
                 "message": message_of(s.planned.skipped or s.planned.error),
             }
         )
-        for s in found
+        for s in found_sites
     )
     plan = Plan(
         sites=tuple(sites),
@@ -103,7 +114,7 @@ def ingest_tables(request: Request, results: ResultsFolder) -> Plan:
         language=settings.language,
         has_scenarios=bool(settings.scenarios),
         notes=tuple(notes),
-        good_until=_good_until(found),
+        good_until=_good_until(found_sites),
     )
     plan.write(results.plan)
     shutil.rmtree(results.private / "sites", ignore_errors=True)  # the first release's work
@@ -112,47 +123,50 @@ def ingest_tables(request: Request, results: ResultsFolder) -> Plan:
     return plan
 
 
-def _details(found: list[FoundSite], settings: Settings) -> dict[str, str]:
+def _details(found_sites: list[FoundSite], settings: Settings) -> dict[str, str]:
     """Return each site's level of detail. A name in `full_sites` may be of a table not yet sent."""
-    labels = {site.planned.site: site.planned.label for site in found}
+    labels = {site.planned.site: site.planned.label for site in found_sites}
     full = {site for name in settings.full_sites for site in sites_named(name, labels)}
     return {site: "full" if site in full else settings.detail for site in labels}
 
 
-def _what_fits_see(series: SiteSeries, table: InputTable) -> str:
+def _fit_inputs_digest(series: SiteSeries, table: InputTable) -> str:
     """Return a hash of what the fits and their analysis read beside series.csv.
 
     A week that completes no month leaves it as it was, and so Snakemake redoes neither.
     """
-    about = series.label, series.simulated, series.breaks, series.evidence, series.forecast
+    metadata = series.label, series.simulated, series.breaks, series.evidence, series.forecast
     if series.periods is None and series.reports is None:
-        return digest(*about)
+        return digest(*metadata)
     months, weeks = table.site.forecast.incomplete
     record = Observations.of(series)
-    data, unsettled = record.settled(months, weeks), record.unsettled_months(record.newest(weeks))
-    return digest(*about, data.digest(len(data)), unsettled, data.next_month_has_begun)
+    data, unsettled = (
+        record.mask_incomplete(months, weeks),
+        record.count_incomplete_months(record.latest_daily(weeks)),
+    )
+    return digest(*metadata, data.digest(len(data)), unsettled, data.next_month_has_begun)
 
 
-def _month_that_matters(series: SiteSeries) -> str | None:
+def _current_month_if_recent(series: SiteSeries) -> str | None:
     """Return this month, unless the counts ended so long ago that no new month changes anything."""
     last = series.table["cases"].last_valid_index()
-    return None if last is None or a_year_old(str(last)) else f"{date.today():%Y-%m}"
+    return None if last is None or is_a_year_old(str(last)) else f"{date.today():%Y-%m}"
 
 
-def _good_until(found: list[FoundSite]) -> date | None:
+def _good_until(found_sites: list[FoundSite]) -> date | None:
     """Return the last day on which reading the same files would give the same result."""
-    today, series = date.today(), [site.counts for site in found if site.counts]
-    ledgers = (note.ledger for each in series for note in each.notes if note.ledger)
-    if any(Fate.STRAY_DATE in each.cases for each in ledgers):  # It may be only a day ahead.
+    today, series = date.today(), [site.counts for site in found_sites if site.counts]
+    ledgers = (note.ledger for site in series for note in site.notes if note.ledger)
+    if any(Fate.STRAY_DATE in ledger.cases for ledger in ledgers):  # It may be only a day ahead.
         return today
-    is_recent = any(map(_month_that_matters, series))
+    is_recent = any(map(_current_month_if_recent, series))
     return today.replace(day=monthrange(today.year, today.month)[1]) if is_recent else None
 
 
-def _keep_recipes(found: list[FoundSite], results: ResultsFolder) -> None:
+def _keep_recipes(found_sites: list[FoundSite], results: ResultsFolder) -> None:
     """Write how each file was read. Those of earlier runs stay, as their sites' results do."""
     texts: dict[str, str] = {}
-    for table in {site.table.name: site.table for site in found}.values():
+    for table in {site.table.name: site.table for site in found_sites}.values():
         for file, text in table.recipes.items():
             # Two entries may read one file in different ways.
             is_taken = texts.get(file + SUFFIX, text) != text
@@ -178,29 +192,29 @@ def _write_changed(folder: Path, files: dict[str, str]) -> None:
             write_atomically(path, text)
 
 
-def _weekly(site: FoundSite) -> bool:
+def _is_weekly(site: FoundSite) -> bool:
     if site.series is None or site.series.periods is None:
         return False
-    known = Observations.of(site.series).newest()
-    return known is not None and known.by_week
+    daily = Observations.of(site.series).latest_daily()
+    return daily is not None and daily.by_week
 
 
 def _settings_files(table: InputTable, settings: Settings) -> dict[str, str]:
-    """A settings file for each rule, so that a change redoes only the rules that it reaches."""
-    every = settings.model_dump(mode="json", include={"seed", "fit", "analysis", "scenarios"})
+    """Return a settings file for each rule, so a change redoes only the rules that it affects."""
+    values = settings.model_dump(mode="json", include={"seed", "fit", "analysis", "scenarios"})
     forecast = table.site.forecast.model_dump(mode="json")
 
     def only(*keys: str) -> dict[str, Any]:
         return {"forecast": {key: forecast[key] for key in keys}}
 
-    fit = {key: every[key] for key in ("seed", "fit")}
+    fit = {key: values[key] for key in ("seed", "fit")}
     fit |= only("incomplete_months", "incomplete_weeks")
-    scenarios = {"scenarios": every["scenarios"], "analysis": {"fit": settings.analysis.fit}}
+    scenarios = {"scenarios": values["scenarios"], "analysis": {"fit": settings.analysis.fit}}
     outlook = table.checksums.get(forecast["outlook"])
     return {
         "fit.yaml": f"# code {code_digest()}\n{yaml.safe_dump(fit)}",
         "profile.yaml": yaml.safe_dump({"analysis": scenarios["analysis"]}),
-        "analysis.yaml": yaml.safe_dump({"analysis": every["analysis"], **only("season_start")}),
+        "analysis.yaml": yaml.safe_dump({"analysis": values["analysis"], **only("season_start")}),
         "scenarios.yaml": yaml.safe_dump(scenarios, sort_keys=False),
         "forecast.yaml": f"# outlook {outlook}\n{yaml.safe_dump({'forecast': forecast})}",
         "report.yaml": yaml.safe_dump({"language": settings.language}),

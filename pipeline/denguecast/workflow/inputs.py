@@ -62,7 +62,7 @@ class InputTable:
 
     @property
     def files(self) -> list[Path]:
-        """Those of cases."""
+        """The files of cases."""
         return paths_in(self.site.file)
 
     @property
@@ -76,10 +76,12 @@ class InputTable:
 
 
 def find_file(name: Path, request: Request, settings: Settings) -> Path:
-    """The first match, or else the first place looked in. A link keeps its own name."""
+    """Return the first match, or else the first place looked in. A link keeps its own name."""
     home = request.home.absolute()
     # A folder named by an unset variable keeps its "$", and so holds nothing.
-    others = (Path(os.path.expandvars(each)).expanduser() for each in settings.data_folders)
+    others = (
+        Path(os.path.expandvars(folder_name)).expanduser() for folder_name in settings.data_folders
+    )
     folders = [Path(), settings.drop_folder.expanduser(), *others]
     places = [home / folder / name.expanduser() for folder in folders]
     place = next((place for place in places if os.path.lexists(place)), places[0])
@@ -90,7 +92,7 @@ def find_boundaries(request: Request, settings: Settings) -> Path | None:
     return find_file(settings.boundaries, request, settings) if settings.boundaries else None
 
 
-def find_tables(request: Request, settings: Settings) -> list[InputTable]:
+def find_input_tables(request: Request, settings: Settings) -> list[InputTable]:
     home = request.home.absolute()
     drop_folder = home / settings.drop_folder.expanduser()
     # Without a file, --site chooses among the sites of all tables, not among one table's rows.
@@ -98,31 +100,30 @@ def find_tables(request: Request, settings: Settings) -> list[InputTable]:
     checksum_of = cache(checksum)
 
     def table(site: SiteSettings, name: str | None = None) -> InputTable:
-        given: dict[str, Any] = (
+        values: dict[str, Any] = (
             site.model_dump() | options | {"forecast": settings.forecast_for(site).model_dump()}
         )
         files, recipes = [], []
-        named = [(given, "file"), (given, "rainfall"), (given, "people")]
-        named += [(given["forecast"], "outlook")]
-        if ages := (given["evidence"] or {}).get("cases_by_age"):
+        named = [(values, "file"), (values, "rainfall"), (values, "people")]
+        named += [(values["forecast"], "outlook")]
+        if ages := (values["evidence"] or {}).get("cases_by_age"):
             named += [(ages, "file"), (ages, "people")]
         for section, key in named:
             several = isinstance(section[key], list)
-            for holder, field_name in (
-                [(f, "file") for f in section[key]] if several else [(section, key)]
-            ):
+            holders = [(f, "file") for f in section[key]] if several else [(section, key)]
+            for holder, field_name in holders:
                 if holder[field_name]:
                     holder[field_name] = find_file(Path(holder[field_name]), request, settings)
                     files.append(holder[field_name])
                 if isinstance(holder.get("recipe"), str | Path):
                     holder["recipe"] = find_file(Path(holder["recipe"]), request, settings)
                     recipes.append(holder["recipe"])
-        if isinstance(given["recipe"], str | Path):
-            given["recipe"] = find_file(Path(given["recipe"]), request, settings)
-            recipes.append(given["recipe"])
+        if isinstance(values["recipe"], str | Path):
+            values["recipe"] = find_file(Path(values["recipe"]), request, settings)
+            recipes.append(values["recipe"])
         recipes += filter(Path.exists, map(beside, files))
         checksums = {str(file): checksum_of(file) for file in (*files, *recipes)}
-        site = validated(SiteSettings, given, name or "the input options")
+        site = validated(SiteSettings, values, name or "the input options")
         return InputTable(name or as_utf8(files[0].name), site, name is not None, checksums)
 
     for file in request.files:
@@ -134,33 +135,35 @@ def find_tables(request: Request, settings: Settings) -> list[InputTable]:
         return [table(SiteSettings.model_validate({"file": several}))]
     tables, named = [], set[str]()
     for name, site in settings.sites.items():
-        own, fallback = table(site, name), table(site.with_fallback_applied(), name)
-        falls_back = site.fallback is not None and not own.files[0].exists()
-        tables.append(replace(fallback, instead_of=own.files[0]) if falls_back else own)
-        named |= {*own.checksums, *fallback.checksums}
+        primary, fallback = table(site, name), table(site.with_fallback_applied(), name)
+        falls_back = site.fallback is not None and not primary.files[0].exists()
+        tables.append(replace(fallback, instead_of=primary.files[0]) if falls_back else primary)
+        named |= {*primary.checksums, *fallback.checksums}
     dropped = [table(SiteSettings(file=path)) for path in _dropped_files(drop_folder)]
     # A file that the settings already name, as cases, weather or outlook, is no extra site.
-    named |= {path for each in dropped for path in list(each.checksums)[1:]}
+    named |= {path for candidate in dropped for path in list(candidate.checksums)[1:]}
     named.add(str(find_boundaries(request, settings)))
     tables += [
-        replace(each, is_dropped=True) for each in dropped if str(each.site.file) not in named
+        replace(candidate, is_dropped=True)
+        for candidate in dropped
+        if str(candidate.site.file) not in named
     ]
-    if all(each.not_fetched == each.files for each in tables):
+    if all(candidate.not_fetched == candidate.files for candidate in tables):
         return [table(SiteSettings(file=[shipped.WEEKLY_EXAMPLE, shipped.EXAMPLE]))]
     return tables
 
 
 def fingerprint(request: Request, settings: Settings, tables: list[InputTable]) -> str:
-    """Changes with anything that the results depend on."""
+    """Return a hash of everything that the results depend on."""
     read = [(table.name, table.site.model_dump(), table.checksums) for table in tables]
     today = any(table.site.weather for table in tables) and datetime.date.today()
     outlines = checksum(find_boundaries(request, settings) or shipped.EXAMPLE_OUTLINES)
-    given = settings.model_dump(exclude={"results"})
-    return digest(code_digest(), given, request.options, read, today, outlines)
+    values = settings.model_dump(exclude={"results"})
+    return digest(code_digest(), values, request.options, read, today, outlines)
 
 
 def checksum(path: Path) -> str | None:
-    """The file's SHA-256, or None if it cannot be read; the step that needs it will say why."""
+    """Return the file's SHA-256, or None if it cannot be read. A later step will say why."""
     try:
         if not path.is_file() or path.stat().st_size > limits.FILE_MB.most * 10**6:
             return None
@@ -171,7 +174,7 @@ def checksum(path: Path) -> str | None:
 
 
 def as_utf8(text: str) -> str:
-    """A file's name may be in another encoding than UTF-8."""
+    """Return a file's name as valid UTF-8, whatever encoding it has on disk."""
     mended = os.fsencode(text).decode(errors="replace")
     return text if mended == text else mended  # a phrase stays one
 

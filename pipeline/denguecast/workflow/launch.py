@@ -41,11 +41,11 @@ def launch(
     `options` say how to read the tables, and `out` is the results folder. `arguments` are for
     Snakemake. `settings` are top-level ones that were given as flags, and overrule all others.
     """
-    ours, others = _split_arguments(arguments)
+    parsed, others = _split_arguments(arguments)
     flags = ((f"--{key}", {key: value}) for key, value in settings.items())
     request = Request(
         home=Path.cwd(),
-        changes=(*_changed_settings(ours), *flags),
+        changes=(*_changed_settings(parsed), *flags),
         files=tuple(files),
         options=options.model_dump(mode="json", exclude_unset=True),
     )
@@ -54,12 +54,12 @@ def launch(
     check_writable(run.results.root)
 
     only_cores = _ONLY_CORES.fullmatch(" ".join(others))
-    with run.held:
-        if only_cores and not (ours.report or os.environ.get("SNAKEMAKE_PROFILE")):
+    with run.cleanup:
+        if only_cores and not (parsed.report or os.environ.get("SNAKEMAKE_PROFILE")):
             succeeded = _run_locally(run.results.root, int(only_cores[1] or available_cpu_count()))
             up_to_date = succeeded
         else:
-            report = ["--report", str(ours.report.absolute())] if ours.report else []
+            report = ["--report", str(parsed.report.absolute())] if parsed.report else []
             succeeded = _run_command_line(run.results.root, [*report, *others])
             up_to_date = False  # if it is, Snakemake has said so
         if run.started or up_to_date:
@@ -100,10 +100,10 @@ def _run_locally(results: Path, cores: int) -> bool:
 
 def _run_command_line(results: Path, arguments: Sequence[str]) -> bool:
     """Run `snakemake ARGUMENTS`, and say whether that succeeded."""
-    ours = ["--config", f"{LAUNCHED}=1", "--directory", str(results)]
-    ours += ["--snakefile", str(shipped.SNAKEFILE), "--workflow-profile", str(shipped.PROFILE)]
+    fixed = ["--config", f"{LAUNCHED}=1", "--directory", str(results)]
+    fixed += ["--snakefile", str(shipped.SNAKEFILE), "--workflow-profile", str(shipped.PROFILE)]
     try:
-        snakemake_cli.main([*ours, *arguments])
+        snakemake_cli.main([*fixed, *arguments])
     except SystemExit as stop:
         if stop.code == 2:  # the arguments or the results folder were refused, with the reason
             raise
@@ -112,7 +112,7 @@ def _run_command_line(results: Path, arguments: Sequence[str]) -> bool:
 
 
 def _split_arguments(arguments: Sequence[str]) -> tuple[Namespace, list[str]]:
-    """Snakemake's arguments that we must act on ourselves, and the others."""
+    """Return snakemake's arguments that we must act on ourselves, and the others."""
     parser = ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
     parser.add_argument("--config", "-C", nargs="*")
     parser.add_argument("--configfile", "--configfiles", nargs="+", type=Path, default=[])
@@ -120,19 +120,19 @@ def _split_arguments(arguments: Sequence[str]) -> tuple[Namespace, list[str]]:
     parser.add_argument("--directory", "-d")
     parser.add_argument("--no-hooks", action="store_true")  # dropped: a hook locks the folder
     try:
-        ours, others = parser.parse_known_args(arguments)
+        parsed, others = parser.parse_known_args(arguments)
     except ArgumentError as error:
         raise InputError(f"Snakemake: {error}") from None
-    if ours.directory:
+    if parsed.directory:
         raise InputError("--directory has no meaning here: use --out")
     if re.search(r"(^| )(--cores|--jobs|-c|-j)[ =]?0+( |$)", " ".join(others)):
         raise InputError("--cores 0 leaves nothing to run on: give 1 or more")
-    return ours, others
+    return parsed, others
 
 
-def _changed_settings(ours: Namespace) -> list[tuple[str, dict[str, Any]]]:
-    files = [(str(path), read_yaml(path)) for path in ours.configfile]
+def _changed_settings(parsed: Namespace) -> list[tuple[str, dict[str, Any]]]:
+    files = [(str(path), read_yaml(path)) for path in parsed.configfile]
     try:
-        return [*files, ("--config", snakemake_cli.parse_config(ours.config))]
+        return [*files, ("--config", snakemake_cli.parse_config(parsed.config))]
     except ValueError:
         raise InputError("--config: write each setting as NAME=VALUE") from None

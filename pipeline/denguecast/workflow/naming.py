@@ -12,7 +12,7 @@ from denguecast.workflow.plan import Plan
 from denguecast.workflow.sites import FoundSite
 
 
-def named(sites: Sequence[FoundSite], past: Mapping[str, Place]) -> list[FoundSite]:
+def assign_site_keys(sites: Sequence[FoundSite], past: Mapping[str, Place]) -> list[FoundSite]:
     """Return the sites, each under a key of its own. One that is unclear gets an error.
 
     Args:
@@ -21,12 +21,12 @@ def named(sites: Sequence[FoundSite], past: Mapping[str, Place]) -> list[FoundSi
     """
     keys = {n: _key_of(s) for n, s in enumerate(sites) if s.place and s.place.is_renamed}
     free = [key for key in past if key not in keys.values()]
-    asked = {
+    to_match = {
         n: s.place for n, s in enumerate(sites) if s.place and n not in keys and not s.is_declared
     }
-    matches = match_places(list(asked.values()), [[past[key]] for key in free], "next run")
+    matches = match_places(list(to_match.values()), [[past[key]] for key in free], "next run")
     unclear = {}
-    for number, match in zip(asked, matches, strict=True):
+    for number, match in zip(to_match, matches, strict=True):
         if match.site is not None:
             keys[number] = free[match.site]
         elif match.unclear:
@@ -48,7 +48,7 @@ def named(sites: Sequence[FoundSite], past: Mapping[str, Place]) -> list[FoundSi
             key = next(name for name in _names_for(site) if name not in taken)
         result[key] = _with_key(site, key)
         if number in unclear:
-            result[key] = _stopped(result[key], site, unclear[number])
+            result[key] = _with_ambiguity_error(result[key], site, unclear[number])
     return list(result.values())
 
 
@@ -77,7 +77,7 @@ def _with_key(site: FoundSite, key: str) -> FoundSite:
     return replace(site, planned=planned, series=series)
 
 
-def _stopped(site: FoundSite, as_read: FoundSite, earlier: list[str]) -> FoundSite:
+def _with_ambiguity_error(site: FoundSite, as_read: FoundSite, earlier: list[str]) -> FoundSite:
     assert as_read.place
     file = as_read.place.files[0]
     error = phrase(

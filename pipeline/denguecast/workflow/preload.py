@@ -1,4 +1,4 @@
-"""Sparing each job of a run its imports, which take longer than most jobs' work.
+"""Import the libraries once for a whole run, since that takes longer than most jobs' work.
 
 One process imports everything, and forks for each `python -m denguecast` that finds its socket in
 the environment. The fork gets that command's arguments, folder, environment and streams, so it
@@ -55,7 +55,7 @@ def preloaded() -> Iterator[None]:
 
 
 def run_preloaded() -> int | None:
-    """This command's exit status, or None if there is nobody to run it."""
+    """Run this command in the preloaded process, and return its status; None if there is none."""
     if _ADDRESS not in os.environ:
         return None
     with socket.socket(socket.AF_UNIX) as connection:

@@ -45,14 +45,14 @@ class Manifest(Record):
 
 
 def folder_owners(results: Path) -> dict[str, str]:
-    """The site of each published folder, in this run or not."""
+    """Return the site of each published folder, in this run or not."""
     manifests = {
         path.parent.name: Manifest.read(path) for path in sorted(results.glob(f"*/{MANIFEST}"))
     }
     return {
-        n: found.site
-        for n, found in manifests.items()
-        if found and n not in (REPRODUCTION, HUB, RECIPES)
+        n: manifest.site
+        for n, manifest in manifests.items()
+        if manifest and n not in (REPRODUCTION, HUB, RECIPES)
     }
 
 
@@ -75,11 +75,13 @@ def prepare(draft: Path, folder: Path, site: str, emptied: bool = True) -> None:
     If Snakemake will have `emptied` its folders, as figures/, the user's files there join it.
     """
     names, before = _file_names(draft), Manifest.read(folder / MANIFEST) or Manifest(site=site)
-    theirs = _file_names(folder).difference(before.files)
-    for name in sorted(names & theirs):
-        raise in_the_way(Path(folder.name, name))
-    kept = {n for n in theirs if emptied and "/" in n and (draft / n.partition("/")[0]).is_dir()}
-    check_closed(folder / name for name in sorted((_file_names(folder) - theirs) | kept))
+    user_files = _file_names(folder).difference(before.files)
+    if clashes := names & user_files:
+        raise in_the_way(Path(folder.name, min(clashes)))
+    kept = {
+        n for n in user_files if emptied and "/" in n and (draft / n.partition("/")[0]).is_dir()
+    }
+    check_closed(folder / name for name in sorted((_file_names(folder) - user_files) | kept))
     for name in kept:
         write_atomically(draft / name, (folder / name).read_bytes())
     Manifest(site=site, files=tuple(sorted(names))).write(draft / MANIFEST)
@@ -108,7 +110,7 @@ def publish(draft: Path, folder: Path) -> None:
 
 @contextmanager
 def replacing(folder: Path, owner: str) -> Iterator[Path]:
-    """An empty folder to write in, whose files then replace those that `owner` has in `folder`."""
+    """Give an empty folder, whose files then replace those that `owner` has in `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
     with draft_folder(folder) as draft:
         yield draft
@@ -132,10 +134,10 @@ def finished_as(draft: Path) -> Iterator[Path]:
         shutil.rmtree(unfinished, ignore_errors=True)
 
 
-def replacing_hub(beside: Path) -> AbstractContextManager[Path]:
-    """`replacing`, for the hub in the folder `beside`. Files that others added to it stay."""
-    check_hub_is_ours(beside)
-    return replacing(beside / HUB, HUB)
+def replacing_hub(results: Path) -> AbstractContextManager[Path]:
+    """Do as `replacing`, for the hub in `results`. Files that others added to it stay."""
+    check_hub_is_ours(results)
+    return replacing(results / HUB, HUB)
 
 
 def publish_weeks(source: Path, folder: Path) -> None:
@@ -148,8 +150,8 @@ def publish_analysis(source: Path, folder: Path) -> None:
     write_atomically(folder / ANALYSIS, (source / ANALYSIS).read_bytes())
 
 
-def check_hub_is_ours(beside: Path) -> None:
-    folder = beside / HUB
+def check_hub_is_ours(results: Path) -> None:
+    folder = results / HUB
     manifest = Manifest.read(folder / MANIFEST)
     if manifest and manifest.site != HUB:
         raise InputError(f"{folder} holds a site's results: move it, or choose another --out")
@@ -173,11 +175,11 @@ def check_replaceable(results: ResultsFolder) -> None:
     check_closed([*results.overview, results.root / HUB / HUB_TASKS])
     check_hub_is_ours(results.root)
     # It is the name that Excel offers to whoever saves summary.csv as a workbook.
-    if (workbook := results.root / WORKBOOK).exists() and not _is_ours(workbook):
+    if (workbook := results.root / WORKBOOK).exists() and not _is_our_workbook(workbook):
         raise in_the_way(workbook.absolute())
 
 
-def _is_ours(workbook: Path) -> bool:
+def _is_our_workbook(workbook: Path) -> bool:
     try:
         with ZipFile(workbook) as parts:
             return f">{WORKBOOK_AUTHOR}</".encode() in parts.read("docProps/core.xml")

@@ -24,7 +24,7 @@ from denguecast.core.terminal import say, write_logs_in_utf8
 from denguecast.models.catalogue import loaded_model_files
 from denguecast.report.map.areas import read_areas
 from denguecast.workflow.closing import conclude
-from denguecast.workflow.inputs import Request, find_boundaries, find_tables, fingerprint
+from denguecast.workflow.inputs import Request, find_boundaries, find_input_tables, fingerprint
 from denguecast.workflow.layout import ANALYSIS, OVERVIEW_FILES, STAMP_SUFFIX, TABLES, ResultsFolder
 from denguecast.workflow.plan import Plan, PlannedSite
 from denguecast.workflow.preload import FOLDER, MODEL_FILES, preloaded
@@ -41,23 +41,23 @@ class Run:
     """That of `denguecast run`, in whose process Snakemake is working."""
 
     def __init__(self, results: Path, request: Request | None) -> None:
-        """A job on a cluster has no `request`: it takes the tables as already read."""
+        """Prepare a run. A cluster's job has no `request`, and takes the tables as already read."""
         self.results, self.request = ResultsFolder(results), request
         self._results_from_anywhere = ResultsFolder(results.absolute())
         self.began, self.started = time.time(), False
-        self.held, self._progress = ExitStack(), ExitStack()
+        self.cleanup, self._progress = ExitStack(), ExitStack()
         self.stamp = self._stamp_for(request) if request else self.results.stamps()[0].name
         """The name of `ingest`'s output, so that the rule is due whenever the name is new."""
 
     def _stamp_for(self, request: Request) -> str:
-        """A hash of the tables, the settings and the code.
+        """Return a hash of the tables, the settings and the code.
 
         In `params` it would be compared with the records in .snakemake/, and nothing is redone
         where those are missing. `snakemake` and `denguecast run` each keep their own.
         """
         settings, plan = request.settings(), Plan.at(self.results.plan)
         _check_folder_is_ours(self.results, request.home / settings.drop_folder)
-        stamp = fingerprint(request, settings, find_tables(request, settings)) + STAMP_SUFFIX
+        stamp = fingerprint(request, settings, find_input_tables(request, settings)) + STAMP_SUFFIX
         names = stamp, f"retry-{stamp}"
         for name, other in (names, names[::-1]):
             if (path := self.results.inputs / name).exists():
@@ -72,7 +72,7 @@ class Run:
 
     @classmethod
     def of(cls, config: Mapping[str, Any], is_main_process: bool) -> "Run":
-        """`config` holds what was given to Snakemake with --config and --configfile."""
+        """Return the run for Snakemake's `config`, which holds --config and --configfile."""
         write_logs_in_utf8(*(getattr(handler, "stream", None) for handler in logger.handlers))
         if config.get(LAUNCHED):
             here = cls.launched or cls(Path(), None)
@@ -111,7 +111,7 @@ class Run:
         return self.plan.running
 
     def files_of(self, folder: str) -> list[Path]:
-        """What a finished site has in its `folder`, beside figures/ and lmfit/."""
+        """Return the files that a finished site has in its `folder`, beside figures/ and lmfit/."""
         site, names = self.sites[folder], ["report.html", *TABLES]
         names += [WEEKLY_FILE] * site.weekly + [ANALYSIS] * (site.detail == "full")
         return [self.results.root / folder / name for name in names]
@@ -130,27 +130,27 @@ class Run:
         return is_current and all(map(Path.is_dir, subfolders))
 
     def site_in(self, folder: str) -> PlannedSite:
-        """The site that has this `folder`, or else an error that says why there is none."""
+        """Return the site that has this `folder`, or raise an error that says why none has."""
         if folder not in self.sites:
-            why = next((s.reason for s in self.plan.sites if folder in (s.folder, s.site)), "")
+            reason = next((s.reason for s in self.plan.sites if folder in (s.folder, s.site)), "")
             raise WorkflowError(
-                why or f"no site {folder!r}; there are {first_few([*self.sites], 10)}"
+                reason or f"no site {folder!r}; there are {first_few([*self.sites], 10)}"
             )
         return self.sites[folder]
 
     def start(self, brief: bool) -> None:
-        """Take the folder, which the system frees however this process ends.
+        """Lock the results folder. The system frees the lock however this process ends.
 
         If `brief`, a progress bar replaces Snakemake's description of each job.
         """
         try:
             self.results.private.mkdir(parents=True, exist_ok=True)
             lock = FileLock(self.results.lock.absolute(), thread_local=False)
-            self.held.enter_context(lock.acquire(blocking=False))
+            self.cleanup.enter_context(lock.acquire(blocking=False))
             check_replaceable(self.results)
             if self.request:
-                asked = self.request.model_dump(mode="json")
-                write_atomically(self.results.request, json.dumps(asked))
+                request = self.request.model_dump(mode="json")
+                write_atomically(self.results.request, json.dumps(request))
         except InputError as error:
             _refuse(str(error))
         except Timeout:
@@ -162,8 +162,8 @@ class Run:
         models = json.dumps(list(map(str, loaded_model_files())))
         for name, value in {MODEL_FILES: models, FOLDER: str(Path.cwd())}.items():
             os.environ[name] = value
-            self.held.callback(os.environ.pop, name)
-        self.held.enter_context(preloaded())
+            self.cleanup.callback(os.environ.pop, name)
+        self.cleanup.enter_context(preloaded())
         if brief:
             self._progress.enter_context(showing_progress())
 
@@ -171,7 +171,7 @@ class Run:
         """Remove the progress bar. Under bare `snakemake`, also print the summary and exit."""
         self._progress.close()
         if self is not Run.launched:
-            with self.held:
+            with self.cleanup:
                 sys.exit(self.summarise(succeeded, shown_as=self.results.root))
 
     def summarise(self, succeeded: bool, shown_as: Path) -> int:
@@ -212,9 +212,9 @@ def _check_folder_is_ours(results: ResultsFolder, drop_folder: Path) -> None:
     if results.root.resolve() == drop_folder.expanduser().resolve():
         raise InputError(f"{results.root} is the drop folder: choose another for the results")
     try:
-        ours = "denguecast" in json.loads((results.root / "run.json").read_bytes())["versions"]
+        is_ours = "denguecast" in json.loads((results.root / "run.json").read_bytes())["versions"]
     except (OSError, ValueError, LookupError, TypeError):
-        ours = results.plan.exists()
+        is_ours = results.plan.exists()
     for name in OVERVIEW_FILES:
-        if not ours and (results.root / name).exists():
+        if not is_ours and (results.root / name).exists():
             raise in_the_way(results.root / name)

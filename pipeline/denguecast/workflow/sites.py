@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from denguecast.api.reading import described, downloaded_weather
+from denguecast.api.reading import apply_site_options, downloaded_weather
 from denguecast.api.settings import Settings
 from denguecast.core.errors import InputError, InsufficientDataError
 from denguecast.core.files import without_formulas
@@ -73,45 +73,51 @@ def joined_tables(
     return result
 
 
-def chosen(found: list[FoundSite], names: list[str]) -> list[FoundSite]:
-    """Those with one of these keys or labels; all, if none is given."""
-    labels = {site.planned.site: site.planned.label for site in found}
+def select_sites(sites: list[FoundSite], names: list[str]) -> list[FoundSite]:
+    """Return the sites with one of these keys or labels; all of them if none is given."""
+    labels = {site.planned.site: site.planned.label for site in sites}
     keys: set[str] = set()
     for name in names:
-        keys.update(meant := sites_named(name, labels))
-        if not meant:
-            some = ", ".join(site.planned.site for site in found[:10])
+        keys.update(matches := sites_named(name, labels))
+        if not matches:
+            some = ", ".join(site.planned.site for site in sites[:10])
             raise InputError(f"--site: there is no site {name!r}; there are {some}")
-    return [site for site in found if not names or site.planned.site in keys]
+    return [site for site in sites if not names or site.planned.site in keys]
 
 
 def _sites_of(
     table: InputTable, settings: Settings, previous: Plan, results: ResultsFolder
 ) -> list[FoundSite]:
-    whole = PlannedSite(site=table.name, label=table.site.label or table.name, table=table.name)
+    whole_table = PlannedSite(
+        site=table.name, label=table.site.label or table.name, table=table.name
+    )
     if table.not_fetched == table.files:
         skipped = _how_to_fetch(_files_to_fetch(table))
-        return [FoundSite(whole.model_copy(update={"skipped": skipped}), table)]
+        return [FoundSite(whole_table.model_copy(update={"skipped": skipped}), table)]
     names = {table.name, *(as_utf8(file.name) for file in table.files if table.is_dropped)}
-    known = {s.site: s for s in previous.sites if s.folder and names.intersection(s.tables)}
+    previous_sites = {
+        s.site: s for s in previous.sites if s.folder and names.intersection(s.tables)
+    }
     try:
         sites, left_out, recipes, places = _read(table, results, settings)
         texts = {name_of(source): recipe.to_yaml() for source, recipe in recipes}
-        table, found = replace(table, recipes=texts), []
+        table, result = replace(table, recipes=texts), []
         for series, place in zip(sites, places, strict=True):
             first, *others = place.files[::-1] if table.is_dropped else [table.name]
-            about = {"site": series.site, "label": series.label, "table": first}
-            planned = whole.model_copy(update=about | {"continued_by": tuple(others)})
+            fields = {"site": series.site, "label": series.label, "table": first}
+            planned = whole_table.model_copy(update=fields | {"continued_by": tuple(others)})
             place = replace(place, read_counts=partial(counts_in, series))
             is_declared = table.configured and series.site == without_formulas(table.name)
-            found.append(FoundSite(planned, table, series, place=place, is_declared=is_declared))
+            result.append(FoundSite(planned, table, series, place=place, is_declared=is_declared))
         # Another of the table's files may hold what one had to leave out.
         read = {site.site for site in sites}
-        for site in (each for each in left_out if without_formulas(each.site) not in read):
+        for site in (item for item in left_out if without_formulas(item.site) not in read):
             fault = {"site": site.site, "label": site.label, "error": as_utf8(text_of(site.error))}
-            planned = known.get(site.site, whole).model_copy(update=fault | {"notes": ()})
-            found.append(FoundSite(planned, table))
-        return found
+            planned = previous_sites.get(site.site, whole_table).model_copy(
+                update=fault | {"notes": ()}
+            )
+            result.append(FoundSite(planned, table))
+        return result
     except InputError as error:
         reason = as_utf8(text_of(error))
     except Exception as error:  # a fault of ours, which must not stop the other tables either
@@ -124,11 +130,14 @@ def _sites_of(
         )
     # Its sites of the last run stay listed, since their reports are now out of date.
     problem = {"error": reason, "skipped": "", "notes": ()}
-    return [FoundSite(site.model_copy(update=problem), table) for site in known.values() or [whole]]
+    return [
+        FoundSite(site.model_copy(update=problem), table)
+        for site in previous_sites.values() or [whole_table]
+    ]
 
 
 def _files_to_fetch(table: InputTable) -> list[Path]:
-    """The public tables that the entry or its fallback lacks."""
+    """Return the public tables that the entry or its fallback lacks."""
     lacking = filter(None, [table.instead_of, *table.not_fetched])
     return [file for file in lacking if file.name in public_tables.FILE_NAMES]
 
@@ -147,7 +156,7 @@ def _no_such_file(path: Path) -> str:
 
 
 def _absent_file_warnings(table: InputTable) -> list[Note]:
-    """For the files that the site is read without."""
+    """Return warnings about the files that the site is read without."""
     to_fetch = _files_to_fetch(table)
     texts = [_how_to_fetch(to_fetch)] if to_fetch else []
     if table.instead_of and table.instead_of not in to_fetch:
@@ -170,8 +179,8 @@ def _read(table: InputTable, results: ResultsFolder, settings: Settings) -> Foun
     )
     notes = _absent_file_warnings(table)
     if site.weather:
-        held, said = downloaded_weather(site.weather, results.weather)
-        weather, notes = [*weather, held], [*notes, *said]
+        weather_part, weather_notes = downloaded_weather(site.weather, results.weather)
+        weather, notes = [*weather, weather_part], [*notes, *weather_notes]
     meeting: Meeting = "dropped" if table.is_dropped else "named together"
     joining = Joining(meeting, table.configured, settings.rename_sites)
     sites, left_out, recipes, places = unchecked_sites(
@@ -182,23 +191,23 @@ def _read(table: InputTable, results: ResultsFolder, settings: Settings) -> Foun
         has_own_label = lone.label != lone.site and not site.combine
         sites = [replace(lone, site=table.name, label=lone.label if has_own_label else table.name)]
     # The other forecast settings have a file of their own, but this one bears on the fits too.
-    simulated, kept = (
+    simulated, forecast = (
         table.simulated,
         {"keep_doubtful": True} if site.forecast.keep_doubtful else {},
     )
     sites = [
-        replace(s, notes=(*notes, *s.notes), simulated=simulated, forecast=kept)
-        for s in described(sites, site)
+        replace(s, notes=(*notes, *s.notes), simulated=simulated, forecast=forecast)
+        for s in apply_site_options(sites, site)
     ]
     return Found(sites, left_out, recipes, places)
 
 
 def checked_site(site: FoundSite, settings: Settings) -> FoundSite:
-    """With the warnings about its series, or as skipped if there is too little to fit."""
+    """Add the warnings about a site's series, or mark it skipped if it is too short to fit."""
     assert site.series
     table = site.table
     planned = site.planned.model_copy(update={"simulated": site.series.simulated})
-    series = checked(site.series).knowing(dict(table.site.forecast))
+    series = checked(site.series).drop_resolved_warnings(dict(table.site.forecast))
     try:
         check_fittable(series, settings.fit, table.site.forecast.incomplete_months)
     except InsufficientDataError as reason:

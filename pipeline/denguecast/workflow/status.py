@@ -1,4 +1,4 @@
-"""How each site stands, judged from what is on disk; and the files that say so."""
+"""Judge each site's status from what is on disk, and write the files that report it."""
 
 import json
 import shutil
@@ -26,7 +26,7 @@ _UNFINISHED = phrase("the update has not finished; if no run is under way, start
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SiteStatus:
     planned: PlannedSite
     status: Literal["ok", "stale", "failed", "skipped"]
     """Stale is failed, with the last good results still in place."""
@@ -43,12 +43,12 @@ class Outcome:
         return self.planned.folder if self.status in ("ok", "stale") else None
 
 
-def site_outcomes(results: ResultsFolder) -> list[Outcome]:
+def site_outcomes(results: ResultsFolder) -> list[SiteStatus]:
     return [_outcome(results, site) for site in Plan.at(results.plan).sites]
 
 
 def logged_failure(log: Path, results: ResultsFolder) -> tuple[str, bool] | None:
-    """Why the rule that wrote this log failed, if it did, and whether the input explains that."""
+    """Return why this log's rule failed, and whether the input is the cause; else None."""
     try:  # with --log, a command that fails ends by saying why
         failure = json.loads(log.read_bytes().splitlines()[-1])
         cause, crashed = failure["error"], failure["crashed"]
@@ -69,7 +69,7 @@ def index_entries(results: ResultsFolder) -> list["IndexEntry"]:
     return _entries(site_outcomes(results))
 
 
-def _entries(outcomes: list[Outcome]) -> list["IndexEntry"]:
+def _entries(outcomes: list[SiteStatus]) -> list["IndexEntry"]:
     from denguecast.report.site_summary import IndexEntry
 
     listed = ((outcome.planned, outcome) for outcome in outcomes)
@@ -124,27 +124,27 @@ def write_overview_and_hub(results: ResultsFolder) -> None:
 
 
 def refresh_overview(results: ResultsFolder) -> None:
-    """Write them again if a site's page or log, or the reproduction, is newer."""
+    """Write the overview again if a site's page or log, or the reproduction, is newer."""
     paths = chain(results.root.glob("*/*.html"), results.work.glob("*/*.log"), [results.plan])
     if max(map(_modified, paths)) > _modified(results.root / "index.html"):
         write_overview_and_hub(results)
 
 
-def _outcome(results: ResultsFolder, site: PlannedSite) -> Outcome:
+def _outcome(results: ResultsFolder, site: PlannedSite) -> SiteStatus:
     if site.skipped or site.folder is None:
-        return Outcome(site, "skipped" if site.skipped else "failed", site.reason)
+        return SiteStatus(site, "skipped" if site.skipped else "failed", site.reason)
     page = results.root / site.folder / "report.html"
     status: Literal["stale", "failed"] = "stale" if page.exists() else "failed"
     if site.error:
-        return Outcome(site, status, site.reason)
+        return SiteStatus(site, status, site.reason)
     published = _modified(page)
     changed = _inputs_changed(results, site.folder)
     for log in sorted((results.work / site.folder).glob("*.log")):
         if _modified(log) >= max(changed, published) and (failure := logged_failure(log, results)):
-            return Outcome(site, status, *failure)
+            return SiteStatus(site, status, *failure)
     if 0 < changed <= published:
-        return Outcome(site, "ok")
-    return Outcome(site, status, _UNFINISHED, explained=False)
+        return SiteStatus(site, "ok")
+    return SiteStatus(site, status, _UNFINISHED, explained=False)
 
 
 def is_up_to_date(results: ResultsFolder, folder: str, files: Iterable[Path]) -> bool:

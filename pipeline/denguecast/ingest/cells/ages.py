@@ -66,7 +66,7 @@ def _before_it_became_a_date(text: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def settled(groups: frozenset[Group]) -> dict[Group, Group | None]:
+def resolve_age_groups(groups: frozenset[Group]) -> dict[Group, Group | None]:
     """What each of one year's groups means beside the others; None if it adds others up.
 
     In 0-5, 5-10 the first ends at 4. In 5+, 6+, 7-9 the first two are single years. After 55-64,

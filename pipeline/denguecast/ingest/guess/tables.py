@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denguecast.core.names import fold
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.cells.headings import dates_in, is_dated
 from denguecast.ingest.cells.numbers import rough_numbers
@@ -288,4 +288,4 @@ def _note_left_out(guess: _Guess, beside: list[_Guess], notes: Notes) -> None:
         text = phrase(
             "the rows under {names} were left out.", names=listed(guess.layout.columns, 3)
         )
-        notes.add("warning", about(guess.grid.place, text))
+        notes.add("warning", with_subject(guess.grid.place, text))

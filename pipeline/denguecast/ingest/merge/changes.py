@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from denguecast.core.notes import Note, phrase
-from denguecast.data.periods import spread
+from denguecast.data.periods import redistribute
 from denguecast.data.series import SiteSeries
 from denguecast.ingest.merge.joining import as_delivery
 from denguecast.ingest.merge.overlay import joined_cases, overlaid, summed
@@ -37,7 +37,7 @@ def on_shared_periods(one: Periods, other: Periods) -> tuple[Periods, Periods]:
     if np.median(one.end - one.start) < np.median(other.end - other.start):
         return on_shared_periods(other, one)[::-1]
     edges = np.union1d(one.start, one.end)
-    sums, covered = (a[np.searchsorted(edges, one.start)] for a in spread(*other[:3], edges))
+    sums, covered = (a[np.searchsorted(edges, one.start)] for a in redistribute(*other[:3], edges))
     return one.take(covered == 1), one._replace(values=sums).take(covered == 1)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core.notes import Ledger
-from denguecast.data.periods import date_of, spread
+from denguecast.data.periods import date_of, redistribute
 from denguecast.data.series import VALUE_COLUMNS, Break, Delivered, SiteSeries, SourceSpan
 from denguecast.ingest import ledger
 from denguecast.ingest.cells.arrays import groups
@@ -256,7 +256,7 @@ def _accounted_for(
         kinds.append(periods := periods.take(~replaced))
         for position in np.unique(periods.files):
             rows = periods.take(periods.files == position)
-            held = spread(*rows[:3], _edges(months))[0]
+            held = redistribute(*rows[:3], _edges(months))[0]
             beside_row = np.where(cases.giver < position, Fate.EARLIER_FILE, Fate.OWN_ROW)
             by_month = np.where(cases.by_row & is_finer, beside_row.astype(object), fates)
             lost[position][Fate.NOT_ASKED] += rows.values.sum() - held.sum()

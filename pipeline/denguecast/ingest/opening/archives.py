@@ -6,7 +6,7 @@ import zlib
 from pathlib import PurePosixPath
 
 from denguecast.core.errors import InputError
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest import limits
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".json")
@@ -29,7 +29,7 @@ def tables_in_zip(content: bytes, name: str) -> dict[str, bytes] | None:
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
         raise InputError(
-            about(
+            with_subject(
                 name,
                 phrase(
                     "the workbook or archive is damaged or has a password; open it and save the "
@@ -39,6 +39,8 @@ def tables_in_zip(content: bytes, name: str) -> dict[str, bytes] | None:
         ) from error
     if not found:
         raise InputError(
-            about(name, phrase("an archive or document with no table in it; use CSV or .xlsx"))
+            with_subject(
+                name, phrase("an archive or document with no table in it; use CSV or .xlsx")
+            )
         )
     return found

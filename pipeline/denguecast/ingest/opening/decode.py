@@ -4,7 +4,7 @@ import codecs
 from contextlib import suppress
 
 from denguecast.core.errors import InputError
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 
 BAD_BYTE = "\uffff"
 """Stands in the text for bytes that its encoding does not have."""
@@ -34,7 +34,7 @@ def decode(content: bytes, name: str, given: str | None) -> tuple[str, str | Non
             "neither an Excel workbook nor text in a known encoding; save it as CSV in UTF-8 or as "
             ".xlsx, or see --encoding"
         )
-        raise InputError(about(name, problem))
+        raise InputError(with_subject(name, problem))
     return _plain(content.decode(encoding, "denguecast")), encoding
 
 

@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from denguecast.core.errors import InputError
 from denguecast.core.names import tidy
-from denguecast.core.notes import about, phrase, text_of
+from denguecast.core.notes import phrase, text_of, with_subject
 from denguecast.ingest import limits
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.messages import quoted
@@ -62,7 +62,7 @@ def read_grids(source: Source, recipe: Recipe) -> list[Grid]:
         grids += [replace(grid, sheet=f"{own} {grid.sheet}".strip()) for grid in found]
     grids = [grid for grid in grids if grid.rows]
     if not grids:
-        raise InputError(about(name, phrase("the file is empty; export it again")))
+        raise InputError(with_subject(name, phrase("the file is empty; export it again")))
     grids[0].warnings += warnings
     return grids
 
@@ -71,7 +71,7 @@ def _grids(content: bytes, name: str, recipe: Recipe) -> list[Grid]:
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(
-                about(
+                with_subject(
                     name, phrase("this is {kind}, not a table; use a CSV or Excel file", kind=kind)
                 )
             )
@@ -98,7 +98,7 @@ def _content(path: Path, name: str) -> bytes:
     except OSError as error:
         cause = (error.strerror or "cannot be read").lower()
         raise InputError(
-            about(tidy(str(path)), phrase("{cause}; give the path of a table", cause=cause))
+            with_subject(tidy(str(path)), phrase("{cause}; give the path of a table", cause=cause))
         ) from None
     limits.FILE_MB.check(len(content) / 1e6, name)
     return content

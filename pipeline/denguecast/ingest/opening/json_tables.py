@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from denguecast.core.errors import InputError
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest import limits
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.messages import quoted
@@ -28,7 +28,7 @@ def read_json(text: str, name: str) -> Grid:
         raise
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
         raise InputError(
-            about(
+            with_subject(
                 name,
                 phrase(
                     "this JSON is neither DHIS2's analytics nor a list of records; download or "
@@ -43,7 +43,7 @@ def read_json(text: str, name: str) -> Grid:
             "again with paging=false.",
             page=quoted(str(pager.get("page", 1))).strip("'"),
         )
-        grid.warnings.append(about(name, text))
+        grid.warnings.append(with_subject(name, text))
     for number, row in enumerate(rows, start=1):
         grid.add(number, ["" if cell is None else str(cell).strip() for cell in row])
     return grid

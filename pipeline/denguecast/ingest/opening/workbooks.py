@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from denguecast.core.errors import InputError
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest import limits
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.cells.numbers import NO_RESULT
@@ -95,7 +95,7 @@ def _refusing_damage(name: str) -> Iterator[None]:
         raise
     except Exception as error:  # The readers raise whatever their parsers meet first.
         raise InputError(
-            about(
+            with_subject(
                 name,
                 phrase(
                     "the workbook is damaged or has a password; open it in a spreadsheet and save "

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core.notes import phrase
-from denguecast.ingest.cells.ages import Group, age_group, group_name, settled
+from denguecast.ingest.cells.ages import Group, age_group, group_name, resolve_age_groups
 from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
 from denguecast.ingest.cells.calendar import month_of
 from denguecast.ingest.cells.numbers import is_missing
@@ -125,7 +125,10 @@ def _settled(sums: Sums, is_tally: bool) -> Sums:
         of_year.setdefault(year, set()).update(own)
     found: Sums = {}
     for (site, year), own in sums.items():
-        meant, found[site, year] = settled(frozenset(of_year[year] if is_tally else own)), {}
+        meant, found[site, year] = (
+            resolve_age_groups(frozenset(of_year[year] if is_tally else own)),
+            {},
+        )
         for written, value in own.items():
             if group := meant[written]:
                 found[site, year][group] = found[site, year].get(group, 0) + value

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise, zip_longest
 import numpy as np
 
 from denguecast.core.names import same_name, tidy
-from denguecast.core.notes import about, joined_by, phrase
+from denguecast.core.notes import joined_by, phrase, with_subject
 from denguecast.ingest import limits
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.grid import Grid, Row
@@ -161,7 +161,7 @@ def _changed_header(grid: Grid, layouts: list[Layout], notes: Notes) -> dict[int
     unused = {key for key, use in layout.columns.items() if use.role == "ignore"}
     if set(gone) - (unused - {*layout.keep, *layout.leave_out}):
         raise RefusalError(grid.place, problem, MEND_THE_RECIPE)
-    notes.add("warning", about(grid.place, phrase("{cause}.", cause=problem)))
+    notes.add("warning", with_subject(grid.place, phrase("{cause}.", cause=problem)))
     return {other: layout for other, row in enumerate(grid.rows) if row == grid.rows[at]}
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguecast.data.periods import spread
+from denguecast.data.periods import redistribute
 from denguecast.ingest.cells.calendar import start_of
 
 # The share of a month that must be known. Cases are never scaled up: the rest is not like rain,
@@ -31,7 +31,7 @@ def to_months(
     """
     is_total = quantity in ("cases", "deaths", "rainfall")
     edges = start_of(np.arange(months.start, months.stop + 1))
-    sums, covered = spread(start, end, values if is_total else values * (end - start), edges)
+    sums, covered = redistribute(start, end, values if is_total else values * (end - start), edges)
     usable = (covered >= ENOUGH[quantity]) & (covered > 0)
     monthly = np.full(len(months), np.nan)
     monthly[usable] = sums[usable] / (covered if is_total else covered * np.diff(edges))[usable]

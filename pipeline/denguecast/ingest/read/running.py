@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from denguecast.core.notes import about, phrase
+from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest.cells.calendar import DAY, start_of_year
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes
@@ -45,7 +45,7 @@ def new_cases(
             more=more if falls.sum() > 1 else "",
         )
         table = readings.table_of(row)
-        notes.warn(about(table.rows_named([row["position"]]), text), table.file)
+        notes.warn(with_subject(table.rows_named([row["position"]]), text), table.file)
     deep = falls & (-rises > _LARGEST_REVISION * (values - rises))
     doubtful = falls | (np.insert(deep[:-1], 0, False) & same_year)
     # A total that keeps falling, until it is back at its height, was no running total meanwhile.

@@ -46,7 +46,7 @@ class ChapOptions(BaseModel):
 
 
 def read_options(path: Path | None) -> ChapOptions:
-    """Chap puts the user's choices under `user_option_values`, beside keys of its own."""
+    """Read the user's choices, which Chap puts under `user_option_values`."""
     try:
         document = (yaml.safe_load(path.read_bytes()) if path else None) or {}
         return ChapOptions.model_validate(document.get("user_option_values") or {})
@@ -60,8 +60,8 @@ def read_options(path: Path | None) -> ChapOptions:
         ) from None
 
 
-def read_rows(path: Path, *needed: str) -> pd.DataFrame:
-    """The file's cells as text, and each row's `period`: all months, or all weeks."""
+def read_chap_rows(path: Path, *needed: str) -> pd.DataFrame:
+    """Return the file's cells as text, and each row's `period`: all months, or all weeks."""
     try:
         rows = pd.read_csv(path, dtype=str, keep_default_na=False)
     except (OSError, ValueError) as error:
@@ -69,21 +69,21 @@ def read_rows(path: Path, *needed: str) -> pd.DataFrame:
     for column in (*_KEYS, *needed):
         if column not in rows:
             raise InputError(f"{path.name}: no column {column!r}; give a table written by Chap")
-    periods = {text: period_named(text) for text in rows["time_period"].unique()}
+    periods = {text: parse_period(text) for text in rows["time_period"].unique()}
     kinds = [period.freqstr for period in periods.values() if period]
     for text, period in periods.items():
         if period is None or period.freqstr != kinds[0]:
             row = rows.index[rows["time_period"] == text][0] + 2
-            why = "not of the first row's kind" if period else "neither a month nor a week"
+            problem = "not of the first row's kind" if period else "neither a month nor a week"
             raise InputError(
-                f"{path.name}, row {row}: {text!r} is {why}; "
+                f"{path.name}, row {row}: {text!r} is {problem}; "
                 "this model needs monthly periods, or weekly ones"
             )
     return rows.assign(period=rows["time_period"].map(periods))
 
 
 def without_negative_rain(future: pd.DataFrame) -> pd.DataFrame:
-    """Chap's expected rain comes from a regression, which can go below zero in a dry month."""
+    """Set negative rain to 0. Chap's expected rain is a regression, which can go below it."""
     if "rainfall" not in future:
         return future
     rain = pd.to_numeric(future["rainfall"], errors="coerce")
@@ -94,18 +94,18 @@ def without_negative_rain(future: pd.DataFrame) -> pd.DataFrame:
 def site_series(
     rows: pd.DataFrame, name: str, options: ChapOptions
 ) -> tuple[dict[str, SiteSeries], list[str]]:
-    """By location, and the warnings. Chap has nobody to ask, so a fault costs only its location."""
+    """Return the series by location, and the warnings. A fault affects only its location."""
     rows, warnings = _without_bad_cells(rows.reset_index(drop=True))
     sites: dict[str, SiteSeries] = {}
     # Read together, locations settle the unit of rain better than any does alone.
     apart = rows["location"].isin(_far_wetter(rows))
     with suppress(InputError):
         sites |= _ingest(rows[~apart], _COUNTS + _WEATHER, name, options)
-    for location, own in rows[~rows["location"].isin(sites)].groupby("location", sort=False):
+    for location, site_rows in rows[~rows["location"].isin(sites)].groupby("location", sort=False):
         fault = ""
         for columns, lost in ((_COUNTS + _WEATHER, "weather"), (_COUNTS, "counts")):
             try:
-                sites |= _ingest(own, columns, name, options)
+                sites |= _ingest(site_rows, columns, name, options)
                 break
             except InputError as error:
                 fault = f"{location}: going on without its {lost}. {error}"
@@ -132,7 +132,7 @@ def _without_bad_cells(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _far_wetter(rows: pd.DataFrame) -> list[str]:
-    """Locations whose rain may hold a slip or be in another unit, and would mislead the rest."""
+    """Return the locations whose rain may be mistyped or in another unit than the rest."""
     if "rainfall" not in rows:
         return []
     most = pd.to_numeric(rows["rainfall"], errors="coerce").groupby(rows["location"]).max()
@@ -152,29 +152,29 @@ def _ingest(
     unit = None if options.rainfall_unit == "infer" else options.rainfall_unit
     real = {stand_in: location for location, stand_in in stand_ins.items()}
 
-    def as_chap_has_it(text: str) -> str:
-        """Row numbers are those of our table, not of Chap's file."""
+    def with_chap_names(text: str) -> str:
+        """Restore Chap's names in a message, and drop row numbers, which are not Chap's."""
         text = re.sub(rf"{re.escape(name_of(table))}(?:[:,] rows? \d+)?", lambda _: name, text)
-        return re.sub(r"place-\d+", lambda found: real.get(found[0], found[0]), text)
+        return re.sub(r"place-\d+", lambda match: real.get(match[0], match[0]), text)
 
     try:
-        found = {series.site: series for series in read_sites(table, rainfall_unit=unit)}
+        sites = {series.site: series for series in read_sites(table, rainfall_unit=unit)}
     except InputError as error:
-        raise InputError(as_chap_has_it(str(error))) from None
+        raise InputError(with_chap_names(str(error))) from None
     return {
         real[stand_in]: replace(
             series,
             site=real[stand_in],
             label=real[stand_in],
-            notes=tuple(replace(note, text=as_chap_has_it(note.text)) for note in series.notes),
+            notes=tuple(replace(note, text=with_chap_names(note.text)) for note in series.notes),
         )
-        for stand_in, series in found.items()
+        for stand_in, series in sites.items()
         if stand_in in real
     }
 
 
-def period_named(text: str) -> pd.Period | None:
-    """A month, or a week that starts on any day; None for anything else."""
+def parse_period(text: str) -> pd.Period | None:
+    """Return a month, or a week that starts on any day; None for anything else."""
     try:
         if month := _MONTH.fullmatch(text):
             return pd.Period(date(int(month[1]), int(month[2]), 1), "M")

@@ -18,7 +18,7 @@ StoredFits = dict[str, Any]
 
 
 def stored_fits(yearly: YearlyFits) -> StoredFits:
-    """Those of the ensemble's standing members, steadied and as fitted."""
+    """Make and return the yearly fits of the ensemble's members, both steady and free."""
     yearly.cache = Cache()
     for fits in (yearly, yearly.with_fixed(STEADY)):
         for name in ForecastSettings.model_validate({}).members:
@@ -27,17 +27,17 @@ def stored_fits(yearly: YearlyFits) -> StoredFits:
     return yearly.cache.used
 
 
-def save_model(locations: dict[str, StoredFits], path: Path) -> None:
+def save_trained(locations: dict[str, StoredFits], path: Path) -> None:
     write_atomically(path, json_text({"format": FORMAT, "locations": locations}))
 
 
-def load_model(path: Path) -> dict[str, StoredFits]:
+def load_trained(path: Path) -> dict[str, StoredFits]:
     try:
         document = json.loads(path.read_bytes())
-        found, locations = document["format"], dict(document["locations"])
+        version, locations = document["format"], dict(document["locations"])
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path}: not a model file; run `denguecast chap train` first") from None
-    if found not in (1, FORMAT):
-        raise InputError(f"{path} has format {found}: upgrade denguecast")
+    if version not in (1, FORMAT):
+        raise InputError(f"{path} has format {version}: upgrade denguecast")
     # A release uses only its own fits, and makes again those of any other, as format 1's are.
-    return locations if found == FORMAT else {}
+    return locations if version == FORMAT else {}

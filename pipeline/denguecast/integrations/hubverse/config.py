@@ -30,7 +30,7 @@ _TARGETS = {
 
 
 def round_of(rows: pd.DataFrame) -> dict[str, Any]:
-    """The entry of tasks.json for the model-output rows of one reference date."""
+    """Return the entry of tasks.json for the model-output rows of one reference date."""
     return {
         "round_id_from_variable": True,
         "round_id": "reference_date",
@@ -40,7 +40,7 @@ def round_of(rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def config_files(rounds: list[dict[str, Any]]) -> dict[str, Any]:
-    """Each JSON file, by name."""
+    """Return each JSON file, by name."""
     files: dict[str, dict[str, Any]] = {
         # No task id is declared derived: hubValidations would refuse a season's empty end date.
         "tasks": {"rounds": rounds, "output_type_id_datatype": "character"},
@@ -70,21 +70,21 @@ def config_files(rounds: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _tasks(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """A pmf must give every category of its task, so each set of months or weeks is a task."""
+    """Split the rows into tasks. A pmf must give all its categories, so each set is a task."""
     for (_, kind), alike in rows.groupby(["target", "output_type"], sort=False):
         if kind != "pmf":
             yield alike
             continue
         by_categories = defaultdict(list)
-        for _, one in alike.groupby(["season", "location"]):
-            by_categories[frozenset(one["output_type_id"])].append(one)
+        for _, pmf in alike.groupby(["season", "location"]):
+            by_categories[frozenset(pmf["output_type_id"])].append(pmf)
         yield from map(pd.concat, by_categories.values())
 
 
 def _model_task(rows: pd.DataFrame) -> dict[str, Any]:
     target, kind = rows["target"].iloc[0], rows["output_type"].iloc[0]
     name, units, target_type, step = _TARGETS[target]
-    about = {
+    metadata = {
         "target_id": target,
         "target_name": name,
         "target_units": units,
@@ -95,7 +95,7 @@ def _model_task(rows: pd.DataFrame) -> dict[str, Any]:
     return {
         "task_ids": {n: {"required": None, "optional": _values(rows[n]) or None} for n in TASK_IDS},
         "output_type": {kind: _output_type(kind, rows["output_type_id"]) | {"is_required": False}},
-        "target_metadata": [about | ({"time_unit": step} if step else {})],
+        "target_metadata": [metadata | ({"time_unit": step} if step else {})],
     }
 
 

@@ -87,7 +87,7 @@ def _copy_or_write_round(
     write = partial(_write_round, submissions, hub)
     if last is None:
         return write()
-    versions = ((each.reference_date, each.version) for each in submissions)
+    versions = ((submission.reference_date, submission.version) for submission in submissions)
     written: dict[str, Any] | None = last.cache.get(("round", *versions), write)
     for name, checksum in (written["files"] if written else {}).items():
         if (hub / name).exists():
@@ -101,7 +101,7 @@ def _copy_or_write_round(
 
 def _write_round(submissions: list[Submission], hub: Path) -> dict[str, Any] | None:
     """Write a round's model output. Return its configuration, tasks and files' checksums."""
-    rows = _latest([each.load for each in submissions])
+    rows = _latest([submission.load for submission in submissions])
     if rows.empty:
         return None
     files = _write_models(_with_distinct_sample_ids(rows), submissions[0].reference_date, hub)
@@ -141,7 +141,7 @@ def _read_table(path: Path) -> pd.DataFrame:
 
 
 def _latest(loaders: list[Callable[[], pd.DataFrame]]) -> pd.DataFrame:
-    """As in the index, a damaged file is passed over."""
+    """Load the submissions, keeping each site's newest. A damaged file is skipped."""
     tables = [pd.DataFrame(columns=list(COLUMNS)).astype(_KINDS).assign(order=0)]
     for order, load in enumerate(loaders):
         with suppress(*_DAMAGE):
@@ -154,7 +154,7 @@ def _latest(loaders: list[Callable[[], pd.DataFrame]]) -> pd.DataFrame:
 
 
 def _with_distinct_sample_ids(rows: pd.DataFrame) -> pd.DataFrame:
-    """Number the paths on, since in one file no id may serve two model tasks or compound tasks."""
+    """Renumber the paths, since in one file no id may serve two model tasks."""
     samples = rows[rows["output_type"] == "sample"]
     tasks = samples.groupby(["target", *config.COMPOUND_TASK_IDS])
     ids = tasks["output_type_id"].transform(lambda ids: pd.factorize(ids)[0] + 1).astype(int)

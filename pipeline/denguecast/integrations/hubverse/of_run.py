@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from denguecast.data.storage import load_series
-from denguecast.forecast.archive import DAMAGE, WEEKLY, standing
+from denguecast.forecast.archive import DAMAGED_FILE_ERRORS, WEEKLY, valid_forecasts
 from denguecast.integrations.hubverse.folder import LastHub, Submission, write_hub
 
 
@@ -29,7 +29,7 @@ def write_hub_of_run(
     """
     sites, submissions = [], list[Submission]()
     for site, folder, archive in folders:
-        with suppress(*DAMAGE):
+        with suppress(*DAMAGED_FILE_ERRORS):
             sites.append(replace(load_series(folder / "series.csv"), site=site))
             submissions += _submissions(site, archive)
     write_hub(hub, sites, submissions, last=last)
@@ -37,10 +37,13 @@ def write_hub_of_run(
 
 def _submissions(site: str, archive: Path) -> Iterator[Submission]:
     """Yield the newest file of each round. Each week of a month remakes that month's round."""
-    for files in (standing(archive), standing(archive, WEEKLY)):
+    for files in (valid_forecasts(archive), valid_forecasts(archive, WEEKLY)):
         newest = {}
         for path in files:
-            with suppress(*DAMAGE, csv.Error), path.open(encoding="utf-8-sig", newline="") as file:
+            with (
+                suppress(*DAMAGED_FILE_ERRORS, csv.Error),
+                path.open(encoding="utf-8-sig", newline="") as file,
+            ):
                 first_row = next(csv.DictReader(file), {})
                 newest[date.fromisoformat(first_row["reference_date"]).isoformat()] = path
         for day, path in newest.items():

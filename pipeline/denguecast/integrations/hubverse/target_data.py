@@ -49,14 +49,14 @@ def tables(sites: Sequence[SiteSeries], tasks: list[list[Any]]) -> dict[str, pd.
     for task in map(_Task._make, tasks):
         by_site[task.location].append(task)
     observed, oracle = [], list[tuple[Any, ...]]()
-    for series in (each for each in sites if each.site in by_site):
+    for series in (site for site in sites if site.site in by_site):
         days = [t.reference_date for t in by_site[series.site] if t.target == WEEKLY_CASES]
         # Where counts come by day, each round's weeks end on its own day of the week.
         week_ends = {day_numbers(day) % 7: day for day in dict.fromkeys(days)}.values()
         by_week_end = {end: observations(series, end) for end in week_ends or [None]}
-        known = {row[:3]: row[3] for rows in by_week_end.values() for row in rows}
+        observed_counts = {row[:3]: row[3] for rows in by_week_end.values() for row in rows}
         observed += by_week_end[days[-1] if days else None]
-        oracle += _oracle(series.site, by_site[series.site], known)
+        oracle += _oracle(series.site, by_site[series.site], observed_counts)
     return {
         "time-series": pd.DataFrame(observed, columns=[*OBSERVED_BY, "observation"]),
         "oracle-output": pd.DataFrame(oracle, columns=[*_TASK, "oracle_value"], dtype=object),
@@ -64,21 +64,21 @@ def tables(sites: Sequence[SiteSeries], tasks: list[list[Any]]) -> dict[str, pd.
 
 
 def _oracle(
-    site: str, tasks: list[_Task], known: dict[tuple[str, str, str], float]
+    site: str, tasks: list[_Task], observed_counts: dict[tuple[str, str, str], float]
 ) -> Iterator[tuple[Any, ...]]:
     """Yield a row for each task whose outcome is known. A tied peak has no date."""
     dated = ((t.target, t.target_end_date, t.output_type) for t in tasks if t.target_end_date)
     for target, day, kind in dict.fromkeys(dated):
-        if (count := known.get((site, target, day))) is not None:
+        if (count := observed_counts.get((site, target, day))) is not None:
             yield site, target, day, None, kind, None, count
     for target, (counted, sizes) in _SEASON_TARGETS.items():
         for season, periods in _periods_by_season(tasks, target).items():
             ends = [_month_end(period) if counted == CASES else period for period in periods]
-            counts = np.array([known.get((site, counted, end), np.nan) for end in ends])
+            counts = np.array([observed_counts.get((site, counted, end), np.nan) for end in ends])
             if np.isnan(counts).any():
                 continue
-            for size, of in sizes.items():
-                yield site, size, None, season, "quantile", None, float(of(counts))
+            for size, statistic in sizes.items():
+                yield site, size, None, season, "quantile", None, float(statistic(counts))
             if (highest := counts == counts.max()).sum() == 1:
                 for period, peak in zip(periods, highest, strict=True):
                     yield site, target, None, season, "pmf", period, float(peak)
@@ -99,15 +99,17 @@ def _month_end(month: str) -> str:
 
 
 def observations(series: SiteSeries, week_end: str | None) -> list[tuple[str, str, str, float]]:
-    """Of each month with a count, and each whole week that is in step with `week_end`."""
+    """Return the count of each month, and of each whole week in step with `week_end`."""
     months = series.table["cases"].dropna()
     days = (np.datetime64("1970-02") + pd.PeriodIndex(months.index).asi8).astype("M8[D]") - 1
     rows = [(CASES, *row) for row in zip(days.astype(str).tolist(), months.tolist(), strict=True)]
     if week_end and series.periods is not None and (counts := PeriodCounts.of(series)):
         ends = counts.last + (day_numbers(week_end) - counts.last) % 7
         # A period that reaches into two weeks would give an estimate, not an observation.
-        whole = replace(counts, cases=np.where(ends - counts.first < 7, counts.cases, np.nan))
+        within_a_week = replace(
+            counts, cases=np.where(ends - counts.first < 7, counts.cases, np.nan)
+        )
         ends = np.arange(ends[0], ends[-1] + 1, 7)
-        weeks = pd.Series(whole.weeks_to(ends), [date_of(day) for day in ends]).dropna()
+        weeks = pd.Series(within_a_week.weeks_to(ends), [date_of(day) for day in ends]).dropna()
         rows += [(WEEKLY_CASES, str(day), count) for day, count in weeks.items()]
     return [(series.site, *row) for row in rows]

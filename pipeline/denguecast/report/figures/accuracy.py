@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from denguecast.forecast.names import CASES, OURS, months_of
+from denguecast.forecast.names import CASES, ENSEMBLE_ID, months_of
 from denguecast.forecast.results import Backtest
 from denguecast.report import axis
 from denguecast.report import formatting as fmt
@@ -22,7 +22,9 @@ _STYLES = dict(
 
 
 def past_forecasts(backtest: Backtest) -> Plot | None:
-    rows = backtest.rows[(backtest.rows["model_id"] == OURS) & (backtest.rows["target"] == CASES)]
+    rows = backtest.rows[
+        (backtest.rows["model_id"] == ENSEMBLE_ID) & (backtest.rows["target"] == CASES)
+    ]
     rows = rows[rows["horizon"] == _LEAD]
     if rows.empty:
         return None

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from denguecast.core.numerics import Array
 from denguecast.data.observations import Observations
-from denguecast.data.periods import PeriodCounts, day_numbers, first_days, month_of
+from denguecast.data.periods import PeriodCounts, day_numbers, first_days, month_of_day
 from denguecast.forecast.names import PEAK_WEEK
 from denguecast.forecast.results import Forecast
 from denguecast.forecast.summary import PeakWindow
@@ -241,8 +241,8 @@ def peak_week(forecast: Forecast) -> Plot | None:
 
 def _day_axis(axes: Axes, last_days: np.ndarray) -> None:
     """Set up an x axis of day numbers, with a tick at the start of every second or third month."""
-    first = month_of(last_days[0] - 7) + 1
-    months = pd.period_range(first, month_of(last_days[-1]))
+    first = month_of_day(last_days[0] - 7) + 1
+    months = pd.period_range(first, month_of_day(last_days[-1]))
     every = slice(None, None, 2 if len(months) <= 14 else 3)
     set_ticks(
         axes.xaxis, first_days(first, len(months) - 1)[every], axis.month_labels(months[every])
