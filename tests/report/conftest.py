@@ -21,7 +21,7 @@ from denguecast.forecast.record import track_record
 from denguecast.report.chart import Chart, Plot
 from denguecast.report.figures import draw
 from denguecast.report.index import write_index
-from denguecast.report.map.matching import Place
+from denguecast.report.map.matching import SiteNames
 from denguecast.report.map.outlines import build_outlines
 from denguecast.report.results import FitTables, SiteResults
 from denguecast.report.site import site_page
@@ -246,7 +246,7 @@ def index_of(tmp_path):
             ]
             file = tmp_path / "squares.geojson"
             file.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-            shapes = build_outlines(file, [Place(name, name) for name in cards])
+            shapes = build_outlines(file, [SiteNames(name, name) for name in cards])
         write_index(entries, tmp_path, shapes, language)
         return tmp_path / "index.html"
 

@@ -7,7 +7,7 @@ from string import Formatter
 import pytest
 from babel.messages.pofile import read_po
 
-from denguecast.report.extraction import messages_in_code, uses
+from denguecast.report.extraction import message_calls, messages_in_code
 from denguecast.report.translation import CATALOGUES
 
 UPDATE = "run `python -m denguecast.report.extraction`, and translate the empty entries"
@@ -51,6 +51,6 @@ def test_a_translation_keeps_placeholders_markup_and_options(catalogue):
 
 
 def test_every_call_gives_the_values_that_its_template_names():
-    calls = [(template, given) for templates, given in uses() for template in templates]
+    calls = [(template, given) for templates, given in message_calls() for template in templates]
     assert ("Counts to {day}.", {"day"}) in calls
     assert [template for template, given in calls if names(template) != given] == []

@@ -14,7 +14,7 @@ import denguecast
 from denguecast.core.errors import InputError
 from denguecast.report.map import geometry
 from denguecast.report.map.areas import read_areas
-from denguecast.report.map.matching import Place, match, outline_names
+from denguecast.report.map.matching import SiteNames, match_outlines, outline_names
 from denguecast.report.map.outlines import build_outlines
 
 
@@ -107,7 +107,7 @@ def test_the_map_keeps_its_proportions(file_of, west, east, height):
 
 def test_north_is_up_and_a_tiny_site_is_a_dot_on_top(file_of):
     text = collection(feature("town", [square(1, 9, 0.001)]), feature("land", [square(0, 0, 10)]))
-    land, town = build_outlines(file_of(text), [Place("town", "town")]).shapes
+    land, town = build_outlines(file_of(text), [SiteNames("town", "town")]).shapes
     assert (land.name, town.site, town.y) == ("land", "town", 100)
     assert "a6 6" in town.path
 
@@ -133,8 +133,10 @@ def test_neighbours_keep_the_same_border(seed):
 
 def matched(sites, named=None, pairs=None, **columns):
     outlines = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    places = [Place(*site) if isinstance(site, tuple) else Place(site, site) for site in sites]
-    return match(places, outlines, named, pairs).outline_of
+    places = [
+        SiteNames(*site) if isinstance(site, tuple) else SiteNames(site, site) for site in sites
+    ]
+    return match_outlines(places, outlines, named, pairs).outline_of
 
 
 @pytest.mark.parametrize(
@@ -186,7 +188,7 @@ def test_bare_numbers_need_the_users_word_or_names_that_all_agree():
     assert matched(sites, "code", code=codes) == {"1": 1, "2": 0, "3": 2, "4": 3}
     assert matched(sites, code=codes, name=["ตาก", "a", "b", "c"]) == {"2": 0}
     assert matched(sites, code=codes, name=["ตาก", "น่าน", "ตราด", "c"]) == {"1": 1, "2": 0, "4": 2}
-    assert match([Place("1", "1")], [{"code": "1"}]).unconfirmed == ["code"]
+    assert match_outlines([SiteNames("1", "1")], [{"code": "1"}]).unconfirmed == ["code"]
     with pytest.raises(InputError, match="no property 'kode'; they have code"):
         matched(sites, "kode", code=codes)
 
@@ -237,7 +239,7 @@ def test_dhis2s_units_are_found_by_their_ids(file_of):
     shape = feature("", [square(0, 0)])["geometry"]
     units = [{"id": "W6sNfkJcXGC", "name": "a", "geometry": shape}, {"id": "IWp9dQGM0bS"}]
     file = file_of(json.dumps({"organisationUnits": units}))
-    assert build_outlines(file, [Place("W6sNfkJcXGC", "b")]).shapes[0].site == "W6sNfkJcXGC"
+    assert build_outlines(file, [SiteNames("W6sNfkJcXGC", "b")]).shapes[0].site == "W6sNfkJcXGC"
 
 
 def zipped(layers, encoding="utf-8", declared=None, suffixes=("shp", "dbf")):
@@ -268,7 +270,7 @@ def zipped(layers, encoding="utf-8", declared=None, suffixes=("shp", "dbf")):
 def test_a_zip_gives_the_layer_that_has_the_sites(file_of, name, encoding, declared):
     layers = {"country": ["All"], "provinces": ["Tak", name], "villages": ["a", "b", "c"]}
     file = file_of(zipped(layers, encoding, declared))
-    shapes = build_outlines(file, [Place("x", name)]).shapes
+    shapes = build_outlines(file, [SiteNames("x", name)]).shapes
     assert {shape.name: shape.site for shape in shapes} == {"Tak": None, name: "x"}
     assert geometry.area_of(read_areas(file)[0].rings) == 8
 
@@ -290,8 +292,8 @@ def test_the_thai_provinces_match_by_code_and_agree_by_name(shared):
     with (shared / "data" / "chap_THA_admin1_monthly.csv").open(encoding="utf-8") as file:
         names = {row["location"]: row["location_name"] for row in csv.DictReader(file)}
     outlines = shared / "data" / "thailand_provinces.geojson"
-    by_code = build_outlines(outlines, [Place(code, code) for code in names]).shapes
-    by_name = build_outlines(outlines, [Place(name, name) for name in names.values()]).shapes
+    by_code = build_outlines(outlines, [SiteNames(code, code) for code in names]).shapes
+    by_name = build_outlines(outlines, [SiteNames(name, name) for name in names.values()]).shapes
     assert {shape.site for shape in by_code} == names.keys()
     differing = [b for a, b in zip(by_code, by_name, strict=True) if names[a.site] != b.site]
     assert differing == []

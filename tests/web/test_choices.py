@@ -14,7 +14,7 @@ from denguecast.core.errors import InputError
 from denguecast.web import choices, forms
 from denguecast.web.folder import Folder
 from denguecast.web.launcher import write_launcher
-from denguecast.web.preview import preview
+from denguecast.web.preview import load_preview
 from denguecast.web.server import guarded
 
 MONTHS = pd.period_range("2019-01", periods=40, freq="M")
@@ -48,8 +48,8 @@ def opened(folder, entry):
     if entry is not None:
         settings = {"sites": {"north": {"file": "cases.csv", **entry}}}
         (folder.home / "config.yaml").write_text(yaml.safe_dump(settings))
-    (shown,) = map(preview, folder.tables().values())
-    fields = choices.fields_of(shown, folder)
+    (shown,) = map(load_preview, folder.tables().values())
+    fields = choices.choice_fields(shown, folder)
     return shown, {"shown": forms.as_shown(fields)} | {f.name: f.value for f in fields}
 
 

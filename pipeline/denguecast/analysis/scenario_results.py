@@ -42,7 +42,7 @@ class PathSummary(Record):
     """The periodic R0 at the fitted values, if the scenario's `r0_year` repeated every year."""
 
 
-class Answer(Record):
+class ScenarioAnswer(Record):
     candidate: str
     model: str
     forcing: str
@@ -63,7 +63,7 @@ class Answer(Record):
 class ScenarioResult(Record):
     name: str
     changes: tuple[Change, ...]
-    answer: Answer | None = None
+    answer: ScenarioAnswer | None = None
     cannot_tell: str | None = None
     """Why there is no answer."""
 

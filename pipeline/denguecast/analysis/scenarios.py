@@ -12,8 +12,8 @@ from denguecast.analysis.changes import WEATHER_COLUMNS, Change, changeable_name
 from denguecast.analysis.scenario_doubts import drift_warnings, fit_warnings, weather_beyond_record
 from denguecast.analysis.scenario_results import (
     YEARS,
-    Answer,
     PathSummary,
+    ScenarioAnswer,
     ScenarioResult,
     ScenarioResults,
     Totals,
@@ -141,7 +141,7 @@ def _answer_scenario(
     draws: _Draws,
     changes: Sequence[Change],
     past: Array,
-) -> Answer:
+) -> ScenarioAnswer:
     warnings = _extreme_weather_warnings(fit, changes)
     runs = draws.projection.state.shape[1]
     rng = random_stream(fits.seed, "effects of scenarios")
@@ -159,7 +159,7 @@ def _answer_scenario(
         warnings.append(
             f"A change begins in the past. It is applied from {fit.data.last + 1} only."
         )
-    return Answer(
+    return ScenarioAnswer(
         candidate=fit.id,
         model=fit.candidate.model.name,
         forcing=fit.candidate.forcing.name,

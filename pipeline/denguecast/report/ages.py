@@ -18,13 +18,20 @@ FILES = ("force.csv", "force-summary.csv", "force.html")
 def write_ages(folder: Path, estimates: Sequence[AgeEstimate]) -> Path:
     """Write FILES, and return the page's path."""
     with our_style():
-        sites = [(each, [render_chart(*plot) for plot in plots_of(each)]) for each in estimates]
+        sites = [
+            (estimate, [render_chart(*plot) for plot in plots_of(estimate)])
+            for estimate in estimates
+        ]
     # A note on the file, which every site has, is shown once.
-    shared = [note for note in estimates[0].notes if all(note in each.notes for each in estimates)]
+    shared = [
+        note for note in estimates[0].notes if all(note in estimate.notes for estimate in estimates)
+    ]
     texts = (
-        csv_text(pd.concat([each.force for each in estimates])),
+        csv_text(pd.concat([estimate.force for estimate in estimates])),
         csv_text(
-            pd.DataFrame([_summary_row(each) for each in estimates], dtype=object).convert_dtypes()
+            pd.DataFrame(
+                [_summary_row(estimate) for estimate in estimates], dtype=object
+            ).convert_dtypes()
         ),
         render("ages.html", {"sites": sites, "estimates": estimates, "shared": shared}),
     )

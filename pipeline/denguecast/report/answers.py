@@ -39,44 +39,44 @@ class Answer:
 
 def lead_sentences(forecast: ForecastSummary, simulated: bool) -> list[str]:
     """Return the page's first lines: the newest count, with any doubt of it, and then the peak."""
-    said = [peak_sentence(forecast)]
+    sentences = [peak_sentence(forecast)]
     if latest := forecast.latest:
         doubt = fmt.translate(forecast.doubtful.sentence()) if forecast.doubtful else ""
         now = doubt or words.count_sentence(latest), words.crossing_sentence(latest)
-        said.insert(0, " ".join(filter(None, now)))
+        sentences.insert(0, " ".join(filter(None, now)))
     # Old counts make all of it history. A season that is over makes only the peak so.
-    at = 0 if is_a_year_old(forecast.last_day_seen[:7]) else -1
-    said[at] = dated(said[at], forecast, simulated)
-    return said
+    position = 0 if is_a_year_old(forecast.last_day_seen[:7]) else -1
+    sentences[position] = with_date_warning(sentences[position], forecast, simulated)
+    return sentences
 
 
 def terminal_sentences(forecast: ForecastSummary, simulated: bool) -> str:
     """Return the page's answer in the page's words, with the range and the months still filling."""
-    said, size = lead_sentences(forecast, simulated), forecast.headline.peak_cases
+    sentences, size = lead_sentences(forecast, simulated), forecast.headline.peak_cases
     if latest := forecast.latest:
-        said.insert(1, f"Priority: {latest.priority} ({words.reason_words(latest)}).")
+        sentences.insert(1, f"Priority: {latest.priority} ({words.reason_words(latest)}).")
     if forecast.headline.has_peak:
         low, high = fmt.about(size.lower_90), fmt.about(size.upper_90)
-        said.append(f"The peak's 90% range is {low} to {high}.")
-    return " ".join([*said, *still_filling(forecast)])
+        sentences.append(f"The peak's 90% range is {low} to {high}.")
+    return " ".join([*sentences, *incomplete_month_sentences(forecast)])
 
 
-def still_filling(forecast: ForecastSummary) -> list[str]:
+def incomplete_month_sentences(forecast: ForecastSummary) -> list[str]:
     """Return a sentence for each month whose count is still rising."""
     return [
         tr(
             "{month}: {count} reported so far, and {cases} expected in the end ({low} to {high}).",
-            month=fmt.month(each.month),
-            count=fmt.count(each.reported),
-            cases=fmt.cases(each.expected.median),
-            low=fmt.count(each.expected.lower_90),
-            high=fmt.count(each.expected.upper_90),
+            month=fmt.month(month.month),
+            count=fmt.count(month.reported),
+            cases=fmt.cases(month.expected.median),
+            low=fmt.count(month.expected.lower_90),
+            high=fmt.count(month.expected.upper_90),
         )
-        for each in forecast.filling
+        for month in forecast.filling
     ]
 
 
-def dated(lead: str, forecast: ForecastSummary, simulated: bool) -> str:
+def with_date_warning(lead: str, forecast: ForecastSummary, simulated: bool) -> str:
     """Return `lead`, after a warning if the forecast is out of date."""
     if simulated or not forecast.is_out_of_date():
         return lead
@@ -101,11 +101,13 @@ def peak_sentence(forecast: ForecastSummary) -> str:
             chance=fmt.chance(1 - season.peak_passed_chance),
         )
     if season.separate_peaks:
-        one, other = (fmt.month_range(p.first_month, p.last_month) for p in season.separate_peaks)
+        first_window, second_window = (
+            fmt.month_range(p.first_month, p.last_month) for p in season.separate_peaks
+        )
         return tr(
             "The season's peak is likeliest in {one} or in {other}, at {cases} in the month.",
-            one=one,
-            other=other,
+            one=first_window,
+            other=second_window,
             cases=size,
         )
     first, last = fmt.month_range_ends(season.peak_from, season.peak_to)
@@ -141,8 +143,8 @@ def answers(site: SiteResults) -> list[Answer]:
 
 def past_outbreaks(forecast: ForecastSummary) -> tuple[int, int]:
     """Count the past seasons that passed their threshold, and those that had a threshold."""
-    known = [past.outbreak for past in forecast.past_seasons if past.outbreak is not None]
-    return sum(known), len(known)
+    judged = [past.outbreak for past in forecast.past_seasons if past.outbreak is not None]
+    return sum(judged), len(judged)
 
 
 def season_in_progress(forecast: ForecastSummary) -> Note | None:
@@ -216,8 +218,8 @@ def _when(season: SeasonOutlook) -> Answer:
         return Answer(question, tr("No clear peak"), detail)
     chance = fmt.chance(season.likeliest_peak_chance)
     detail = tr("The likeliest month ({chance} chance).", chance=chance)
-    whole = PeakWindow(season.peak_from, season.peak_to, season.peak_window_chance)
-    for window in season.separate_peaks or [whole]:
+    single_window = PeakWindow(season.peak_from, season.peak_to, season.peak_window_chance)
+    for window in season.separate_peaks or [single_window]:
         if not window.first_month == window.last_month == season.likeliest_peak:
             months = fmt.month_range(window.first_month, window.last_month)
             detail += " " + tr(
@@ -324,7 +326,7 @@ def _past_accuracy(site: SiteResults) -> Answer:
     return Answer(question, short, detail, alarming=site.lost_to_baseline)
 
 
-def what_changed(site: SiteResults) -> str | None:
+def describe_changes(site: SiteResults) -> str | None:
     """Describe what has changed since the last published forecast, as the page rounds it."""
     if site.record.change is None:
         return None

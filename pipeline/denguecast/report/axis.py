@@ -30,9 +30,11 @@ def in_years(months: Any) -> NDArray[np.float64]:
     return floats(index.year + (index.month - 0.5) / 12)
 
 
-def years(axes: Axes, shown: NDArray[np.float64]) -> None:
-    """Set up an x axis for the positions `shown`, which come from `in_years`."""
-    axes.set_xlim(np.floor(shown.min()), max(shown.max() + 0.1, np.floor(shown.min()) + 1))
+def years(axes: Axes, positions: NDArray[np.float64]) -> None:
+    """Set up an x axis for the positions `positions`, which come from `in_years`."""
+    axes.set_xlim(
+        np.floor(positions.min()), max(positions.max() + 0.1, np.floor(positions.min()) + 1)
+    )
     whole_years(axes, "Year")
 
 
@@ -45,11 +47,11 @@ def round_ticks(axis: Axis, integer: bool = False) -> None:
     axis.set_major_locator(MaxNLocator(5, integer=integer, steps=[1, 2, 5, 10]))
 
 
-def months(axes: Axes, shown: Sequence[pd.Period] | pd.PeriodIndex, every: int) -> None:
-    """Label the x positions 0, 1, 2 and so on with the months `shown`, `every` months apart."""
-    ticks = {n: month for n, month in enumerate(shown) if (month.month - 1) % every == 0}
+def months(axes: Axes, labelled: Sequence[pd.Period] | pd.PeriodIndex, every: int) -> None:
+    """Label the x positions 0, 1, 2 and so on with the months `labelled`, `every` months apart."""
+    ticks = {n: month for n, month in enumerate(labelled) if (month.month - 1) % every == 0}
     set_ticks(axes.xaxis, list(ticks), month_labels(ticks.values()), 9 if every == 1 else None)
-    axes.set_xlim(-0.6, len(shown) - 0.4)
+    axes.set_xlim(-0.6, len(labelled) - 0.4)
 
 
 def month_labels(months: Iterable[pd.Period]) -> list[str]:
@@ -82,9 +84,9 @@ def counts(axes: Axes, label: str, top: float | None = None) -> None:
     axes.set_ylabel(label)
 
 
-def log_counts_by_year(axes: Axes, shown: NDArray[np.float64], series: SiteSeries) -> None:
+def log_counts_by_year(axes: Axes, positions: NDArray[np.float64], series: SiteSeries) -> None:
     """Set up axes for log(1 + cases) against years, and mark where counting changed."""
-    years(axes, shown)
+    years(axes, positions)
     low, high = max(axes.get_ylim()[0], -0.1), max(axes.get_ylim()[1], 1.2)
     for steps in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7)):
         ticks = [0, *(int(step * 10**power) for power in range(10) for step in steps)]
@@ -98,7 +100,7 @@ def log_counts_by_year(axes: Axes, shown: NDArray[np.float64], series: SiteSerie
     mark_breaks(axes, in_years([change.month for change in series.breaks]) - 0.5 / 12)
 
 
-def percent(axes: Axes) -> None:
+def percent_ticks(axes: Axes) -> None:
     """Show a y axis of shares as percentages."""
     round_ticks(axes.yaxis)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:z.3g}%"))
@@ -118,11 +120,11 @@ def mark_breaks(axes: Axes, positions: Iterable[float]) -> bool:
     Call it before `legend_above`, whose legend then names the lines as changes in counting.
     """
     left, right = axes.get_xlim()
-    shown = [position for position in positions if left < position < right]
-    for number, position in enumerate(shown):
+    visible = [position for position in positions if left < position < right]
+    for number, position in enumerate(visible):
         label = None if number else tr("Counting changed")
         axes.axvline(position, color=PURPLE, linewidth=1.2, linestyle=":", zorder=1.6, label=label)
-    return bool(shown)
+    return bool(visible)
 
 
 def rain_behind(axes: Axes, rainfall_mm: Any, label: str, **style: Any) -> Axes:

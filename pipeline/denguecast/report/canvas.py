@@ -56,7 +56,7 @@ class _Renderer(RendererAgg):
         if ismath:
             return super().get_text_width_height_descent(s, prop, ismath)
         if not _THAI_OR_LAO.search(s):
-            return self._set_in_type(s, prop)[0]
+            return self._render_text(s, prop)[0]
         size = self._pixels(prop)
         return size * _ems(s), size * _HEIGHT, size * _DESCENT
 
@@ -76,7 +76,7 @@ class _Renderer(RendererAgg):
         elif ismath or angle not in (0, 90):
             super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
         elif s.strip():  # a whole line at once, where Matplotlib 3.11 goes letter by letter
-            (_, _, descent), indent, ink = self._set_in_type(s, prop)
+            (_, _, descent), indent, ink = self._render_text(s, prop)
             x, y = (x + descent - len(ink), y - indent) if angle else (x + indent, y + descent)
             ink = (np.rot90(ink) if angle else ink)[::-1]
             picture = np.empty((*ink.shape, 4), np.uint8)
@@ -84,8 +84,8 @@ class _Renderer(RendererAgg):
             picture[..., :3], picture[..., 3] = np.multiply(colour, 255), ink * opacity
             self.draw_image(gc, round(x), round(self.height - y), picture)
 
-    def _set_in_type(self, text: str, font: FontProperties) -> tuple[Any, float, Any]:
-        return _set_in_type(text, findfont(font), font.get_size_in_points(), self.dpi)
+    def _render_text(self, text: str, font: FontProperties) -> tuple[Any, float, Any]:
+        return _render_text(text, findfont(font), font.get_size_in_points(), self.dpi)
 
     def _record_label(self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float) -> None:
         text, size = s.rstrip(), self._pixels(prop)
@@ -102,13 +102,13 @@ class _Renderer(RendererAgg):
 
 @lru_cache(8)
 def _renderer(width: int, height: int, dpi: float, thread: int) -> _Renderer:
-    """Figures of one size share their pixels, and Matplotlib's measurements of their text."""
+    """Return one renderer for each size, so that figures share pixels and text measurements."""
     return _Renderer(width, height, dpi)
 
 
 @lru_cache(2048)
-def _set_in_type(text: str, font_file: str, points: float, dpi: float) -> tuple[Any, float, Any]:
-    """A line's width, height and descent; how far in its ink starts; and the ink. All in pixels."""
+def _render_text(text: str, font_file: str, points: float, dpi: float) -> tuple[Any, float, Any]:
+    """Render a line. Return its (width, height, descent), its indent and its bitmap, in pixels."""
     font = get_font(font_file)
     font.clear()
     font.set_size(points, dpi)

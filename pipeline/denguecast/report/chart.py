@@ -107,10 +107,11 @@ def render_chart(
 ) -> Chart:
     """Render as a PNG. Users' text belongs in `title`, `alt` and `caption`, which stay text."""
     canvas: Any = _laid_out(drawing, LabelCanvas).canvas
-    for axes in canvas.figure.axes if isinstance(drawing, Axes) else ():
-        for axis in (axes.xaxis, axes.yaxis):
-            if axis.get_visible() and axis.get_scale() == "linear":
-                axes.add_artist(QuickAxis(axis))
+    if isinstance(drawing, Axes):
+        for axes in canvas.figure.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if axis.get_visible() and axis.get_scale() == "linear":
+                    axes.add_artist(QuickAxis(axis))
     canvas.draw()
     width, height = canvas.get_width_height()
     pixels = Image.frombuffer("RGBA", (width, height), canvas.buffer_rgba(), "raw", "RGBA", 0, 1)
@@ -125,10 +126,10 @@ def draw_figure(drawing: Axes | Figure) -> Figure:
     return figure
 
 
-def _laid_out(drawing: Axes | Figure, on: type[FigureCanvasAgg]) -> Figure:
+def _laid_out(drawing: Axes | Figure, canvas_class: type[FigureCanvasAgg]) -> Figure:
     figure = drawing.get_figure(root=True)
     assert figure is not None
-    canvas = on(figure)
+    canvas = canvas_class(figure)
     if isinstance(drawing, Axes):
         place_labels(drawing, figure, canvas.get_renderer())
     return figure

@@ -17,11 +17,11 @@ from denguecast.report.translation import CATALOGUES
 _TEMPLATES_TAKEN = {"phrase": 1, "tr": 1, "tr_n": 2}
 """By function, how many of its first arguments are templates."""
 
-Use = tuple[tuple[str, ...], set[str]]
+MessageCall = tuple[tuple[str, ...], set[str]]
 """A call's one template, or its singular and plural, and the names of the values that it gives."""
 
 
-def uses() -> Iterator[Use]:
+def message_calls() -> Iterator[MessageCall]:
     for path in sorted(shipped.PACKAGE.rglob("*")):
         if find := {".py": _in_python, ".html": _in_template}.get(path.suffix):
             yield from find(path.read_text("utf-8"))
@@ -29,7 +29,7 @@ def uses() -> Iterator[Use]:
 
 def messages_in_code() -> Catalog:
     catalogue = Catalog()
-    for templates, _ in uses():
+    for templates, _ in message_calls():
         # One such as "{about}: {text}" has no words of its own.
         if any(words.strip(" :,;()") for words, *_ in Formatter().parse(templates[0])):
             catalogue.add(templates if templates[1:] else templates[0])
@@ -39,7 +39,7 @@ def messages_in_code() -> Catalog:
     return catalogue
 
 
-def update(path: Path) -> None:
+def update_catalogue(path: Path) -> None:
     """Add the new messages, untranslated, and drop those that the code no longer has."""
     with path.open("rb") as file:
         catalogue = read_po(file)
@@ -50,21 +50,25 @@ def update(path: Path) -> None:
         write_po(file, catalogue, width=100, ignore_obsolete=True, no_location=True)
 
 
-def _in_python(source: str) -> Iterator[Use]:
+def _in_python(source: str) -> Iterator[MessageCall]:
     calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
     for call in sorted(calls, key=lambda call: call.lineno):
-        given = call.args[: _TEMPLATES_TAKEN.get(getattr(call.func, "id", ""), 0)]
-        if templates := tuple(str(each.value) for each in given if isinstance(each, ast.Constant)):
+        arguments = call.args[: _TEMPLATES_TAKEN.get(getattr(call.func, "id", ""), 0)]
+        if templates := tuple(
+            str(argument.value) for argument in arguments if isinstance(argument, ast.Constant)
+        ):
             yield templates, {str(keyword.arg) for keyword in call.keywords}
 
 
-def _in_template(source: str) -> Iterator[Use]:
+def _in_template(source: str) -> Iterator[MessageCall]:
     for call in Environment().parse(source).find_all(nodes.Call):
-        given = call.args[: _TEMPLATES_TAKEN.get(getattr(call.node, "name", ""), 0)]
-        if templates := tuple(each.value for each in given if isinstance(each, nodes.Const)):
+        arguments = call.args[: _TEMPLATES_TAKEN.get(getattr(call.node, "name", ""), 0)]
+        if templates := tuple(
+            argument.value for argument in arguments if isinstance(argument, nodes.Const)
+        ):
             yield templates, {keyword.key for keyword in call.kwargs}
 
 
 if __name__ == "__main__":
-    for each in sorted(CATALOGUES.glob("*.po")):
-        update(each)
+    for po_file in sorted(CATALOGUES.glob("*.po")):
+        update_catalogue(po_file)

@@ -94,13 +94,16 @@ class Disagreement:
     """A group's own median forecast for a month, and the sum of its members' medians."""
 
     month: str
-    own: float
-    summed: float
+    group_median: float
+    sum_of_medians: float
 
 
 def disagreements(rows: Sequence[IndexRow]) -> dict[IndexRow, Disagreement]:
-    """For each group whose members' sum leaves its 50% range, the month of the widest gap."""
-    ahead, found = {row.entry.site: row.ahead() for row in rows}, {}
+    """Find the groups whose members' summed medians leave the group's 50% range.
+
+    Return the month of the widest gap for each.
+    """
+    ahead, result = {row.entry.site: row.ahead() for row in rows}, {}
     for row in (row for row in rows if row.entry.members):
         parts = [ahead.get(member, {}) for member in row.entry.members]
         apart = [
@@ -112,5 +115,5 @@ def disagreements(rows: Sequence[IndexRow]) -> dict[IndexRow, Disagreement]:
             and not lower <= summed <= upper
         ]
         if apart:
-            found[row] = max(apart, key=lambda each: abs(each.own - each.summed))
-    return found
+            result[row] = max(apart, key=lambda gap: abs(gap.group_median - gap.sum_of_medians))
+    return result

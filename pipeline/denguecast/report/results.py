@@ -123,8 +123,8 @@ class SiteResults:
     @property
     def notes(self) -> tuple[Note, ...]:
         """The notes of every stage, without repeats."""
-        every = (*self.series.notes, *self.forecast.summary.notes, *self.fits.findings.notes)
-        return tuple(dict.fromkeys((*every, *self.record.notes)))
+        all_notes = (*self.series.notes, *self.forecast.summary.notes, *self.fits.findings.notes)
+        return tuple(dict.fromkeys((*all_notes, *self.record.notes)))
 
     @property
     def warnings(self) -> tuple[Note, ...]:

@@ -42,15 +42,17 @@ def write_site_report(
     cache: Path | None = None,
 ) -> Path:
     """Write the page, its figures, card.json and every stage's files. Return the page's path."""
-    asked = scenarios if scenarios and scenarios.scenarios else None
+    scenario_results = scenarios if scenarios and scenarios.scenarios else None
     with cache_in(cache, code_digest()) if cache else nullcontext() as earlier_work:
         record = track_record(forecast, archive, earlier_work)
-        site = SiteResults(series, FitTables(fits), analysis, forecast, backtest, record, asked)
+        site = SiteResults(
+            series, FitTables(fits), analysis, forecast, backtest, record, scenario_results
+        )
         with using_language(language):
             charts = draw_all(site, earlier_work)
             page = site_page(site, charts, overview)
     save_series(series, folder)
-    for result in (fits, analysis, forecast, backtest, asked):
+    for result in (fits, analysis, forecast, backtest, scenario_results):
         if result is not None:
             result.write(folder)
     write_atomically(folder / "track_record.csv", csv_text(record.rows))
@@ -71,15 +73,15 @@ def site_page(site: SiteResults, charts: dict[str, Chart], overview: str | None 
         "lead": answers.lead_sentences(site.forecast.summary, site.series.simulated),
         "answers": answers.answers(site),
         "in_progress": answers.season_in_progress(site.forecast.summary),
-        "still_filling": answers.still_filling(site.forecast.summary),
-        "changed": answers.what_changed(site),
+        "still_filling": answers.incomplete_month_sentences(site.forecast.summary),
+        "changed": answers.describe_changes(site),
         "coming_months": table_rows.coming_months(site),
         "open_window": site.open_window(),
         "ranking": table_rows.ranking(site),
         "skills": table_rows.skills(site.backtest),
-        "season_skills": table_rows.season_skills(site.backtest),
+        "season_skills": table_rows.season_skill_rows(site.backtest),
         "weekly_skills": table_rows.weekly_skills(site.backtest),
-        "published": table_rows.published(site),
+        "published": table_rows.published_record(site),
         "quantities": table_rows.QUANTITIES,
         "alarm_chance": ALARM_CHANCE,
         "coverage": table_rows.data_coverage(site),

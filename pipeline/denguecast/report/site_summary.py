@@ -174,12 +174,12 @@ class IndexRow:
         return f"./{quote(self.entry.folder or '', safe='')}/report.html"
 
     def ahead(self) -> dict[str, tuple[float, float, float]]:
-        """The forecast's median and 50% range, by month."""
+        """Return the forecast's median and 50% range, by month."""
         if self.summary is None:
             return {}
         first, cases = pd.Period(self.figures.last_month) + 1, self.summary.outline
         ranges = zip(cases.median, cases.lower_50, cases.upper_50, strict=True)
-        return {str(first + lead): each for lead, each in enumerate(ranges)}
+        return {str(first + lead): interval for lead, interval in enumerate(ranges)}
 
     def sort_key(self) -> tuple[Any, ...]:
         """Sort the total, groups and sites, each by priority, then by cases or outbreak chance."""

@@ -12,7 +12,7 @@ from denguecast.forecast.summary import ForecastSummary, load_summary
 from denguecast.report import answers
 from denguecast.report import formatting as fmt
 from denguecast.report import latest as words
-from denguecast.report.figures.situation import Curves
+from denguecast.report.figures.situation import YearCurves
 from denguecast.report.headlines import Headlines
 from denguecast.report.site_summary import IndexRow
 from denguecast.report.translation import tr
@@ -31,15 +31,15 @@ class Situation:
         self._headlines = Headlines(self._ready) if self._ready else None
         self._period = self._headlines.period if self._headlines else None
         self._summed = [row for row in self._reported if row.period == self._period]
-        wholes = (
+        totals = (
             self._sites if len(self._sites) == 1 else [r for r in rows if r.entry.level == "total"]
         )
-        self._name = _name(wholes[0]) if wholes else ""
-        self._whole: ForecastSummary | None = None
+        self._name = _name(totals[0]) if totals else ""
+        self._total_forecast: ForecastSummary | None = None
         with suppress(InputError):
-            for row in (row for row in wholes if row.priority):
+            for row in (row for row in totals if row.priority):
                 path = results / str(row.entry.folder) / "forecast.json"
-                self._whole = load_summary(path, ForecastSummary)
+                self._total_forecast = load_summary(path, ForecastSummary)
 
     def title(self) -> str:
         return tr("Dengue situation report") + (f": {self._name}" if self._name else "")
@@ -59,9 +59,11 @@ class Situation:
     def _period_sentences(self) -> str:
         latest = [row.latest for row in self._summed]
         cases, before = (
-            np.array([[each.cases, each.previous] for each in latest], float).sum(axis=0).tolist()
+            np.array([[period.cases, period.previous] for period in latest], float)
+            .sum(axis=0)
+            .tolist()
         )
-        said = [
+        sentences = [
             tr(
                 "Cases: {count}; the period before: {before}.",
                 count=fmt.count(cases),
@@ -69,22 +71,22 @@ class Situation:
             )
         ]
         if len(self._sites) > 1:
-            said.append(
+            sentences.append(
                 tr("{count} of {total} places reported.", count=len(latest), total=len(self._sites))
             )
-        if doubted := sum(each.priority == "check" for each in latest):
-            said.append(tr("Doubtful counts in that total: {count}.", count=doubted))
-        if any(each.expected is not None for each in latest):
-            said.append(tr("Some reports are still to come."))
-        return " ".join(said)
+        if doubted := sum(period.priority == "check" for period in latest):
+            sentences.append(tr("Doubtful counts in that total: {count}.", count=doubted))
+        if any(period.expected is not None for period in latest):
+            sentences.append(tr("Some reports are still to come."))
+        return " ".join(sentences)
 
     def _year_sentences(self) -> str:
         figures = [row.figures for row in self._summed if row.figures.cases_this_year is not None]
-        both = [each for each in figures if each.cases_same_time_last_year is not None]
+        both = [site for site in figures if site.cases_same_time_last_year is not None]
         used = both or figures
-        cases = sum(each.cases_this_year or 0 for each in used) if used else None
-        before = sum(each.cases_same_time_last_year or 0 for each in both) if both else None
-        said = [
+        cases = sum(site.cases_this_year or 0 for site in used) if used else None
+        before = sum(site.cases_same_time_last_year or 0 for site in both) if both else None
+        sentences = [
             tr(
                 "Cases: {count}; same time last year: {before}.",
                 count=fmt.count(cases),
@@ -96,21 +98,22 @@ class Situation:
             (r.summary.deaths, r.figures) for r in self._summed if r.summary and r.summary.deaths
         ]
         if not dead:
-            return " ".join(filter(None, [*said, tr("Deaths: not known.")]))
+            return " ".join(filter(None, [*sentences, tr("Deaths: not known.")]))
         deaths, earlier, among = np.array(
-            [[each.this_year, each.last_year, of.cases_this_year] for each, of in dead], float
+            [[died.this_year, died.last_year, columns.cases_this_year] for died, columns in dead],
+            float,
         ).sum(axis=0)
-        said.append(words.deaths_sentence(deaths, among if np.isfinite(among) else None))
+        sentences.append(words.deaths_sentence(deaths, among if np.isfinite(among) else None))
         month = fmt.month_name(int(dead[0][1].last_month_seen[5:]))
-        said.append(
+        sentences.append(
             tr(
                 "Deaths last year, to the end of {month}: {count}.",
                 month=month,
                 count=fmt.count(earlier),
             )
         )
-        said += [self._of_how_many(len(dead))] * (len(dead) != len(used))
-        return " ".join(filter(None, said))
+        sentences += [self._of_how_many(len(dead))] * (len(dead) != len(used))
+        return " ".join(filter(None, sentences))
 
     def _of_how_many(self, count: int) -> str:
         if count in (0, len(self._sites)):
@@ -128,52 +131,57 @@ class Situation:
         texts = (*map(" ".join, self.opening()), f"{tr('Outlook.')} {self.outlook()}")
         lines = _LINES - sum(map(_lines_of, texts)) - bool(urgent)
         room = lines - sum(min(_lines_of(_names(rows)) + 1, 3) for rows in others.values() if rows)
-        shown = len(urgent) if len(urgent) <= room else max(room - 6, 3)
+        listed_count = len(urgent) if len(urgent) <= room else max(room - 6, 3)
         others = {
-            tr("Also act on"): [row for row in urgent[shown:] if row.priority == "act"],
-            tr("Confirm the count of"): [row for row in urgent[shown:] if row.priority == "check"],
+            tr("Also act on"): [row for row in urgent[listed_count:] if row.priority == "act"],
+            tr("Confirm the count of"): [
+                row for row in urgent[listed_count:] if row.priority == "check"
+            ],
             **others,
         }
         lists = {f"{lead} ({len(rows)}):": rows for lead, rows in others.items() if rows}
-        lines, names = lines - shown, {}
+        lines, names = lines - listed_count, {}
         for done, lead in enumerate(sorted(lists, key=lambda lead: len(lists[lead]))):
             letters = _LETTERS_A_LINE * max(lines // (len(lists) - done), 1) - len(lead) - 16
             names[lead] = _names(lists[lead], letters)
             lines -= _lines_of(f"{lead} {names[lead]}")
         headings = tr("Places to act on"), tr("Cases"), tr("Before"), tr("Threshold"), tr("Reason")
-        table = [headings, *map(_cells, urgent[:shown])] if urgent else []
+        table = [headings, *map(_cells, urgent[:listed_count])] if urgent else []
         return table, [(lead, names[lead]) for lead in lists]
 
-    def curves(self) -> Curves | None:
+    def curves(self) -> YearCurves | None:
         """Return the summed counts of this year and last, with the forecast of a whole."""
         years = [row.summary.year for row in self._summed if row.summary and row.summary.year]
         if not years or not self._period:
             return None
-        this, last = (
-            np.array([getattr(each, year) for each in years], float).sum(axis=0)
+        this_year, last_year = (
+            np.array([getattr(site_year, year) for site_year in years], float).sum(axis=0)
             for year in ("this_year", "last_year")
         )
-        return Curves.of(*self._period, this, last, self._whole)
+        return YearCurves.of(*self._period, this_year, last_year, self._total_forecast)
 
     def chart_title(self) -> str:
         assert self._period
         title = tr("Cases by week") if self._period[0] == "week" else tr("Cases by month")
-        if not self._whole:
+        curves = self.curves()
+        if curves is None or np.isnan(curves.forecast).all():
             return title
         return tr("{title}, with the forecast in blue and the threshold dashed", title=title)
 
     def outlook(self) -> str:
-        if (whole := self._whole) and whole.latest:
-            beds = words.beds_sentences(whole.beds, whole.latest) if whole.beds else ""
-            peak = answers.dated(answers.peak_sentence(whole), whole, self._ready[0].simulated)
-            return f"{words.next_sentence(whole.latest)} {peak} {beds}".strip()
+        if (total := self._total_forecast) and total.latest:
+            beds = words.beds_sentences(total.beds, total.latest) if total.beds else ""
+            peak = answers.with_date_warning(
+                answers.peak_sentence(total), total, self._ready[0].simulated
+            )
+            return f"{words.next_sentence(total.latest)} {peak} {beds}".strip()
         if not self._headlines or not self._period:
             return tr("No site has a forecast.")
         latest = [row.latest for row in self._summed]
         sentence = tr(
             "For {period}, the places' forecasts add up to {cases}.",
             period=words.period_name(self._period[0], latest[0].next_last_day),
-            cases=fmt.about_cases(sum(each.next.median for each in latest)),
+            cases=fmt.about_cases(sum(period.next.median for period in latest)),
         )
         if (window := self._headlines.peak_window) and not self._headlines.out_of_date:
             sentence += " " + tr(
@@ -203,6 +211,8 @@ def _lines_of(text: str) -> int:
 def _names(rows: Sequence[IndexRow], letters: float = math.inf) -> str:
     """List as many names as fit in so many letters, and count the rest."""
     names = list(map(_name, rows))
-    shown = max(int(np.searchsorted(np.cumsum([len(name) + 2 for name in names]), letters)), 1)
-    listed, rest = ", ".join(names[:shown]), len(names[shown:])
+    listed_count = max(
+        int(np.searchsorted(np.cumsum([len(name) + 2 for name in names]), letters)), 1
+    )
+    listed, rest = ", ".join(names[:listed_count]), len(names[listed_count:])
     return tr("{few} and {others} more", few=listed, others=rest) if rest else listed

@@ -68,9 +68,13 @@ def _page(situation: Situation) -> Document:
 
 def _blank_page() -> Document:
     document = new_document()
-    about, sheet, style = document.core_properties, document.sections[0], document.styles["Normal"]
-    about.author = about.last_modified_by = WORKBOOK_AUTHOR
-    about.comments, about.created = "", datetime(2000, 1, 1)
+    properties, sheet, style = (
+        document.core_properties,
+        document.sections[0],
+        document.styles["Normal"],
+    )
+    properties.author = properties.last_modified_by = WORKBOOK_AUTHOR
+    properties.comments, properties.created = "", datetime(2000, 1, 1)
     sheet.page_width, sheet.page_height, sheet.footer_distance = Cm(21), Cm(29.7), Cm(0.8)
     sheet.left_margin = sheet.right_margin = Cm(1.8)
     sheet.top_margin = sheet.bottom_margin = Cm(1.5)

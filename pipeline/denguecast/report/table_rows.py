@@ -52,25 +52,25 @@ def skills(backtest: Backtest) -> list[Row]:
     ]
 
 
-def season_skills(backtest: Backtest) -> dict[str, dict[str, SeasonSkill]]:
+def season_skill_rows(backtest: Backtest) -> dict[str, dict[str, SeasonSkill]]:
     """Return the backtest's scores for whole seasons, by model and target."""
-    found: dict[str, dict[str, SeasonSkill]] = {model: {} for model in COMPARED}
+    by_model: dict[str, dict[str, SeasonSkill]] = {model: {} for model in COMPARED}
     for skill in backtest.summary.seasons:
         model = names.CLIMATOLOGY if skill.model_id == names.PAST_PEAKS else skill.model_id
-        if model in found:
-            found[model][skill.target] = skill
-    return {model: skills for model, skills in found.items() if skills}
+        if model in by_model:
+            by_model[model][skill.target] = skill
+    return {model: skills for model, skills in by_model.items() if skills}
 
 
 def weekly_skills(backtest: Backtest) -> dict[str, dict[int | None, MonthlySkill]]:
     """Return the backtest's weekly scores, by model and weeks ahead."""
-    found: dict[str, dict[int | None, MonthlySkill]] = {}
+    by_model: dict[str, dict[int | None, MonthlySkill]] = {}
     for skill in backtest.summary.weekly:
-        found.setdefault(skill.model_id, {})[skill.horizon] = skill
-    return found
+        by_model.setdefault(skill.model_id, {})[skill.horizon] = skill
+    return by_model
 
 
-def published(site: SiteResults) -> dict[str, Any] | None:
+def published_record(site: SiteResults) -> dict[str, Any] | None:
     """Return how often published forecasts' ranges held, and the latest ones in full."""
     rows = site.record.rows
     if rows.empty:
@@ -81,12 +81,12 @@ def published(site: SiteResults) -> dict[str, Any] | None:
     )
     forecasts = [
         {
-            "made": made,
+            "made": day,
             "held": part["held"].sum(),
             "score": part["score"].mean(),
             "periods": rows_of(part),
         }
-        for made, part in rows.groupby("counts_to")
+        for day, part in rows.groupby("counts_to")
     ]
     return {
         "forecasts": len(forecasts),

@@ -21,7 +21,7 @@ _LINE_HEIGHT = 1.1  # in ems
 
 
 def set_ticks(axis: Axis, positions: Any, labels: Sequence[str], size: float | None = None) -> None:
-    """As `Axis.set_ticks`, with labels of `size` points, but building no tick."""
+    """Do as `Axis.set_ticks`, with labels of `size` points, without building the ticks."""
     axis.set_major_locator(FixedLocator(positions))
     axis.set_major_formatter(FixedFormatter(labels))
     if size:
@@ -32,7 +32,7 @@ def place_labels(axes: Axes, figure: Figure, renderer: RendererBase) -> None:
     """Put each axis's label clear of its ticks, and narrow the panel if one would not fit."""
     pixels, (x, y, across, up) = figure.dpi / 72, axes.get_position().bounds
     left, right, width = x, x + across, figure.bbox.width
-    for axis in (axes.xaxis, *(each.yaxis for each in figure.axes)):
+    for axis in (axes.xaxis, *(panel.yaxis for panel in figure.axes)):
         tick: Any = axis.majorTicks[0]
         labels, font = _in_view(axis).values(), tick.label1.get_fontproperties()
         reach = pixels * (tick.get_tick_padding() + tick.get_pad() + axis.labelpad)
@@ -44,8 +44,8 @@ def place_labels(axes: Axes, figure: Figure, renderer: RendererBase) -> None:
         sizes = (renderer.get_text_width_height_descent(label, font, False) for label in labels)
         reach += max((size[0] for size in sizes), default=0)
         on_right = axis.get_label_position() == "right"
-        beside = axes.transAxes + Affine2D().translate(reach if on_right else -reach, 0)
-        axis.set_label_coords(float(on_right), 0.5, beside)
+        transform = axes.transAxes + Affine2D().translate(reach if on_right else -reach, 0)
+        axis.set_label_coords(float(on_right), 0.5, transform)
         if axis.get_label_text():
             reach += pixels * _LINE_HEIGHT * float(axis.label.get_fontsize())
         needed = (reach + _EDGE_PIXELS) / width
@@ -73,8 +73,8 @@ class QuickAxis(Artist):
 
 
 def _in_view(axis: Axis) -> dict[float, str]:
-    """The label of each tick, by its position."""
+    """Return the label of each tick, by its position."""
     positions, (low, high) = axis.get_majorticklocs(), np.sort(axis.get_view_interval())
     labels, slack = axis.get_major_formatter().format_ticks(list(positions)), 1e-10 * (high - low)
     ticks = zip(positions, labels, strict=True)
-    return {at: label for at, label in ticks if low - slack <= at <= high + slack}
+    return {position: label for position, label in ticks if low - slack <= position <= high + slack}

@@ -129,9 +129,9 @@ def _cell(sheet: Worksheet, column: str, value: Any) -> Cell:
             cell.number_format = '"TRUE";"TRUE";"FALSE"'
         elif isinstance(value, float):
             cell.number_format = _number_format(column)
-    elif column not in _TEXT and (found := _DATE.fullmatch(value)):
-        cell.value = date.fromisoformat(value if found[1] else f"{value}-01")
-        cell.number_format = "yyyy-mm-dd" if found[1] else "yyyy-mm"
+    elif column not in _TEXT and (match := _DATE.fullmatch(value)):
+        cell.value = date.fromisoformat(value if match[1] else f"{value}-01")
+        cell.number_format = "yyyy-mm-dd" if match[1] else "yyyy-mm"
     elif value:
         cell.value = xml_text(value)
         # The type keeps "=1+1" from being a formula now, and the prefix if the cell is edited.

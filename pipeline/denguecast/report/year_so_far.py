@@ -37,8 +37,8 @@ class YearSoFar:
     """The latest figure."""
 
     def per_100k(self, cases: float | None) -> float | None:
-        known = cases is not None and np.isfinite(cases)
-        return 1e5 * (cases or 0) / self.population if known and self.population else None
+        is_known = cases is not None and np.isfinite(cases)
+        return 1e5 * (cases or 0) / self.population if is_known and self.population else None
 
 
 def year_so_far(series: SiteSeries, last_day: str) -> YearSoFar:
@@ -70,11 +70,15 @@ def deaths_so_far(series: SiteSeries, last_day: str) -> Deaths | None:
     if series.deaths is None:
         return None
     month = pd.Period(last_day, "M")
-    this, last = (
+    this_year, last_year = (
         series.deaths.reindex(pd.period_range(end=end, periods=month.month)).sum(skipna=False)
         for end in (month, month - 12)
     )
-    return None if np.isnan(this) else Deaths(float(this), None if np.isnan(last) else float(last))
+    return (
+        None
+        if np.isnan(this_year)
+        else Deaths(float(this_year), None if np.isnan(last_year) else float(last_year))
+    )
 
 
 def year_by_period(series: SiteSeries, latest: Latest) -> YearByPeriod:

@@ -25,7 +25,7 @@ from denguecast.report.site_summary import rows_by_priority
 from denguecast.report.translation import using_language
 from denguecast.web import choices, config, corrections, deliveries, downloads, forms, updates
 from denguecast.web.folder import LARGEST_UPLOAD, SUFFIXES, Folder, safe_name
-from denguecast.web.preview import Preview, preview
+from denguecast.web.preview import Preview, load_preview
 from denguecast.web.runs import Runs
 from denguecast.workflow.inputs import InputTable
 from denguecast.workflow.plan import Plan
@@ -53,21 +53,25 @@ def create_app(folder: Folder, runs: Runs) -> Flask:
 
 @pages.before_request
 def _begin() -> None:
-    g.folder, g.runs, g.held = current_app.config["FOLDER"], current_app.config["RUNS"], ExitStack()
+    g.folder, g.runs, g.cleanup = (
+        current_app.config["FOLDER"],
+        current_app.config["RUNS"],
+        ExitStack(),
+    )
     if request.method == "POST":
-        g.held.enter_context(_ONE_AT_A_TIME)
+        g.cleanup.enter_context(_ONE_AT_A_TIME)
 
 
 @pages.teardown_request
 def _end(_: BaseException | None) -> None:
-    g.pop("held", ExitStack()).close()
+    g.pop("cleanup", ExitStack()).close()
 
 
 def page_language() -> Language:
-    """That of the reports; until one is chosen, the browser's."""
+    """Return the reports' language; until one is chosen, the browser's."""
     offered, settings = get_args(Language), current_app.config["FOLDER"].settings()
-    wanted: Any = request.accept_languages.best_match(offered, "en")
-    return settings.language if "language" in settings.model_fields_set else wanted
+    preferred: Any = request.accept_languages.best_match(offered, "en")
+    return settings.language if "language" in settings.model_fields_set else preferred
 
 
 def _page(name: str, language: Language | None = None, /, **context: Any) -> str:
@@ -82,7 +86,7 @@ def _url(view: str, **values: Any) -> str:
     return url_for(view if view == "static" else f"page.{view}", **values)
 
 
-def _go(view: str, **values: Any) -> Reply:
+def _redirect(view: str, **values: Any) -> Reply:
     return redirect(_url(view, **values), 303)
 
 
@@ -109,22 +113,22 @@ def _table() -> InputTable:
     return table
 
 
-def _shown() -> Preview:
-    return preview(_table(), request.args.get("file", type=int))
+def _requested_preview() -> Preview:
+    return load_preview(_table(), request.args.get("file", type=int))
 
 
 def _check(file: Path) -> Reply:
     """Go to the Check page of a delivery."""
     table = g.folder.table_of(file)
-    return _go("table", name=table.name, file=table.files.index(file.resolve()) or None)
+    return _redirect("table", name=table.name, file=table.files.index(file.resolve()) or None)
 
 
 def _has_reports() -> bool:
-    """Whether a run has been made of the user's own tables."""
+    """Return whether a run has been made of the user's own tables."""
     return any(not site.simulated for site in Plan.at(g.folder.results.plan).sites)
 
 
-def _saved(upload: FileStorage, where: Path) -> Path:
+def _save_upload(upload: FileStorage, where: Path) -> Path:
     path = where / safe_name(upload.filename or "")
     g.folder.inside(path).parent.mkdir(exist_ok=True)
     upload.save(path)
@@ -156,15 +160,17 @@ def example() -> Reply:
 
 @pages.post("/drop")
 def drop() -> Reply:
-    uploads = [each for each in request.files.getlist("file") if each.filename] or abort(400)
+    uploads = [item for item in request.files.getlist("file") if item.filename] or abort(400)
     rooms = {upload: safe_name(upload.filename or "") for upload in uploads}
-    files = [_saved(upload, updates.waiting_room(g.folder, name)) for upload, name in rooms.items()]
+    files = [
+        _save_upload(upload, updates.waiting_room(g.folder, name)) for upload, name in rooms.items()
+    ]
     if not _users_tables():
         # The largest is the history, to which the others are then added.
         for file in sorted(files, key=lambda file: -file.stat().st_size):
             if updates.kind_of(file) == "cases":
                 return _add_table(file)
-    return _go("update", id=files[0].parent.name)
+    return _redirect("update", id=files[0].parent.name)
 
 
 def _users_tables() -> list[InputTable]:
@@ -174,39 +180,39 @@ def _users_tables() -> list[InputTable]:
 def _add_table(file: Path) -> Reply:
     """Make the file a table of its own. The example goes, since real counts have come."""
     for example in (table for table in g.folder.tables().values() if table.simulated):
-        for each in example.files:
-            deliveries.take_back(each, g.folder.table_of(each), g.folder)
+        for example_file in example.files:
+            deliveries.take_back(example_file, g.folder.table_of(example_file), g.folder)
     added = deliveries.add_table(file, g.folder)
     updates.discard(file)
     return _next_waiting() or _check(added)
 
 
 def _next_waiting() -> Reply | None:
-    return next((_go("update", id=key) for key in updates.waiting(g.folder)), None)
+    return next((_redirect("update", id=key) for key in updates.waiting(g.folder)), None)
 
 
 @pages.route("/table", methods=["GET", "POST"])
 def table() -> Reply:
-    shown, action, problem = _shown(), request.form.get("action"), ""
+    preview, action, problem = _requested_preview(), request.form.get("action"), ""
     if request.method == "POST":
         try:
-            if action == "anew" and shown.recipe_file.is_file():
-                g.folder.retire(shown.recipe_file)
+            if action == "anew" and preview.recipe_file.is_file():
+                g.folder.retire(preview.recipe_file)
             elif action != "anew":
-                corrections.correct(shown, g.folder, request.form)
+                corrections.correct(preview, g.folder, request.form)
         except InputError as error:
             problem = text_of(error)
-        table = g.folder.table_of(shown.file)
-        shown = preview(table, table.files.index(shown.file))
+        table = g.folder.table_of(preview.file)
+        preview = load_preview(table, table.files.index(preview.file))
         if not problem:
-            is_done = action == "continue" and shown.reading.sites
-            return _go("choose", name=table.name) if is_done else _check(shown.file)
-    context = {"fields": corrections.fields_of(shown), "remedy_id": corrections.remedy_id}
+            is_done = action == "continue" and preview.reading.sites
+            return _redirect("choose", name=table.name) if is_done else _check(preview.file)
+    context = {"fields": corrections.recipe_fields(preview), "remedy_id": corrections.remedy_id}
     context |= {
-        "listed": deliveries.listed(shown, g.folder),
+        "listed": deliveries.list_deliveries(preview, g.folder),
         "earlier": deliveries.taken_back(g.folder),
     }
-    page = _page("table", table=shown.table, shown=shown, problem=problem, **context)
+    page = _page("table", table=preview.table, preview=preview, problem=problem, **context)
     return page, 400 if problem else 200
 
 
@@ -223,7 +229,7 @@ def delivery() -> Reply:
     g.runs.stop()
     if key in in_use and action in ("take-back", "delete"):
         table = g.folder.table_of(file)
-        others = [each for each in table.files if each != file]
+        others = [path for path in table.files if path != file]
         file = deliveries.take_back(file, table, g.folder)
     elif action == "restore" and key in earlier:
         others = [deliveries.restore(file, g.folder)]
@@ -231,51 +237,57 @@ def delivery() -> Reply:
         deliveries.delete(file, g.folder)
     if had_reports and _users_tables():
         g.runs.start()
-    return _check(others[0]) if others else _go("home")
+    return _check(others[0]) if others else _redirect("home")
 
 
 @pages.route("/choices", methods=["GET", "POST"])
 def choose() -> Reply:
-    shown = preview(_table())
-    if not shown.reading.sites:
-        return _check(shown.file)
+    preview = load_preview(_table())
+    if not preview.reading.sites:
+        return _check(preview.file)
     if request.method == "GET":
-        return _choices_page(shown)
-    held = Path(g.held.enter_context(tempfile.TemporaryDirectory(dir=g.folder.private("tmp"))))
-    given = {kind: request.files.get(kind) for kind in choices.EXTRAS}
+        return _choices_page(preview)
+    temporary = Path(
+        g.cleanup.enter_context(tempfile.TemporaryDirectory(dir=g.folder.private("tmp")))
+    )
+    submitted = {kind: request.files.get(kind) for kind in choices.EXTRAS}
     try:
-        uploads = {kind: _saved(upload, held / kind) for kind, upload in given.items() if upload}
-        doubts = choices.save(shown, g.folder, request.form, uploads)
+        uploads = {
+            kind: _save_upload(upload, temporary / kind)
+            for kind, upload in submitted.items()
+            if upload
+        }
+        doubts = choices.save(preview, g.folder, request.form, uploads)
     except InputError as error:
         form = None if isinstance(error, forms.OutOfDateError) else request.form
-        return _choices_page(shown, problem=text_of(error), form=form), 400
+        return _choices_page(preview, problem=text_of(error), form=form), 400
     if doubts:
-        return _choices_page(preview(g.folder.table_of(shown.file)), doubts=doubts)
+        return _choices_page(load_preview(g.folder.table_of(preview.file)), doubts=doubts)
     g.runs.start()
-    return _go("run")
+    return _redirect("run")
 
 
-def _choices_page(shown: Preview, form: MultiDict[str, str] | None = None, **context: Any) -> str:
+def _choices_page(preview: Preview, form: MultiDict[str, str] | None = None, **context: Any) -> str:
     """Draw the settings' values, or those of a `form` that was refused."""
-    fields = choices.fields_of(shown, g.folder)
+    fields = choices.choice_fields(preview, g.folder)
     values = MultiDict(
         {field.name: field.value for field in fields} | {"language": page_language()}
     )
     is_undecided = "detail" not in g.folder.settings().model_fields_set and not _has_reports()
-    if is_undecided and len(shown.reading.sites) >= choices.MANY_PLACES:
+    if is_undecided and len(preview.reading.sites) >= choices.MANY_PLACES:
         values["detail"] = "outlook"
-    months = pd.PeriodIndex(shown.reading.monthly.index)
+    months = pd.PeriodIndex(preview.reading.monthly.index)
     return _page(
         "choices",
-        table=shown.table,
-        shown=shown,
+        table=preview.table,
+        preview=preview,
         baseline=form.get("shown", "[]") if form else forms.as_shown(fields),
         values=form or values,
-        places=choices.places_of(shown),
+        places=choices.site_choices(preview),
         months=months.astype(str)[::-1],
         coming=pd.period_range(months[-1] + 1, periods=24).astype(str),
-        extras=choices.extras_of(shown.table, g.folder),
-        columns=choices.groupable(shown),
+        extras=choices.extras_of(preview.table, g.folder),
+        columns=choices.grouping_columns(preview),
         scenarios=g.folder.settings().scenarios,
         **{"doubts": []} | context,
     )
@@ -287,36 +299,36 @@ def update() -> Reply:
     action, tables = request.form.get("action"), _users_tables()
     if action == "discard":
         updates.discard(file)
-        return _next_waiting() or _go("home")
+        return _next_waiting() or _redirect("home")
     if action == "add":
         return _add_table(file)
     if (kind := updates.kind_of(file)) != "cases" and action != "cases":
         return _extra_file(file, kind, tables)
-    found = updates.update_by(file, tables) if tables else None
-    if found is None or action not in ("replace", "extend"):
-        return _page("update", file=file, update=found)
+    planned = updates.update_by(file, tables) if tables else None
+    if planned is None or action not in ("replace", "extend"):
+        return _page("update", file=file, update=planned)
     had_reports = _has_reports()
     g.runs.stop()
-    file = updates.use(found, g.folder, keep_old=action == "extend")
+    file = updates.use(planned, g.folder, keep_old=action == "extend")
     if request.form.get("lift_cut_off"):
-        choices.save(preview(g.folder.table_of(file)), g.folder, MultiDict({"until": ""}), {})
-    return _after_adding(file, is_ready=had_reports and found.is_read_as_before)
+        choices.save(load_preview(g.folder.table_of(file)), g.folder, MultiDict({"until": ""}), {})
+    return _after_adding(file, is_ready=had_reports and planned.is_read_as_before)
 
 
 def _extra_file(file: Path, kind: str, tables: list[InputTable]) -> Reply:
     """Offer a file of rain, people, ages or outlines for each table, and use it as chosen."""
     context: dict[str, Any] = {"file": file, "kind": kind, "tables": tables}
     for table in (table for table in tables if table.name == request.form.get("table")):
-        if not (shown := preview(table)).reading.sites:
-            return _check(shown.file)
+        if not (preview := load_preview(table)).reading.sites:
+            return _check(preview.file)
         try:
-            doubts = choices.save(shown, g.folder, MultiDict(), {kind: file})
+            doubts = choices.save(preview, g.folder, MultiDict(), {kind: file})
         except InputError as error:
             return _page("extra", problem=text_of(error), **context), 400
         updates.discard(file)
         if doubts:
-            return _choices_page(preview(g.folder.table_of(shown.file)), doubts=doubts)
-        return _after_adding(shown.file, is_ready=_has_reports())
+            return _choices_page(load_preview(g.folder.table_of(preview.file)), doubts=doubts)
+        return _after_adding(preview.file, is_ready=_has_reports())
     return _page("extra", **context)
 
 
@@ -324,7 +336,7 @@ def _after_adding(file: Path, is_ready: bool) -> Reply:
     """Go to the next file that waits. After the last, update the reports, or else check first."""
     if is_ready:
         g.runs.start()
-    return _next_waiting() or (_go("run") if is_ready else _check(file))
+    return _next_waiting() or (_redirect("run") if is_ready else _check(file))
 
 
 @pages.route("/run", methods=["GET", "POST"])
@@ -334,7 +346,7 @@ def run() -> Reply:
             with config.editing(g.folder) as document:
                 config.put(document, full_sites=sorted({*g.folder.settings().full_sites, site}))
         (g.runs.stop if request.form.get("action") == "stop" else g.runs.start)()
-        return _go("run")
+        return _redirect("run")
     tables, progress, results = g.folder.tables(), g.runs.progress(), g.folder.results
     is_done = progress.has_read and not progress.running and (results.root / "index.html").exists()
     rows = rows_by_priority(index_entries(results), results.root) if is_done else []

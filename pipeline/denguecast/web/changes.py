@@ -31,7 +31,7 @@ class Changes:
     """Whether the new file begins later than the old, and so is meant to continue it."""
 
 
-def changes(before: Found, joined: Found, alone: Found) -> Changes:
+def compare_tables(before: Found, joined: Found, alone: Found) -> Changes:
     """Compare a table as it is, as it would be with the new file, and that file alone."""
     with_it, in_it = _by_old_site(before, joined), _by_old_site(before, alone)
     if len(joined.sites) > len(before.sites) == len(alone.sites) == 1:
@@ -41,7 +41,7 @@ def changes(before: Found, joined: Found, alone: Found) -> Changes:
         added=[count for count in counts if np.isnan(count.before)],
         changed=[count for count in counts if not np.isnan(count.before + count.now)],
         lost=[count for count in _differences(before, in_it) if np.isnan(count.now)],
-        new_sites=[s.label for s in alone.sites if not any(s is each for each in in_it.values())],
+        new_sites=[s.label for s in alone.sites if not any(s is old for old in in_it.values())],
         lost_sites=[site.label for n, site in enumerate(before.sites) if n not in in_it],
         is_only_the_latest=bool(in_it)
         and all(site.table.index[0] > before.sites[n].table.index[0] for n, site in in_it.items()),

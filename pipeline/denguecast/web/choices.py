@@ -31,16 +31,16 @@ MANY_PLACES = 10
 _FOR_BEDS = ("admitted_share", "days_in_hospital")
 
 
-class Place(NamedTuple):
+class SiteChoice(NamedTuple):
     site: str
     label: str
     is_readable: bool
 
 
-def places_of(shown: Preview) -> list[Place]:
-    found = shown.reading.found
-    places = {site.site: Place(site.site, site.label, False) for site in found.left_out}
-    readable = {site.site: Place(site.site, site.label, True) for site in found.sites}
+def site_choices(preview: Preview) -> list[SiteChoice]:
+    result = preview.reading.found
+    places = {site.site: SiteChoice(site.site, site.label, False) for site in result.left_out}
+    readable = {site.site: SiteChoice(site.site, site.label, True) for site in result.sites}
     return [*readable.values(), *(place for key, place in places.items() if key not in readable)]
 
 
@@ -54,14 +54,14 @@ def extras_of(table: InputTable, folder: Folder) -> dict[str, Path | None]:
     }
 
 
-def groupable(shown: Preview) -> list[str]:
-    """The headings of the columns that could put sites into groups."""
-    return list(dict.fromkeys(key for rows in shown.rows for key in rows.groupings))
+def grouping_columns(preview: Preview) -> list[str]:
+    """Return the headings of the columns that could put sites into groups."""
+    return list(dict.fromkeys(key for rows in preview.rows for key in rows.groupings))
 
 
-def fields_of(shown: Preview, folder: Folder) -> list[Field]:
+def choice_fields(preview: Preview, folder: Folder) -> list[Field]:
     """Return the form's fields, with the values that the settings now have."""
-    site, settings, columns = shown.table.site, folder.settings(), groupable(shown)
+    site, settings, columns = preview.table.site, folder.settings(), grouping_columns(preview)
     share, days = (getattr(site.forecast, name) for name in _FOR_BEDS)
     values: dict[str, forms.Value] = {
         "population": f"{site.population:.0f}" if site.population else "",
@@ -77,7 +77,7 @@ def fields_of(shown: Preview, folder: Folder) -> list[Field]:
         "scenarios": list(settings.scenarios),
     }
     fields = [Field(name, name, value) for name, value in values.items()]
-    if (places := places_of(shown))[1:]:
+    if (places := site_choices(preview))[1:]:
         labels = {place.site: place.label for place in places}
         chosen = {key for name in site.site for key in sites_named(name, labels)} or labels
         ticked = [str(n) for n, place in enumerate(places) if place.site in chosen]
@@ -89,18 +89,18 @@ def fields_of(shown: Preview, folder: Folder) -> list[Field]:
 
 
 def save(
-    shown: Preview, folder: Folder, form: MultiDict[str, str], uploads: dict[str, Path]
+    preview: Preview, folder: Folder, form: MultiDict[str, str], uploads: dict[str, Path]
 ) -> list[Note]:
     """Write what the form has changed into config.yaml, and take in the `uploads` by their kind.
 
     Returns any doubts about the uploads. If one of those cannot be read, or a choice is not valid,
     this raises InputError and changes nothing.
     """
-    table, changes = shown.table, forms.changed(fields_of(shown, folder), form)
+    table, changes = preview.table, forms.changed(choice_fields(preview, folder), form)
     before = extras_of(table, folder)
     files = {kind: None if f"without-{kind}" in form else before[kind] for kind in EXTRAS} | uploads
-    doubts, ages_need_people = _tried(table, files, uploads)
-    keys, of_forecast = _entry_keys(shown, changes, form), _forecast_keys(changes)
+    doubts, ages_need_people = _check_uploads(table, files, uploads)
+    keys, of_forecast = _entry_keys(preview, changes, form), _forecast_keys(changes)
     new_files = [kind for kind in EXTRAS if files[kind] != before[kind]]
     with config.editing(folder) as document:
         entry: config.Section = config.existing_entry(document, table) or {}
@@ -111,10 +111,12 @@ def save(
         config.subsection(document, "forecast", **{key: of_forecast.pop(key) for key in shared})
         if keys or of_forecast or set(new_files) - {"boundaries"}:
             sites = keys.get("site") or []
-            entry = config.entry_of(document, shown, folder, sites[0] if len(sites) == 1 else None)
+            entry = config.entry_of(
+                document, preview, folder, sites[0] if len(sites) == 1 else None
+            )
             config.put(entry, **keys)
             config.subsection(entry, "forecast", **of_forecast)
-        _put_the_runs_keys(document, shown, changes, form)
+        _put_the_runs_keys(document, preview, changes, form)
         config.check(document, folder)
         for kind, upload in uploads.items():
             files[kind] = folder.move(upload, folder.home / EXTRA)
@@ -134,20 +136,20 @@ def save(
 
 
 def _entry_keys(
-    shown: Preview, changes: Mapping[str, Any], form: Mapping[str, str]
+    preview: Preview, changes: Mapping[str, Any], form: Mapping[str, str]
 ) -> dict[str, Any]:
     keys = {key: changes[key] for key in ("until", "missing", "breaks") if key in changes}
     if "population" in changes:
         keys["population"] = round(_number(changes["population"], 1, 1e10) or 0)
     if "site" in changes:
-        every = [place.site for place in places_of(shown)]
-        if not (sites := [site for n, site in enumerate(every) if str(n) in changes["site"]]):
+        all_sites = [place.site for place in site_choices(preview)]
+        if not (sites := [site for n, site in enumerate(all_sites) if str(n) in changes["site"]]):
             raise InputError(phrase("Choose at least one site."))
-        keys["site"] = sites if sites != every else None
+        keys["site"] = sites if sites != all_sites else None
     if ends := sorted(filter(None, (form.get("missing_from"), form.get("missing_to")))):
-        spans = keys.get("missing", shown.table.site.missing)
+        spans = keys.get("missing", preview.table.site.missing)
         keys["missing"] = list(dict.fromkeys([*spans, f"{ends[0]}:{ends[-1]}"]))
-    counted = shown.reading.monthly.dropna().index.astype(str)
+    counted = preview.reading.monthly.dropna().index.astype(str)
     if re.fullmatch(r"\d{4}-\d\d(-\d\d)?", until := keys.get("until", "")) and (
         (months := (counted <= until).sum()) < min(FEWEST_MONTHS, len(counted))
     ):
@@ -175,53 +177,54 @@ def _forecast_keys(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _put_the_runs_keys(
-    document: config.Section, shown: Preview, changes: Mapping[str, Any], form: Mapping[str, str]
+    document: config.Section, preview: Preview, changes: Mapping[str, Any], form: Mapping[str, str]
 ) -> None:
     """Write the choices that are about the whole run: groups, language, detail and scenarios."""
     if "group_by" in changes:
-        columns = {str(n): column for n, column in enumerate(groupable(shown))}
+        columns = {str(n): column for n, column in enumerate(grouping_columns(preview))}
         config.subsection(document, "groups", by=columns.get(changes["group_by"]))
     if "total" in changes:
         config.subsection(document, "groups", total=changes["total"].strip())
     config.put(document, **{key: changes[key] for key in ("language", "detail") if key in changes})
-    for name in list(document.get("scenarios") or ()) if "scenarios" in changes else ():
-        if str(name) not in changes["scenarios"]:
-            del document["scenarios"][name]
-    if (what := form.get("scenario_change")) in WHAT_CAN_CHANGE:
+    if "scenarios" in changes:
+        for name in list(document.get("scenarios") or ()):
+            if str(name) not in changes["scenarios"]:
+                del document["scenarios"][name]
+    if (quantity := form.get("scenario_change")) in WHAT_CAN_CHANGE:
         percent = _number(form.get("scenario_percent", ""), 1, 100)
         if not (percent and (name := form.get("scenario_name", "").strip())):
             raise InputError(phrase("A scenario needs a name and a percentage."))
-        times = round(1 + percent / 100 * (1 if what == "rainfall" else -1), 6)
+        times = round(1 + percent / 100 * (1 if quantity == "rainfall" else -1), 6)
         start = {"from": form["scenario_from"]} if form.get("scenario_from") else {}
         config.subsection(
             document,
             "scenarios",
-            **{config.quoted(name): [{"change": what, "times": times, **start}]},
+            **{config.yaml_quoted(name): [{"change": quantity, "times": times, **start}]},
         )
     elif "scenarios" in changes:
         config.put(document, scenarios=document.get("scenarios"))
 
 
-def _tried(
+def _check_uploads(
     table: InputTable, files: dict[str, Path | None], uploads: dict[str, Path]
 ) -> tuple[list[Note], bool]:
-    """The warnings about the uploads, and whether the table of ages lacks its own people."""
+    """Read the uploads. Return their warnings, and whether the ages lack their own people."""
     notes: list[Note] = []
     if "boundaries" in uploads:
         read_areas(uploads["boundaries"])
-    if given := {kind: file for kind, file in uploads.items() if kind in ("rainfall", "people")}:
-        options = options_of(table).model_copy(update=given)
+    if tables := {kind: file for kind, file in uploads.items() if kind in ("rainfall", "people")}:
+        options = options_of(table).model_copy(update=tables)
         sites = read_files(parts_in(table.site.file), options, joining=joining_of(table)).sites
-        names = tuple(file.name for file in given.values())
+        names = tuple(file.name for file in tables.values())
         notes += [note for site in sites for note in site.notes if note.file in names]
     need_people = False
     if (ages := files["ages"]) and ("ages" in uploads or files["people"] != table.site.people):
-        found = None
+        age_sites = None
         with suppress(InputError):
-            found = read_ages(ages, None, AgeOptions())[0]
-        need_people = found is None
-        found = found or read_ages(ages, files["people"], AgeOptions())[0]
-        notes += [note for site in found for note in site.notes]
+            age_sites = read_ages(ages, None, AgeOptions())[0]
+        need_people = age_sites is None
+        age_sites = age_sites or read_ages(ages, files["people"], AgeOptions())[0]
+        notes += [note for site in age_sites for note in site.notes]
     doubts = {note.kind: note for note in notes if note.level == "warning"}
     return list(doubts.values()), need_people
 

@@ -43,8 +43,8 @@ def editing(folder: Folder) -> Iterator[Section]:
 def check(document: Section, folder: Folder) -> None:
     """Raise InputError if one of the keys that the page sets is not valid."""
     keys = ("sites", "groups", "language", "detail", "forecast", "scenarios")
-    ours = {key: document[key] for key in keys if key in document}
-    load_settings(folder.home, [("config.yaml", json.loads(json.dumps(ours, default=str)))])
+    edited = {key: document[key] for key in keys if key in document}
+    load_settings(folder.home, [("config.yaml", json.loads(json.dumps(edited, default=str)))])
 
 
 def put(section: Section, /, **values: Any) -> None:
@@ -53,15 +53,15 @@ def put(section: Section, /, **values: Any) -> None:
         if not value:
             section.pop(key, None)
         elif section.get(key) != value:
-            section[key] = quoted(value)
+            section[key] = yaml_quoted(value)
 
 
-def quoted(value: Any) -> Any:
-    """So that a site called No or 010 stays text in every version of YAML."""
+def yaml_quoted(value: Any) -> Any:
+    """Quote every text, so that a site called No or 010 stays text in any version of YAML."""
     if isinstance(value, list):
-        return list(map(quoted, value))
+        return list(map(yaml_quoted, value))
     if isinstance(value, dict):
-        return {key: quoted(each) for key, each in value.items()}
+        return {key: yaml_quoted(item) for key, item in value.items()}
     return DoubleQuotedScalarString(value) if isinstance(value, str) else value
 
 
@@ -74,32 +74,34 @@ def sites_of(document: Section) -> dict[Any, Section]:
 
 def key_of(document: Section, name: str) -> Any:
     """Return an entry's key as YAML has it, which may be a number."""
-    return next((key for key in sites_of(document) if str(key) == name), quoted(name))
+    return next((key for key in sites_of(document) if str(key) == name), yaml_quoted(name))
 
 
 def existing_entry(document: Section, table: InputTable) -> Section | None:
     return sites_of(document).get(key_of(document, table.name)) if table.configured else None
 
 
-def entry_of(document: Section, shown: Preview, folder: Folder, lone: str | None = None) -> Section:
+def entry_of(
+    document: Section, preview: Preview, folder: Folder, lone: str | None = None
+) -> Section:
     """Return the table's entry under `sites`, which is added if it was only in the drop folder.
 
     An entry gives its name to a table's only site. So a new one is named after that site, or after
     the `lone` one that has been chosen, which then keeps its past forecasts.
     """
-    table, sites = shown.table, sites_of(document)
+    table, sites = preview.table, sites_of(document)
     entry = existing_entry(document, table)
     if entry is not None and (lone in (None, table.name) or table.site.combine):
         return entry
     if entry is None:
         put_files(entry := {}, list(map(folder.relative, table.files)))
-        if len(shown.reading.sites) == 1:
-            lone = shown.reading.sites[0].site
+        if len(preview.reading.sites) == 1:
+            lone = preview.reading.sites[0].site
     else:
         del sites[key_of(document, table.name)]
     base = lone or table.files[0].stem
     names = chain([base], (f"{base} ({number})" for number in count(2)))
-    sites[quoted(next(name for name in names if name not in sites))] = entry
+    sites[yaml_quoted(next(name for name in names if name not in sites))] = entry
     return entry
 
 
@@ -126,7 +128,7 @@ def add_flags(entry: Section, flags: Iterable[tuple[str, str | None]]) -> None:
 
 
 def subsection(section: Section, key: str, /, **values: Any) -> None:
-    """`put`, within a section that exists only while it has keys."""
+    """Do as `put`, within a section that exists only while it has keys."""
     inner = section.get(key) or {}
     if not values:
         return

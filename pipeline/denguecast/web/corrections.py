@@ -15,27 +15,29 @@ from denguecast.ingest.refusals import Hint
 from denguecast.web import config, forms
 from denguecast.web.folder import Folder
 from denguecast.web.forms import Field
-from denguecast.web.preview import IN_A_RECIPE, Preview, options_of, preview
+from denguecast.web.preview import IN_A_RECIPE, Preview, load_preview, options_of
 
 DETAILS = ("date_order", "week_system", "rainfall_unit", "absent", "cumulative", "patient_list")
 """The recipe's keys that the page offers even where the guess was sure."""
 
 
-def fields_of(shown: Preview) -> list[Field]:
+def recipe_fields(preview: Preview) -> list[Field]:
     """Return the form's fields, with the recipe's values."""
-    if (recipe := shown.recipe) is None:
+    if (recipe := preview.recipe) is None:
         return []
     values = [(key, key, str(getattr(recipe, key) or "")) for key in DETAILS]
-    for number, question in enumerate(shown.questions):
-        values.append((f"question-{number}", question.text, str(shown.chosen(question))))
-    for number, rows in enumerate(shown.rows):
+    for number, question in enumerate(preview.questions):
+        values.append((f"question-{number}", question.text, str(preview.chosen(question))))
+    for number, rows in enumerate(preview.rows):
         layout = recipe.tables[rows.layout]
         values.append((f"rows-{number}", f"rows {rows.layout}", layout.each_row))
         for section in ("columns", "variables"):
             for place, (key, use) in enumerate(getattr(layout, section).items()):
                 meaning = f"{section} {rows.layout} {key}"
                 values.append((f"{section}-{number}-{place}", meaning, use.role))
-    return [Field(name, f"{shown.file.name}: {meaning}", value) for name, meaning, value in values]
+    return [
+        Field(name, f"{preview.file.name}: {meaning}", value) for name, meaning, value in values
+    ]
 
 
 def remedy_id(remedy: Remedy, file: str = "") -> str:
@@ -43,43 +45,45 @@ def remedy_id(remedy: Remedy, file: str = "") -> str:
     return digest(remedy.flags, repr(remedy.edits), file)[:12]
 
 
-def correct(shown: Preview, folder: Folder, form: MultiDict[str, str]) -> None:
+def correct(preview: Preview, folder: Folder, form: MultiDict[str, str]) -> None:
     """Save whatever the user has changed in the form, and any hint or remedy that was pressed."""
-    if (recipe := shown.recipe) is not None:
-        folder.inside(shown.recipe_file)
-        for answer in _answers(shown, recipe, forms.changed(fields_of(shown), form)):
+    if (recipe := preview.recipe) is not None:
+        folder.inside(preview.recipe_file)
+        for answer in _answers(preview, recipe, forms.changed(recipe_fields(preview), form)):
             recipe = recipe.answered(answer)
-        hints = [hint for n, hint in enumerate(shown.reading.hints) if form.get("hint") == str(n)]
-        if recipe is not shown.recipe or hints:
-            _save(shown, recipe, hints)
-        elif form.get("action") == "continue" and not shown.recipe_file.exists():
-            shown.save(recipe, shown.reading)  # so that next week's file is read the same way
+        hints = [hint for n, hint in enumerate(preview.reading.hints) if form.get("hint") == str(n)]
+        if recipe is not preview.recipe or hints:
+            _save(preview, recipe, hints)
+        elif form.get("action") == "continue" and not preview.recipe_file.exists():
+            preview.save(recipe, preview.reading)  # so that next week's file is read the same way
     if pressed := form.get("remedy"):
-        _apply_remedy(shown, folder, pressed, form.getlist(f"remedy-{pressed}"))
+        _apply_remedy(preview, folder, pressed, form.getlist(f"remedy-{pressed}"))
 
 
-def _save(shown: Preview, recipe: Recipe, hints: list[Hint]) -> None:
+def _save(preview: Preview, recipe: Recipe, hints: list[Hint]) -> None:
     """Save the recipe, with the `hints` written into it and with what follows guessed anew."""
-    options = with_hints(options_of(shown.table), tuple(hints)) if hints else None
-    reading = shown.read_by(recipe, options)
-    shown.save(shown.recipe_in(reading) or recipe, reading)
+    options = with_hints(options_of(preview.table), tuple(hints)) if hints else None
+    reading = preview.read_by(recipe, options)
+    preview.save(preview.recipe_in(reading) or recipe, reading)
 
 
-def _answers(shown: Preview, recipe: Recipe, changes: dict[str, Any]) -> list[Answer]:
+def _answers(preview: Preview, recipe: Recipe, changes: dict[str, Any]) -> list[Answer]:
     edits: dict[Key, Any] = {}
-    for number, rows in enumerate(shown.rows):
-        layout, at = recipe.tables[rows.layout], ("tables", rows.layout)
+    for number, rows in enumerate(preview.rows):
+        layout, prefix = recipe.tables[rows.layout], ("tables", rows.layout)
         if kind := changes.get(f"rows-{number}"):
-            edits[*at, "each_row"] = kind
+            edits[*prefix, "each_row"] = kind
         for section in ("columns", "variables"):
             for place, key in enumerate(getattr(layout, section)):
                 if role := changes.get(f"{section}-{number}-{place}"):
-                    edits |= {(*at, *k): v for k, v in layout.giving(section, key, role).items()}
+                    edits |= {
+                        (*prefix, *k): v for k, v in layout.giving(section, key, role).items()
+                    }
     for key in changes.keys() & DETAILS:
         edits[key,] = changes[key] or (False if key == "cumulative" else None)
     answers = [
         answer
-        for number, question in enumerate(shown.questions)
+        for number, question in enumerate(preview.questions)
         for place, answer in enumerate(question.answers)
         if changes.get(f"question-{number}") == str(place)
     ]
@@ -88,42 +92,46 @@ def _answers(shown: Preview, recipe: Recipe, changes: dict[str, Any]) -> list[An
     return [Answer("", edits), *answers] if edits else answers
 
 
-def _remedies(shown: Preview) -> Iterator[tuple[Remedy, str]]:
+def _remedies(preview: Preview) -> Iterator[tuple[Remedy, str]]:
     """Yield each remedy on the page, with the name of the file that it is about, if any."""
-    yield from ((remedy, "") for remedy in shown.reading.remedies)
-    for _, note in shown.reading.warnings():
+    yield from ((remedy, "") for remedy in preview.reading.remedies)
+    for _, note in preview.reading.warnings():
         yield from ((remedy, note.file) for remedy in note.remedies)
 
 
-def _apply_remedy(shown: Preview, folder: Folder, pressed: str, given: list[str]) -> None:
-    offered = {remedy_id(remedy, file): (remedy, file) for remedy, file in _remedies(shown)}
+def _apply_remedy(preview: Preview, folder: Folder, pressed: str, values: list[str]) -> None:
+    offered = {remedy_id(remedy, file): (remedy, file) for remedy, file in _remedies(preview)}
     if pressed not in offered:
         raise forms.OutOfDateError
     remedy, file = offered[pressed]
     for_recipe = tuple(pair for pair in remedy.flags if pair[0].replace("-", "_") in IN_A_RECIPE)
     if for_settings := [pair for pair in remedy.flags if pair not in for_recipe]:
         with config.editing(folder) as document:
-            config.add_flags(config.entry_of(document, shown, folder), for_settings)
-    names = [each.name for each in shown.table.files]
+            config.add_flags(config.entry_of(document, preview, folder), for_settings)
+    names = [path.name for path in preview.table.files]
     # A remedy of a note about no one file, as for a place, holds for them all.
     positions = [names.index(file)] if file in names else range(len(names))
-    for position in positions if remedy.edits or for_recipe else ():
-        each = preview(shown.table, position if shown.reading.sites else shown.position)
-        if each.recipe:
-            folder.inside(each.recipe_file)
-            recipe = each.recipe.remedied(remedy, _value_for(remedy, given))
-            _save(each, recipe, [Hint("", for_recipe)] if for_recipe else [])
-        if not shown.reading.sites:
+    if not (remedy.edits or for_recipe):
+        return
+    for position in positions:
+        file_preview = load_preview(
+            preview.table, position if preview.reading.sites else preview.position
+        )
+        if file_preview.recipe:
+            folder.inside(file_preview.recipe_file)
+            recipe = file_preview.recipe.remedied(remedy, _value_for(remedy, values))
+            _save(file_preview, recipe, [Hint("", for_recipe)] if for_recipe else [])
+        if not preview.reading.sites:
             break
 
 
-def _value_for(remedy: Remedy, given: list[str]) -> object:
+def _value_for(remedy: Remedy, values: list[str]) -> object:
     if remedy.choices:
-        if not (chosen := [choice for choice in remedy.choices if choice in given]):
+        if not (chosen := [choice for choice in remedy.choices if choice in values]):
             raise InputError(phrase("Tick at least one."))
         return chosen
     if remedy.action == "give_year":
-        if not (len(year := "".join(given).strip()) == 4 and year.isdecimal()):
+        if not (len(year := "".join(values).strip()) == 4 and year.isdecimal()):
             raise InputError(phrase("Give the year with four digits."))
         return common_year(int(year), None)
     return None

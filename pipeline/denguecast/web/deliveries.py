@@ -11,7 +11,7 @@ from denguecast.data.series import Delivered
 from denguecast.ingest.recipe import beside
 from denguecast.web import config
 from denguecast.web.folder import EARLIER, Folder
-from denguecast.web.preview import Preview, preview
+from denguecast.web.preview import Preview, load_preview
 from denguecast.workflow.erasing import erase_results_of
 from denguecast.workflow.inputs import InputTable
 
@@ -19,7 +19,7 @@ _NOTE_SUFFIX = ".taken-back.json"
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedDelivery:
     """A delivery as the page lists it. `used` is None if none of its counts stand."""
 
     file: Path
@@ -44,25 +44,29 @@ class TakenBack(Record):
     group_by: str | None = None
 
 
-def listed(shown: Preview, folder: Folder) -> list[Listed]:
+def list_deliveries(preview: Preview, folder: Folder) -> list[ListedDelivery]:
     """Return the deliveries, newest first, with the days and cases that each gives to the whole."""
     rows = []
-    for file in shown.table.files:
-        parts = [d for site in shown.reading.sites for d in site.deliveries if d.file == file.name]
+    for file in preview.table.files:
+        parts = [
+            d for site in preview.reading.sites for d in site.deliveries if d.file == file.name
+        ]
         used = None
         if parts:
             first, last = min(d.first_day for d in parts), max(d.last_day for d in parts)
             used = Delivered(file.name, first, last, sum(d.cases for d in parts))
         rows.append(
-            Listed(file, folder.relative(file), date.fromtimestamp(file.stat().st_mtime), used)
+            ListedDelivery(
+                file, folder.relative(file), date.fromtimestamp(file.stat().st_mtime), used
+            )
         )
     return rows
 
 
-def add(file: Path, shown: Preview, folder: Folder) -> Path:
+def add(file: Path, preview: Preview, folder: Folder) -> Path:
     """Move a file into the folder as the table's newest delivery, and return its path."""
     with config.editing(folder) as document:
-        entry = config.entry_of(document, shown, folder)
+        entry = config.entry_of(document, preview, folder)
         earlier, path = config.files_of(entry), folder.move(file, folder.drop_folder)
         options = earlier[0] if isinstance(earlier[0], dict) else {}
         # A file's own span, breaks and recipe say nothing of the next.
@@ -78,10 +82,10 @@ def add_table(file: Path, folder: Folder) -> Path:
 
     The tables already there get entries first, or the library might join it to one of them.
     """
-    dropped = [preview(table) for table in folder.tables().values() if not table.configured]
+    dropped = [load_preview(table) for table in folder.tables().values() if not table.configured]
     with config.editing(folder) as document:
-        for shown in dropped:
-            config.entry_of(document, shown, folder)
+        for preview in dropped:
+            config.entry_of(document, preview, folder)
         return folder.move(file, folder.drop_folder)
 
 
@@ -95,18 +99,18 @@ def take_back(file: Path, table: InputTable, folder: Folder) -> Path:
             plain = json.loads(json.dumps(entry, default=str))
             items, names = config.files_of(entry), tuple(map(_name_of, config.files_of(plain)))
             item = config.files_of(plain)[position]
-            about = {
+            fields = {
                 "entry_name": table.name,
                 "options": item if isinstance(item, dict) else {},
                 "newer": names[:position],
                 "older": names[position + 1 :],
                 "entry": {name: value for name, value in plain.items() if name != "file"},
             }
-            note = note.model_copy(update=about)
+            note = note.model_copy(update=fields)
             config.put_files(entry, [*items[:position], *items[position + 1 :]])
             if not items[1:]:
                 del document["sites"][key]
-        if [each.files for each in folder.tables().values()] == [[file]]:
+        if [other.files for other in folder.tables().values()] == [[file]]:
             note = note.model_copy(update={"group_by": folder.settings().groups.by})
             config.subsection(document, "groups", by=None)  # The next table may lack that column.
         moved = folder.retire(file)
@@ -151,7 +155,7 @@ def delete(file: Path, folder: Folder) -> None:
     """Delete a file that was taken back, and the results that were made from it."""
     note_file = file.with_name(file.name + _NOTE_SUFFIX)
     name = Path(note.path).name if (note := TakenBack.read(note_file)) else file.name
-    in_use = {each.name for table in folder.tables().values() for each in table.files}
+    in_use = {used.name for table in folder.tables().values() for used in table.files}
     if name not in in_use:  # Otherwise the results under that name are of the file in use.
         erase_results_of(name, folder.results)
     for path in (folder.private("run") / "log", beside(file), file, note_file):

@@ -13,7 +13,7 @@ from denguecast.workflow.status import site_outcomes
 
 
 def is_a_result(path: Path, root: Path) -> bool:
-    """Neither a link out of the results, nor one of their hidden working files."""
+    """Return whether this is a result, and not a hidden file or a link out of the folder."""
     real = path.resolve()
     within = real.relative_to(root).parts if real.is_relative_to(root) else (".",)
     return not any(part.startswith(".") for part in within) and real.is_file()

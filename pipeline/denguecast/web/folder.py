@@ -42,7 +42,7 @@ class Folder:
 
     @classmethod
     def at(cls, home: Path) -> Self:
-        """Raises InputError if it cannot be written, or its settings point out of it."""
+        """Open a folder. Raise InputError if it is read-only, or its settings point outside it."""
         check_writable(home)
         folder = cls(home.resolve())
         folder.inside(folder.drop_folder)
@@ -51,7 +51,7 @@ class Folder:
 
     @property
     def request(self) -> Request:
-        """That of a bare `denguecast run` in this folder."""
+        """The request of a bare `denguecast run` in this folder."""
         return Request(home=self.home)
 
     def settings(self) -> Settings:
@@ -66,12 +66,12 @@ class Folder:
         return ResultsFolder(self.inside(self.home / self.settings().results.expanduser()))
 
     def private(self, name: str) -> Path:
-        """A hidden folder of the page's own."""
+        """Create and return a hidden folder for the page's own files."""
         (path := self.inside(self.home / ".denguecast" / name)).mkdir(parents=True, exist_ok=True)
         return path
 
     def holds(self, path: Path) -> bool:
-        """Whether the path, with its links followed, is in the folder."""
+        """Return whether the path, with its links followed, is in the folder."""
         return path.resolve().is_relative_to(self.home)
 
     def inside(self, path: Path) -> Path:
@@ -81,13 +81,13 @@ class Folder:
         return path
 
     def relative(self, path: Path) -> str:
-        """As config.yaml names it, so that the folder can be moved."""
+        """Return the path as config.yaml names it, so that the folder can be moved."""
         return path.relative_to(self.home).as_posix()
 
     def tables(self) -> dict[str, InputTable]:
-        """By name, the tables of a run whose files are all in the folder."""
+        """Return, by name, the tables of a run whose files are all in the folder."""
         settings = self.settings()
-        ours = [
+        local = [
             table
             for table in find_input_tables(self.request, settings)
             if all(self.holds(Path(path)) for path in table.checksums)
@@ -95,11 +95,11 @@ class Folder:
             and (table.configured or table.files[0].parent == self.drop_folder.resolve())
         ]
         history = History.of(self.results).with_arrivals(
-            filter(None, (t.checksums[str(t.files[0])] for t in ours if t.is_dropped))
+            filter(None, (t.checksums[str(t.files[0])] for t in local if t.is_dropped))
         )
-        key = digest(fingerprint(self.request, settings, ours), history.arrivals)
+        key = digest(fingerprint(self.request, settings, local), history.arrivals)
         if (joined := _joined.get(key)) is None:  # To join dropped files, all must be read.
-            joined = joined_tables(ours, settings, history)
+            joined = joined_tables(local, settings, history)
             _joined.clear()
             _joined[key] = joined
         return {table.name: table for table in joined}
@@ -111,8 +111,8 @@ class Folder:
     def move(self, file: Path, folder: Path, name: str = "") -> Path:
         """Move a file and its recipe into `folder`, under its `name` or one that is free there."""
         self.inside(folder).mkdir(parents=True, exist_ok=True)
-        path = wanted = folder / (name or file.name)
-        others = (f"{wanted.stem} ({number}){wanted.suffix}" for number in count(2))
+        path = preferred = folder / (name or file.name)
+        others = (f"{preferred.stem} ({number}){preferred.suffix}" for number in count(2))
         while os.path.lexists(path) or os.path.lexists(beside(path)):
             path = folder / next(others)
         replace_file(self.inside(file), path)
@@ -130,9 +130,9 @@ def _settings_in(home: Path, _checksum: str | None) -> Settings:
     return Request(home=home).settings()
 
 
-def safe_name(given: str) -> str:
-    """The name under which an upload is kept. Raises InputError if it is no kind of table."""
-    name = re.sub(r'[<>:"/\\|?*]', "_", tidy(PureWindowsPath(given).name))
+def safe_name(upload_name: str) -> str:
+    """Return the name to keep an upload under. Raise InputError if its type is not accepted."""
+    name = re.sub(r'[<>:"/\\|?*]', "_", tidy(PureWindowsPath(upload_name).name))
     stem, suffix = Path(name).stem.lstrip(".~$ "), Path(name).suffix
     if suffix.lower() not in SUFFIXES:
         problem = phrase(

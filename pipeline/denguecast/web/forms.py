@@ -43,21 +43,21 @@ def changed(fields: Sequence[Field], form: MultiDict[str, str]) -> dict[str, Val
         OutOfDateError: One of those has been given another value since the form was drawn.
     """
     now, changes = {field.meaning: field for field in fields}, {}
-    for then in _shown(form) or [field for field in fields if field.name in form]:
-        given: Value = form.get(then.name, then.value)
-        if isinstance(then.value, list):
-            given = list(dict.fromkeys(filter(None, form.getlist(then.name))))
-        current = now.get(then.meaning)
-        if given == then.value or (current and given == current.value):
+    for original in _shown(form) or [field for field in fields if field.name in form]:
+        submitted: Value = form.get(original.name, original.value)
+        if isinstance(original.value, list):
+            submitted = list(dict.fromkeys(filter(None, form.getlist(original.name))))
+        current = now.get(original.meaning)
+        if submitted == original.value or (current and submitted == current.value):
             continue
-        if current is None or current.value != then.value:
+        if current is None or current.value != original.value:
             raise OutOfDateError
-        changes[current.name] = given
+        changes[current.name] = submitted
     return changes
 
 
 def _shown(form: MultiDict[str, str]) -> list[Field]:
     try:
-        return [Field(*each) for each in json.loads(form.get("shown", "[]"))]
+        return [Field(*entry) for entry in json.loads(form.get("shown", "[]"))]
     except (ValueError, TypeError):
         raise OutOfDateError from None

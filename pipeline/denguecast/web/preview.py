@@ -57,17 +57,19 @@ class Reading:
         return [site for site in self.sites if site.table["cases"].count() < FEWEST_MONTHS]
 
     def warnings(self) -> list[tuple[str, Note]]:
-        """One of each kind with its site, but for the ledger and the questions."""
+        """Return one warning of each kind with its site, without the ledger and the questions."""
         kinds: dict[tuple[str, ...], dict[Note, list[str]]] = {}
         for site in self.sites:
             for note in site.notes:
                 if note.level == "warning" and not (note.ledger or note.is_question):
                     kinds.setdefault(note.kind, {}).setdefault(note, []).append(site.label)
         firsts = (next(iter(alike.items())) for alike in kinds.values())
-        return [("" if len(at) == len(self.sites) else at[0], note) for note, at in firsts]
+        return [
+            ("" if len(labels) == len(self.sites) else labels[0], note) for note, labels in firsts
+        ]
 
 
-def read(parts: Sequence[Part], options: InputOptions, joining: Joining) -> Reading:
+def read_deliveries(parts: Sequence[Part], options: InputOptions, joining: Joining) -> Reading:
     """Read these deliveries. A refusal is a result too."""
     try:
         return Reading(read_files(list(parts), options, joining=joining))
@@ -123,7 +125,7 @@ class Preview:
         if _refused_position(self.table, reading) == self.position:
             return reading.refused_recipe
         part = parts_in(self.table.site.file)[self.position]
-        alone = read([part], options_of(self.table), Joining())
+        alone = read_deliveries([part], options_of(self.table), Joining())
         return alone.found.recipes[0][1] if alone.sites else alone.refused_recipe
 
     @cached_property
@@ -134,17 +136,17 @@ class Preview:
 
     @cached_property
     def questions(self) -> list[Question]:
-        """Those of the first guess too, so that an answer can be taken back."""
+        """The recipe's questions, with those of the first guess so that an answer can be undone."""
         if (recipe := self.recipe) is None:
             return []
         guessed = recipe
         if self.recipe_file.exists():
             guessed = self.recipe_in(self.read_by(None)) or recipe
-        every = (*guessed.questions, *recipe.questions)
-        return list({q.text: q for q in every if any(map(recipe.has, q.answers))}.values())
+        all_questions = (*guessed.questions, *recipe.questions)
+        return list({q.text: q for q in all_questions if any(map(recipe.has, q.answers))}.values())
 
     def chosen(self, question: Question) -> int | None:
-        """Which of its answers the recipe has, if any."""
+        """Return which of its answers the recipe has, if any."""
         recipe = self.recipe
         return next((n for n, a in enumerate(question.answers) if recipe and recipe.has(a)), None)
 
@@ -154,39 +156,39 @@ class Preview:
         if recipe is None and key in _readings:
             return _readings[key]
         parts, usual = parts_in(self.table.site.file), options_of(self.table)
-        source, its_options = with_recipe(parts[self.position], recipe or Recipe())
+        source, file_options = with_recipe(parts[self.position], recipe or Recipe())
         if options:
-            its_options = its_options.model_copy(
+            file_options = file_options.model_copy(
                 update={k: v for k, v in options if v != getattr(usual, k)}
             )
-        parts[self.position] = Part(source, its_options)
-        reading = read(parts, usual, joining_of(self.table))
-        return reading if recipe else _remembered(key, reading)
+        parts[self.position] = Part(source, file_options)
+        reading = read_deliveries(parts, usual, joining_of(self.table))
+        return reading if recipe else _cache_reading(key, reading)
 
     def save(self, recipe: Recipe, reading: Reading | None = None) -> None:
         """Save the file's recipe. If the `reading` by it is at hand, it need not be made again."""
         recipe.save(self.recipe_file)
         if reading and reading.sites:
-            _remembered(_key(self.table), reading)
+            _cache_reading(_key(self.table), reading)
 
 
 _readings: dict[str, Reading] = {}
 _previews: dict[tuple[str, int], Preview] = {}
 
 
-def preview(table: InputTable, position: int | None = None) -> Preview:
+def load_preview(table: InputTable, position: int | None = None) -> Preview:
     """Show the delivery at `position`: by default one that is refused, or else the newest."""
     key = _key(table)
-    reading = _readings.get(key) or _remembered(
-        key, read(parts_in(table.site.file), options_of(table), joining_of(table))
+    reading = _readings.get(key) or _cache_reading(
+        key, read_deliveries(parts_in(table.site.file), options_of(table), joining_of(table))
     )
     if position not in range(len(table.files)):
         position = _refused_position(table, reading)
     assert position is not None
-    if (shown := _previews.get((key, position))) is None or shown.table != table:
+    if (preview := _previews.get((key, position))) is None or preview.table != table:
         _previews.clear()
-        shown = _previews[key, position] = Preview(table, position, reading)
-    return shown
+        preview = _previews[key, position] = Preview(table, position, reading)
+    return preview
 
 
 def _refused_position(table: InputTable, reading: Reading) -> int:
@@ -203,7 +205,7 @@ def _key(table: InputTable, without: Path | None = None) -> str:
     return digest(files, [pair for pair in recipes if pair[1]], options)
 
 
-def _remembered(key: str, reading: Reading) -> Reading:
+def _cache_reading(key: str, reading: Reading) -> Reading:
     _readings[key] = reading
     for old in list(_readings)[:-_READINGS_KEPT]:
         _readings.pop(old, None)

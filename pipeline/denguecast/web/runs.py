@@ -67,15 +67,15 @@ class Runs:
         if (run := self._process()) is None or (only_ours and self._child is None):
             return
         # On Windows a virtual environment's Python is only a launcher, and the run is its child.
-        family, found = [], [run]
-        while found:
-            family += found
-            for process in found:
+        family, children = [], [run]
+        while children:
+            family += children
+            for process in children:
                 with suppress(psutil.Error):
                     process.suspend()  # or it could start another job meanwhile
-            found = []
+            children = []
             with suppress(psutil.Error):
-                found = [each for each in run.children(recursive=True) if each not in family]
+                children = [child for child in run.children(recursive=True) if child not in family]
         for process in family:
             with suppress(psutil.Error):
                 process.kill()
@@ -84,7 +84,7 @@ class Runs:
             time.sleep(0.02)
 
     def is_running(self) -> bool:
-        """Ours, or one from the command line."""
+        """Return whether a run is under way, started here or from the command line."""
         if self._process():
             return True
         if not (lock := self._folder.results.lock).exists():
@@ -116,7 +116,7 @@ class Runs:
         stamp = fingerprint(request, settings, find_input_tables(request, settings)) + STAMP_SUFFIX
         stamps = [path for path in results.stamps() if path.name.endswith(stamp)]
         began = max(map(_modified, [self._record, *stamps]))
-        sites = [(each, _state(each, results, running, began)) for each in site_outcomes(results)]
+        sites = [(site, _state(site, results, running, began)) for site in site_outcomes(results)]
         errors = []
         if not running and all(state != "failed" for _, state in sites if stamps):
             lines = (
@@ -148,8 +148,8 @@ def _state(outcome: SiteStatus, results: ResultsFolder, running: bool, began: fl
 def _seconds_left(
     sites: list[tuple[SiteStatus, State]], results: ResultsFolder, began: float
 ) -> float:
-    """At the pace of the sites done since the run `began`."""
-    pages = (results.root / str(each.folder) / "report.html" for each, s in sites if s == "done")
+    """Estimate the time left from the pace of the sites finished since the run `began`."""
+    pages = (results.root / str(site.folder) / "report.html" for site, s in sites if s == "done")
     ends = [end for end in map(_modified, pages) if end >= began]
     pace = (max(ends) - began) / len(ends) if ends else _USUAL_SITE_SECONDS / (os.cpu_count() or 1)
     left = sum(state in ("working", "waiting") for _, state in sites)

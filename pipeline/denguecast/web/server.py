@@ -82,8 +82,8 @@ def guarded(app: Flask, host: str, key: str) -> Flask:
     """Refuse a request that lacks the key, comes from another origin, or names another host."""
     cookie = f"denguecast-{host.rpartition(':')[2]}"  # A browser shares cookies between ports.
 
-    def is_key(given: str | None) -> bool:
-        return hmac.compare_digest((given or "").encode(), key.encode())
+    def is_key(text: str | None) -> bool:
+        return hmac.compare_digest((text or "").encode(), key.encode())
 
     @app.before_request
     def refuse_strangers() -> Response | None:

@@ -18,9 +18,9 @@ from denguecast.ingest.recipe import Recipe, beside
 from denguecast.ingest.sites import Found, Joining, Part, checked, parts_in, unchecked_sites
 from denguecast.report.map.areas import read_areas
 from denguecast.web import deliveries
-from denguecast.web.changes import Changes, changes
+from denguecast.web.changes import Changes, compare_tables
 from denguecast.web.folder import Folder
-from denguecast.web.preview import Preview, Reading, options_of, preview
+from denguecast.web.preview import Preview, Reading, load_preview, options_of
 from denguecast.workflow.inputs import InputTable
 
 Kind = Literal["cases", "rainfall", "people", "ages", "boundaries"]
@@ -31,7 +31,7 @@ class Update:
     """A waiting file, joined to a table by the library. `changes` is None if it cannot be."""
 
     file: Path
-    shown: Preview
+    preview: Preview
     refusal: str = ""
     changes: Changes | None = None
     fits: bool = False
@@ -43,7 +43,7 @@ class Update:
 
     @property
     def table(self) -> InputTable:
-        return self.shown.table
+        return self.preview.table
 
     @property
     def is_cut_off(self) -> bool:
@@ -53,15 +53,15 @@ class Update:
 
 
 def waiting_room(folder: Folder, name: str) -> Path:
-    """A folder for each waiting file, which so keeps its own name."""
+    """Return the folder where a file waits. Each has its own, so it can keep its name."""
     return folder.private("incoming") / hashlib.sha256(name.encode()).hexdigest()[:12]
 
 
 def waiting(folder: Folder) -> dict[str, Path]:
-    """By id, the files that have been dropped and are not yet used, the oldest first."""
+    """Return the dropped files that are not yet used, by id and oldest first."""
     files = (path for path in folder.private("incoming").glob("*/*") if path.suffix != ".yaml")
-    ours = sorted(filter(folder.holds, files), key=lambda path: path.stat().st_mtime_ns)
-    return {path.parent.name: path for path in ours}
+    inside = sorted(filter(folder.holds, files), key=lambda path: path.stat().st_mtime_ns)
+    return {path.parent.name: path for path in inside}
 
 
 def kind_of(file: Path) -> Kind:
@@ -82,19 +82,19 @@ def kind_of(file: Path) -> Kind:
 
 
 def update_by(file: Path, tables: list[InputTable]) -> Update:
-    """For the table that the file continues; else for one of the same name, or the first."""
+    """Join the file to the table that it continues; else to its namesake, or the first."""
     tried = []
     for table in sorted(tables, key=lambda table: file.name not in [f.name for f in table.files]):
-        tried.append(_update(file, preview(table)))
+        tried.append(_update(file, load_preview(table)))
         if tried[-1].fits:
             return tried[-1]
     return tried[0]
 
 
-def _update(file: Path, shown: Preview) -> Update:
-    if not (shown.reading.sites and shown.recipe):
-        return Update(file, shown)
-    options, earlier = options_of(shown.table), parts_in(shown.table.site.file)
+def _update(file: Path, preview: Preview) -> Update:
+    if not (preview.reading.sites and preview.recipe):
+        return Update(file, preview)
+    options, earlier = options_of(preview.table), parts_in(preview.table.site.file)
 
     def read(recipe: Recipe | None, others: list[Part], joining: Joining) -> Found:
         new = Part(file, ReadingOptions(recipe=recipe))
@@ -103,7 +103,7 @@ def _update(file: Path, shown: Preview) -> Update:
     # The library reads a short file as it does the table. A long one gets the latest corrections.
     tried: list[tuple[Recipe | None, Found]] = []
     refusal, as_listed = "", Joining(is_one_place=True)
-    for recipe in (None, shown.recipe.for_another_file(), Recipe()):
+    for recipe in (None, preview.recipe.for_another_file(), Recipe()):
         try:
             tried.append((recipe, read(recipe, earlier, as_listed)))
         except InputError as error:
@@ -112,29 +112,29 @@ def _update(file: Path, shown: Preview) -> Update:
         if recipe or _is_short(file, tried[-1][1]):
             break
     if not tried:
-        return Update(file, shown, refusal)
+        return Update(file, preview, refusal)
     recipe, joined = tried[-1]
     used = joined.recipes[0][1]
     try:
         alone, by_names = read(used, [], Joining()), read(recipe, earlier, Joining("dropped"))
     except InputError as error:
-        return Update(file, shown, text_of(error))
+        return Update(file, preview, text_of(error))
     reading = Reading(joined._replace(sites=list(map(checked, joined.sites))))
-    known = {note for _, note in shown.reading.warnings()}
+    old_warnings = {note for _, note in preview.reading.warnings()}
     return Update(
         file,
-        shown,
-        changes=changes(shown.reading.found, joined, alone),
+        preview,
+        changes=compare_tables(preview.reading.found, joined, alone),
         fits=any(place.files[0] == file.name and place.files[1:] for place in by_names.places),
         recipe=used,
-        is_read_as_before=_columns(used) == _columns(shown.recipe),
+        is_read_as_before=_columns(used) == _columns(preview.recipe),
         is_short=recipe is None,
-        warnings=tuple(pair for pair in reading.warnings() if pair[1] not in known),
+        warnings=tuple(pair for pair in reading.warnings() if pair[1] not in old_warnings),
     )
 
 
 def _is_short(file: Path, joined: Found) -> bool:
-    """Whether the file, which is the newest, covers under a year."""
+    """Return whether the file, which is the newest, covers under a year."""
     newest = (site.deliveries[0] for site in joined.sites if site.deliveries)
     spans = [day_numbers([d.first_day, d.last_day]) for d in newest if d.file == file.name]
     return not spans or bool(np.ptp(spans) < 365)
@@ -151,9 +151,10 @@ def use(update: Update, folder: Folder, keep_old: bool) -> Path:
         update.recipe.save(beside(update.file))
     elif update.table.site.recipe and not update.is_read_as_before:  # That recipe does not fit it.
         Recipe().save(beside(update.file))
-    path = deliveries.add(update.file, update.shown, folder)
-    for file in [] if keep_old else update.table.files:
-        deliveries.take_back(file, folder.table_of(file), folder)
+    path = deliveries.add(update.file, update.preview, folder)
+    if not keep_old:
+        for file in update.table.files:
+            deliveries.take_back(file, folder.table_of(file), folder)
     discard(update.file)
     return path
 

@@ -7,7 +7,7 @@ from denguecast.api.settings import Settings
 from denguecast.core import shipped
 from denguecast.core.files import without_formulas
 from denguecast.ingest.sites import parts_in
-from denguecast.report.map.matching import Place
+from denguecast.report.map.matching import SiteNames
 from denguecast.report.map.outlines import build_outlines
 from denguecast.workflow.inputs import checksum
 from denguecast.workflow.layout import ResultsFolder
@@ -25,7 +25,7 @@ def write_outlines(
         results.atlas.unlink(missing_ok=True)
         return
     is_simulated = checksum(file) == checksum(shipped.EXAMPLE_OUTLINES)
-    places = [Place(site.planned.site, site.planned.label, _codes(site)) for site in sites]
+    places = [SiteNames(site.planned.site, site.planned.label, _codes(site)) for site in sites]
     named, pairs = settings.boundary_property, settings.boundary_pairs
     build_outlines(file, places, is_simulated, named, pairs).write(results.atlas)
 

@@ -30,7 +30,7 @@ def past_forecasts(backtest: Backtest) -> Plot | None:
         return None
     months = months_of(rows["target_end_date"])
     years, observed = in_years(months), backtest.series.table["cases"].loc[months[0] - _LEAD :]
-    held = rows["observed"].between(rows["lower_90"], rows["upper_90"]).sum()
+    inside = rows["observed"].between(rows["lower_90"], rows["upper_90"]).sum()
     axes = new_axes(2.8, top=0.3)
     axes.plot(in_years(observed.index), np.log1p(observed), color=INK, lw=1, label="Reported")
     axes.plot(years, np.log1p(rows["median"]), "o", color=BLUE, markersize=3, label="Forecast")
@@ -38,23 +38,23 @@ def past_forecasts(backtest: Backtest) -> Plot | None:
     axes.vlines(years, *edges, color=SKY, alpha=0.6, linewidth=2.5, label="90% range", zorder=1)
     axis.log_counts_by_year(axes, in_years(observed.index), backtest.series)
     legend_above(axes)
-    sentence = f"The count fell inside the 90% range {held} times out of {len(rows)}."
+    sentence = f"The count fell inside the 90% range {inside} times out of {len(rows)}."
     alt = f"Past forecasts for {_LEAD} months ahead, beside the counts then reported. {sentence}"
     return Plot(axes, "backtest", f"Past forecasts, {_LEAD} months ahead", alt, sentence)
 
 
 def score_by_lead(backtest: Backtest) -> Plot | None:
-    if (ours := backtest.skill()) is None:
+    if (skill := backtest.skill()) is None:
         return None
     axes = _by_lead(backtest, "score")
     axes.set(ylabel="Score (lower is better)", ylim=(0, 1.08 * axes.dataLim.y1 or 1))
-    alt = f"The score of each method by months ahead. This forecast averages {ours.score:.3f}."
+    alt = f"The score of each method by months ahead. This forecast averages {skill.score:.3f}."
     caption = "Solid lines are ours; broken lines are the baselines. Lower is better."
     return Plot(axes, "score-by-lead", "Error by months ahead", alt, caption)
 
 
 def coverage_by_lead(backtest: Backtest) -> Plot | None:
-    if (ours := backtest.skill()) is None:
+    if (skill := backtest.skill()) is None:
         return None
     axes = _by_lead(backtest, "coverage_90")
     axis.mark_level(axes, 0.9)
@@ -62,7 +62,7 @@ def coverage_by_lead(backtest: Backtest) -> Plot | None:
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     alt = (
         "How often each method's 90% range held the count, by months ahead. This forecast's did "
-        f"{fmt.percent(ours.coverage_90)} of the time."
+        f"{fmt.percent(skill.coverage_90)} of the time."
     )
     caption = "An honest range is near the line at 90%. Below it, the range was too narrow."
     return Plot(axes, "coverage-by-lead", "How often the range held the count", alt, caption)
@@ -78,7 +78,7 @@ def _by_lead(backtest: Backtest, measure: str) -> Axes:
         label = forecaster_name(model, [])
         axes.plot(leads, values, line, color=colour, ms=4.5, label=label, zorder=9 - place)
     axes.set_xlabel("Months ahead")
-    shown = leads if len(leads) <= 12 else [lead for lead in leads if lead == 1 or lead % 3 == 0]
-    set_ticks(axes.xaxis, shown, list(map(str, shown)))
+    ticks = leads if len(leads) <= 12 else [lead for lead in leads if lead == 1 or lead % 3 == 0]
+    set_ticks(axes.xaxis, ticks, list(map(str, ticks)))
     legend_above(axes, columns=2)
     return axes

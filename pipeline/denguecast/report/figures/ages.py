@@ -12,22 +12,23 @@ from denguecast.report.style import BLUE, GREY, LIGHT_GREY, VERMILION
 _OLDEST_SHOWN = 80
 
 
-def ages(estimate: AgeEstimate) -> Plot | None:
+def risk_by_age(estimate: AgeEstimate) -> Plot | None:
     if estimate.cannot_tell:
         return None
     rows, axes = estimate.fitted, new_axes(2.8)
     # By single years of age, since the groups can differ from year to year.
     people = people_by_single_age(rows)[:, :_OLDEST_SHOWN]
     lived = np.where(people.any(axis=0), people.sum(axis=0), np.nan)
-    seen, fitted = (
+    observed, fitted = (
         (rows[name] / rows["people"]).to_numpy() @ people / lived for name in ("cases", "fitted")
     )
     mean = rows["cases"].sum() / rows["people"].sum()
-    axes.stairs(np.nan_to_num(seen / mean), fill=True, color=LIGHT_GREY, label="Reported")
+    axes.stairs(np.nan_to_num(observed / mean), fill=True, color=LIGHT_GREY, label="Reported")
     axes.stairs(fitted / mean, baseline=None, color=BLUE, linewidth=1.8, label="Fitted")
     axes.set(xlim=(0, _OLDEST_SHOWN), xlabel="Age", ylabel="Risk, over that of all ages")
     legend_above(axes)
-    alt = f"Reported and fitted risk by age. The reported is highest from age {np.nanargmax(seen)}."
+    highest = np.nanargmax(observed)
+    alt = f"Reported and fitted risk by age. The reported risk is highest from age {highest}."
     caption = (
         "Cases for each person, in all years together. "
         "The peak is younger where there is more dengue."

@@ -33,35 +33,35 @@ def campaign(analysis: SiteAnalysis) -> Plot | None:
     axes.axhline(0, color=GREY, linewidth=0.8)
     axis.months(axes, months_of(months), every=1)
     axes.set(xlabel="Month in which the campaign starts", ylabel="Fewer reported cases")
-    axis.percent(axes)
+    axis.percent_ticks(axes)
     legend_above(axes, columns=2)
     return Plot(axes, "campaign", "Cases averted or put off, by starting month", alt, caption)
 
 
 def elasticities(analysis: SiteAnalysis) -> Plot | None:
-    model, found = analysis.best.model, analysis.best.constant.elasticities
-    known = {name: value for name, value in found.items() if value is not None}
-    shown = sorted((n for n in known if abs(known[n]) >= _NO_EFFECT), key=known.__getitem__)
-    if not shown:
+    model, by_name = analysis.best.model, analysis.best.constant.elasticities
+    defined = {name: value for name, value in by_name.items() if value is not None}
+    names = sorted((n for n in defined if abs(defined[n]) >= _NO_EFFECT), key=defined.__getitem__)
+    if not names:
         return None
-    values = [known[name] for name in shown]
-    axes = new_axes(max(3.0, 0.6 + 0.18 * len(shown)), left=2.1, top=0.1)
+    values = [defined[name] for name in names]
+    axes = new_axes(max(3.0, 0.6 + 0.18 * len(names)), left=2.1, top=0.1)
     colours = [VERMILION if value > 0 else BLUE for value in values]
-    bars = axes.barh(range(len(shown)), values, color=colours)
+    bars = axes.barh(range(len(names)), values, color=colours)
     for bar, value in zip(bars, values, strict=True):
         # On the empty side of the axis, where a label always has room.
-        at, side = (-0.08, "right") if value > 0 else (0.08, "left")
+        x, side = (-0.08, "right") if value > 0 else (0.08, "left")
         text = f"{'+' * (value > 0)}{fmt.fixed(value)}"
-        axes.text(at, bar.get_center()[1], text, ha=side, va="center", fontsize=9)
-    set_ticks(axes.yaxis, range(len(shown)), [term(n, model, capital=True) for n in shown], 9.5)
+        axes.text(x, bar.get_center()[1], text, ha=side, va="center", fontsize=9)
+    set_ticks(axes.yaxis, range(len(names)), [term(n, model, capital=True) for n in names], 9.5)
     axes.tick_params(axis="y", length=0)
     axes.spines.left.set_visible(False)
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.grid(False)
     axes.set(xlabel="Change in R0 (%)", xlim=(min(*values, -1) - 0.1, max(*values, 1) + 0.1))
     caption = "The change in R0 when each rises by 1% (its elasticity)."
-    if negligible := [term(name, model) for name in known if name not in shown]:
+    if negligible := [term(name, model) for name in defined if name not in names]:
         caption += f" Next to no effect: {fmt.join_and(negligible)}."
-    each = (f"{term(name, model)} {fmt.fixed(known[name])}" for name in shown)
-    alt = f"Elasticities of R0: {fmt.join_and(each)}."
+    descriptions = (f"{term(name, model)} {fmt.fixed(defined[name])}" for name in names)
+    alt = f"Elasticities of R0: {fmt.join_and(descriptions)}."
     return Plot(axes, "elasticities", "What R0 responds to", alt, caption)

@@ -43,7 +43,7 @@ _FIGURES: dict[type, tuple[Callable[[Any], Plot | list[Plot] | None], ...]] = {
     ),
     Backtest: (accuracy.past_forecasts, accuracy.score_by_lead, accuracy.coverage_by_lead),
     FitTables: (
-        *(fit.filtered, fit.trajectory, fit.residuals, fit.autocorrelation, fit.profiles),
+        *(fit.filtered, fit.trajectory, fit.residuals, fit.error_autocorrelation, fit.profiles),
         recruitment.through_the_record,
     ),
     SiteAnalysis: (
@@ -58,7 +58,7 @@ _FIGURES: dict[type, tuple[Callable[[Any], Plot | list[Plot] | None], ...]] = {
         stability.eigenvalues,
     ),
     ScenarioResults: (scenarios.paths,),
-    AgeEstimate: (ages.ages, ages.trend),
+    AgeEstimate: (ages.risk_by_age, ages.trend),
 }
 
 
@@ -80,7 +80,7 @@ def draw_all(site: SiteResults, cache: Cache | None = None) -> dict[str, Chart]:
                 drawn = rendered(monthly)
             else:
                 stored = cache.get(site.monthly_results(), lambda: _as_json(rendered(monthly)))
-                drawn = [Chart(**each | {"png": b64decode(each["png"])}) for each in stored]
+                drawn = [Chart(**fields | {"png": b64decode(fields["png"])}) for fields in stored]
             charts = {chart.name: chart for chart in (*rendered([site.forecast]), *drawn)}
         if language() != "en":
             for plot in plots_of(site.forecast):
@@ -119,8 +119,9 @@ def figure_of(results: Sequence[Result | Fits], name: str | None) -> Figure:
 def plots_of(result: Result) -> Iterator[Plot]:
     simulated = getattr(result, "series", result).simulated  # type: ignore[union-attr]
     for figure in _FIGURES[type(result)]:
-        found = figure(result)
-        for plot in [found] if isinstance(found, Plot) else found or []:
+        drawn = figure(result) or []
+        plots = [drawn] if isinstance(drawn, Plot) else drawn
+        for plot in plots:
             if simulated:  # a figure's file may be passed on without its page
                 where = plot.axes.transAxes
                 plot.axes.text(0.5, 0.8, tr("SIMULATED"), transform=where, weight="bold", **_STAMP)

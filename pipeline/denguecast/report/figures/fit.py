@@ -63,7 +63,7 @@ def residuals(fits: FitTables) -> Plot:
     return Plot(axes, "residuals", "What the fit misses (residuals)", alt, caption)
 
 
-def autocorrelation(fits: FitTables) -> Plot | None:
+def error_autocorrelation(fits: FitTables) -> Plot | None:
     best = fits.analysed
     rows = rows_for_fit(best, fits.autocorrelation).dropna()
     if rows.empty:
@@ -97,21 +97,21 @@ def _profile(fits: FitTables, fit: Row, parameter: str, name: str) -> Plot | Non
     rows = rows[rows["parameter"] == parameter]
     if rows.empty:
         return None
-    found, axes = fits.estimates(fit)[parameter], new_axes(2.5, left=0.55, top=0.3)
-    interval = found["lower_90"], found["upper_90"]
+    estimate, axes = fits.estimates(fit)[parameter], new_axes(2.5, left=0.55, top=0.3)
+    interval = estimate["lower_90"], estimate["upper_90"]
     axes.axvspan(*interval, color=SKY, alpha=0.25, linewidth=0, label="90% interval")
-    axes.axvline(found["value"], color=INK, linewidth=1, linestyle="--", label="Estimate")
+    axes.axvline(estimate["value"], color=INK, linewidth=1, linestyle="--", label="Estimate")
     axes.plot(rows["value"], rows["cost_above_best"], "o-", color=BLUE, markersize=4)
     label = term(parameter, capital=True)
-    axes.set_xlabel(f"{label} ({found['unit']})" if found["unit"] else label)
+    axes.set_xlabel(f"{label} ({estimate['unit']})" if estimate["unit"] else label)
     axes.set(ylabel="Extra misfit", ylim=(-0.3, _PROFILE_TOP))
     axes.use_sticky_edges = False
     axis.round_ticks(axes.xaxis)
     legend_above(axes)
     caption = (
-        f"{fmt.capital(found['meaning'])}: {fmt.number(found['value'])} (90% interval "
+        f"{fmt.capital(estimate['meaning'])}: {fmt.number(estimate['value'])} (90% interval "
         f"{' to '.join(map(fmt.number, interval))}), in {fit_name(fit)}."
     )
     subject = label if fit is fits.analysed else f"{label} after rain"
     alt = f"How the misfit rises as {term(parameter)} leaves its best value. {caption}"
-    return Plot(axes, name, f"{subject}: {found['verdict']}", alt, caption)
+    return Plot(axes, name, f"{subject}: {estimate['verdict']}", alt, caption)

@@ -34,16 +34,21 @@ def fan(forecast: Forecast) -> Plot:
     observed, ahead = forecast.series.table["cases"].reindex(months), monthly.reindex(months)
     # By their places among the months.
     filling = {(pd.Period(m.month) - months[0]).n: m for m in forecast.summary.filling}
-    whole = min([*filling, _PAST_MONTHS]) - 1
-    ahead.iloc[whole] = observed.iloc[whole]  # the fan opens from here
-    for at, each in filling.items():
-        ahead.iloc[at], observed.iloc[at] = [vars(each.expected)[c] for c in ahead.columns], np.nan
+    last_complete = min([*filling, _PAST_MONTHS]) - 1
+    ahead.iloc[last_complete] = observed.iloc[last_complete]  # the fan opens from here
+    for position, outlook in filling.items():
+        ahead.iloc[position], observed.iloc[position] = (
+            [vars(outlook.expected)[c] for c in ahead.columns],
+            np.nan,
+        )
     axes, x = new_axes(3.2, top=0.48, bottom=0.45), np.arange(len(months))
     _draw_fan(axes, x, observed, ahead)
-    for at, each in filling.items():
-        axes.plot(at, each.reported, "o", color=INK, mfc="white", ms=4, zorder=5, clip_on=False)
+    for position, outlook in filling.items():
+        axes.plot(
+            position, outlook.reported, "o", color=INK, mfc="white", ms=4, zorder=5, clip_on=False
+        )
     years = forecast.summary.outbreak_years
-    usual = {each.month: each.median_of_earlier_years for each in forecast.summary.months}
+    usual = {outlook.month: outlook.median_of_earlier_years for outlook in forecast.summary.months}
     year_before = forecast.like_for_like.reindex(months - 12)
     _draw_usual(axes, x, year_before, [usual.get(str(month)) for month in months], years)
     _draw_threshold(axes, x, forecast.thresholds.reindex(months))
@@ -104,8 +109,8 @@ def peak_month(forecast: Forecast) -> Plot | None:
     if not season.has_peak:
         return None
     months = pd.PeriodIndex(chances.index)
-    whole = PeakWindow(season.peak_from, season.peak_to, season.peak_window_chance)
-    windows = season.separate_peaks or (whole,)
+    single_window = PeakWindow(season.peak_from, season.peak_to, season.peak_window_chance)
+    windows = season.separate_peaks or (single_window,)
     likely = [any(w.first_month <= str(m) <= w.last_month for w in windows) for m in months]
     axes = new_axes(2.8, left=0.65, right=0.05, top=0.15, bottom=0.45)
     bars = axes.bar(range(12), chances, color=[BLUE if inside else LIGHT_GREY for inside in likely])
@@ -174,12 +179,12 @@ def weekly_fan(forecast: Forecast) -> Plot | None:
     if weekly is None or days is None:
         return None
     last_day = forecast.summary.last_day_seen
-    shown = max(_PAST_WEEKS, pd.Timestamp(last_day).day_of_year // 7)  # all of this year
-    past = day_numbers(last_day) - 7 * np.arange(shown)[::-1]
+    past_weeks = max(_PAST_WEEKS, pd.Timestamp(last_day).day_of_year // 7)  # all of this year
+    past = day_numbers(last_day) - 7 * np.arange(past_weeks)[::-1]
     x = np.r_[past, day_numbers(weekly.index)]
     observed = pd.Series(days.weeks_to(past), past).reindex(x)
     axes = new_axes(2.8, top=0.48, bottom=0.45)
-    _draw_fan(axes, x - 3, observed, weekly.set_axis(x[shown:]).reindex(x))
+    _draw_fan(axes, x - 3, observed, weekly.set_axis(x[past_weeks:]).reindex(x))
     years = forecast.summary.outbreak_years
     weeks = pd.DataFrame(
         [(week.median_of_earlier_years, week.threshold) for week in forecast.summary.weeks],

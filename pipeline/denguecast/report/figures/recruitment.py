@@ -48,8 +48,8 @@ def _rain_below(axes: Axes, rows: DataFrame) -> list[Patch]:
     kinds = (("Rain (right axis)", BLUE, False), ("Usual rain, filled in", LIGHT_GREY, True))
     entries = []
     for label, colour, filled in kinds:
-        if (shown := rows["rainfall_filled"] == filled).any():
-            behind.fill_between(years, rain.where(shown, 0), step="mid", color=colour, lw=0)
+        if (selected := rows["rainfall_filled"] == filled).any():
+            behind.fill_between(years, rain.where(selected, 0), step="mid", color=colour, lw=0)
             entries.append(Patch(label=label, color=colour))
     step = float(f"{rain.max() / 2:.1g}")
     behind.set(ylim=(0, rain.max() / (0.9 * _RAIN_SHARE)), yticks=[0, step, 2 * step])

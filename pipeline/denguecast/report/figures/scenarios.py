@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from denguecast.analysis.scenario_results import Answer, ScenarioResults
+from denguecast.analysis.scenario_results import ScenarioAnswer, ScenarioResults
 from denguecast.report import axis
 from denguecast.report import formatting as fmt
 from denguecast.report.chart import Plot, legend_above, new_axes
@@ -14,13 +14,13 @@ from denguecast.report.style import BLUE, GREY, INK, VERMILION
 def paths(results: ScenarioResults) -> list[Plot]:
     """Plot each scenario that has an answer. The files are numbered, since names are the user's."""
     return [
-        _paths(results, each.answer, f"scenario-{number}")
-        for number, each in enumerate(results.scenarios, start=1)
-        if each.answer
+        _paths(results, scenario.answer, f"scenario-{number}")
+        for number, scenario in enumerate(results.scenarios, start=1)
+        if scenario.answer
     ]
 
 
-def _paths(results: ScenarioResults, answer: Answer, name: str) -> Plot:
+def _paths(results: ScenarioResults, answer: ScenarioAnswer, name: str) -> Plot:
     past, first = axis.floats(results.past), pd.Period(results.first_month)
     months = pd.period_range(first - len(past), periods=len(past) + len(answer.without.monthly))
     years, axes = axis.in_years(months), new_axes(3.0, top=0.3)

@@ -22,10 +22,10 @@ _NEAR_ZERO = 1e-5  # per day: slower than a human lifetime
 def eigenvalues(analysis: SiteAnalysis) -> Plot:
     equilibria = analysis.best.constant.equilibria
     axes = new_axes(2.8, left=0.85, top=0.3)
-    for found in equilibria:
-        real, imaginary = _signed_log(floats(found.eigenvalues)).T
-        label = f"{fmt.capital(found.kind)}: {found.verdict}"
-        axes.plot(real, imaginary, linestyle="none", label=label, **_STYLES[found.kind])
+    for equilibrium in equilibria:
+        real, imaginary = _signed_log(floats(equilibrium.eigenvalues)).T
+        label = f"{fmt.capital(equilibrium.kind)}: {equilibrium.verdict}"
+        axes.plot(real, imaginary, linestyle="none", label=label, **_STYLES[equilibrium.kind])
     wide = max(abs(axes.dataLim.x0), abs(axes.dataLim.x1), 4) + 0.6
     tall = max(abs(axes.dataLim.y1), 2) + 0.6
     axes.axvspan(0, wide, color=VERMILION, alpha=0.07, linewidth=0)

@@ -102,8 +102,8 @@ def r0_against_rain(analysis: SiteAnalysis) -> Plot | None:
 
 
 def effective(analysis: SiteAnalysis) -> Plot:
-    found = analysis.best.effective
-    years, values = in_years(found.months), floats(found.values)
+    series = analysis.best.effective
+    years, values = in_years(series.months), floats(series.values)
     axes = new_axes(2.8, left=0.6, top=0.3)
     axes.plot(years, values, color=INK, linewidth=0.9, label="Re")
     above = {"where": (values > 1).tolist(), "label": "Above 1: cases grow"}
@@ -112,7 +112,7 @@ def effective(analysis: SiteAnalysis) -> Plot:
     axes.set_ylabel("Re (cases per case)")
     axis.years(axes, years)
     legend_above(axes)
-    latest = f"In {fmt.month(found.months[-1])} it was {fmt.fixed(values[-1])}."
+    latest = f"In {fmt.month(series.months[-1])} it was {fmt.fixed(values[-1])}."
     alt = f"The effective reproduction number in each month of the record. {latest}"
     caption = f"As the analysed fit has it, with each month's immunity and weather. {latest}"
     return Plot(axes, "effective-r", "Re through the record", alt, caption)
@@ -123,15 +123,15 @@ def infections(analysis: SiteAnalysis) -> Plot | None:
         return None
     axes = new_axes(2.8, left=0.9, top=0.3)
     years, shares = floats([(year.year, year.share_infected) for year in implied.years]).T
-    whole = [year.months == 12 for year in implied.years]
-    axes.bar(years, shares, color=[BLUE if each else SKY for each in whole])
+    is_complete = [year.months == 12 for year in implied.years]
+    axes.bar(years, shares, color=[BLUE if complete else SKY for complete in is_complete])
     axes.axhline(implied.share_infected, color=INK, lw=1, linestyle="--", label="Average year")
     axis.whole_years(axes, "Year")
     axes.set_ylabel("People infected")
-    axis.percent(axes)
+    axis.percent_ticks(axes)
     legend_above(axes)
     caption = "Infections, reported or not, in the months that have a count."
-    caption += "" if all(whole) else " A pale year has fewer than twelve."
+    caption += "" if all(is_complete) else " A pale year has fewer than twelve."
     alt = (
         "The share of people that the analysed fit infects in each year, which averages "
         f"{fmt.small_percent(implied.share_infected)}."

@@ -33,15 +33,15 @@ def _smallest(outlines: list[dict[str, str]]) -> int:
     return -len(outlines)
 
 
-def read_areas(path: Path, merit: Callable[[list[dict[str, str]]], int] = _smallest) -> list[Area]:
+def read_areas(path: Path, score: Callable[[list[dict[str, str]]], int] = _smallest) -> list[Area]:
     """Read the features that have an area, joining those whose properties are all the same.
 
     Args:
         path: The file.
-        merit: Scores a layer by its outlines' properties, to choose among those of a zip file.
+        score: Scores a layer by its outlines' properties, to choose among those of a zip file.
     """
     areas: dict[frozenset[tuple[str, str]], Area] = {}
-    for number, feature in enumerate(_features(path, merit), 1):
+    for number, feature in enumerate(_features(path, score), 1):
         try:
             properties, rings = _properties(feature), list(_rings(feature.get("geometry")))
         except (ValueError, LookupError, TypeError, AttributeError, OverflowError):
@@ -66,7 +66,7 @@ def signed_area(ring: Ring) -> float:
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
-def _features(path: Path, merit: Callable[[list[dict[str, str]]], int]) -> list[Any]:
+def _features(path: Path, score: Callable[[list[dict[str, str]]], int]) -> list[Any]:
     try:
         if path.stat().st_size > LARGEST_MB * 10**6:
             raise InputError(
@@ -81,7 +81,7 @@ def _features(path: Path, merit: Callable[[list[dict[str, str]]], int]) -> list[
     if content.startswith(b"PK"):
         from denguecast.report.map.shapefiles import zipped_features
 
-        return zipped_features(path, lambda records: merit(list(map(_plain, records))))
+        return zipped_features(path, lambda records: score(list(map(_plain, records))))
     if path.suffix.lower() == ".shp":
         raise InputError(f"{path.name}: its names are in the .dbf file; zip the two together")
     try:
@@ -108,13 +108,15 @@ def _features(path: Path, merit: Callable[[list[dict[str, str]]], int]) -> list[
 
 
 def _properties(feature: dict[str, Any]) -> dict[str, str]:
-    given = dict(feature.get("properties") or {})
-    own = {key: value for key, value in feature.items() if key != "type"}
-    return _plain(given | {f"feature {k}" if k in given else k: v for k, v in own.items()})
+    properties = dict(feature.get("properties") or {})
+    members = {key: value for key, value in feature.items() if key != "type"}
+    return _plain(
+        properties | {f"feature {k}" if k in properties else k: v for k, v in members.items()}
+    )
 
 
-def _plain(given: Mapping[str, Any]) -> dict[str, str]:
-    plain = ((key, value) for key, value in given.items() if type(value) in (str, int, float))
+def _plain(properties: Mapping[str, Any]) -> dict[str, str]:
+    plain = ((key, value) for key, value in properties.items() if type(value) in (str, int, float))
     return {_text(key): text for key, value in plain if (text := _text(value))}
 
 

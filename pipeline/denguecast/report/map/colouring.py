@@ -38,7 +38,7 @@ class View:
     """By site, without those whose value is unknown."""
 
     def count(self, band: Band) -> int:
-        return sum(each is band for each in self.band_of.values())
+        return sum(site_band is band for site_band in self.band_of.values())
 
 
 class SiteMap:
@@ -68,8 +68,8 @@ class SiteMap:
             _by_value("size", sizes, _SIZE, _TENTHS_STEPS, 10),
         ]
         rates = {site: row.figures.this_year_per_100k for site, row in sites.items()}
-        if known := sorted(rate for rate in rates.values() if rate is not None):
-            self.views.append(_by_value("rate", rates, _RATE, _rate_steps(known), 10))
+        if known_rates := sorted(rate for rate in rates.values() if rate is not None):
+            self.views.append(_by_value("rate", rates, _RATE, _rate_steps(known_rates), 10))
 
 
 def _labels(drawn: Sequence[tuple[Shape, IndexRow]], width: int) -> list[tuple[str, int, int]]:
@@ -107,8 +107,8 @@ def _by_value(
     lows = [None, *(step / per_unit for step in steps)]
     highs = [*((step - 1) / per_unit for step in steps), None]
     bands = list(map(Band, colours, lows, highs))
-    known = {site: round(per_unit * value) for site, value in values.items() if value is not None}
-    return View(name, bands, {site: bands[bisect_right(steps, n)] for site, n in known.items()})
+    rounded = {site: round(per_unit * value) for site, value in values.items() if value is not None}
+    return View(name, bands, {site: bands[bisect_right(steps, n)] for site, n in rounded.items()})
 
 
 def _by_month(months: Mapping[str, str]) -> View:
@@ -118,9 +118,9 @@ def _by_month(months: Mapping[str, str]) -> View:
     if len(groups) > len(_PEAK):
         window = busiest_window(list(months.values()), len(_PEAK) - 2)
         before = [month for month in distinct if month < window[0]]
-        own = [[month] for month in distinct if month in window]
+        inside = [[month] for month in distinct if month in window]
         after = [month for month in distinct if month > window[-1]]
-        groups = list(filter(None, [before, *own, after]))
+        groups = list(filter(None, [before, *inside, after]))
     stride = (len(_PEAK) - 1) / max(len(groups) - 1, 1)
     bands = [Band(_PEAK[round(n * stride)], group[0], group[-1]) for n, group in enumerate(groups)]
     band_for = {month: band for band, group in zip(bands, groups, strict=True) for month in group}

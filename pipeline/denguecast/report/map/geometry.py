@@ -32,10 +32,10 @@ def svg_path(rings: Sequence[Ring]) -> str:
     """Return SVG path data in whole units, without the rings that are too small to see."""
     parts = []
     for ring in rings:
-        whole = ring.round().astype(int)
-        steps = [f"{x} {y}" for x, y in np.diff(whole, axis=0) if x or y]
+        rounded = ring.round().astype(int)
+        steps = [f"{x} {y}" for x, y in np.diff(rounded, axis=0) if x or y]
         if len(steps) >= 2:
-            parts.append(f"M{whole[0, 0]} {whole[0, 1]}l{' '.join(steps)}z")
+            parts.append(f"M{rounded[0, 0]} {rounded[0, 1]}l{' '.join(steps)}z")
     return "".join(parts).replace(" -", "-")
 
 

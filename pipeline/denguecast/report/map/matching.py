@@ -18,8 +18,8 @@ Properties = Sequence[Mapping[str, str]]
 
 
 @dataclass(frozen=True)
-class Place:
-    """What a site goes by."""
+class SiteNames:
+    """The key, label and codes by which a site can be found on a map."""
 
     site: str
     label: str
@@ -27,7 +27,10 @@ class Place:
     """What its tables call it, if the settings have given it another name."""
 
     def names(self) -> tuple[tuple[str, ...], ...]:
-        """By kind, the surest first. A site `mexico` labelled "Mexico City" is not Mexico."""
+        """Return its names by kind, the most reliable first.
+
+        The key `mexico` of a site labelled "Mexico City" is left out, since it is not Mexico.
+        """
         shortened = set(words(self.site).split()) < set(words(self.label).split())
         return self.codes, () if shortened and self.site.isalpha() else (self.site,), (self.label,)
 
@@ -60,8 +63,8 @@ class Matches:
         return sum(agreed), len(agreed) - sum(agreed)
 
 
-def match(
-    places: Sequence[Place],
+def match_outlines(
+    places: Sequence[SiteNames],
     outlines: Properties,
     named: str | None = None,
     pairs: Mapping[str, str] | None = None,
@@ -75,59 +78,59 @@ def match(
         pairs: For a site's key or label, a value that only its outline has.
     """
     if named is not None and named not in _keys(outlines):
-        there = first_few(_keys(outlines), 20)
-        raise InputError(f"the boundaries have no property {named!r}; they have {there}")
-    found = Matches(_paired_by_user(places, outlines, pairs or {}))
+        available = first_few(_keys(outlines), 20)
+        raise InputError(f"the boundaries have no property {named!r}; they have {available}")
+    matches = Matches(_paired_by_user(places, outlines, pairs or {}))
     pairings = sorted(_pairings(places, outlines), key=lambda p: len(p[2]), reverse=True)
     for key, _, outline_of in pairings:
         if key == named:
-            found.add(key, outline_of)
+            matches.add(key, outline_of)
     for key, numeric, outline_of in pairings:
-        agree, conflict = found.votes(outline_of)
+        agree, conflict = matches.votes(outline_of)
         # One conflict may be the user's own correction.
         if not numeric and conflict <= agree + len(pairs or {}):
-            found.add(key, outline_of)
+            matches.add(key, outline_of)
     # A list's own serial numbers fit official codes just as well as the codes themselves do.
     for key, numeric, outline_of in pairings:
-        agree, conflict = found.votes(outline_of)
+        agree, conflict = matches.votes(outline_of)
         if numeric and not conflict and agree < len(outline_of):
             if agree >= max(2, len(outline_of) / 2):
-                found.add(key, outline_of)
-            elif key not in found.unconfirmed:
-                found.unconfirmed.append(key)
-    return found
+                matches.add(key, outline_of)
+            elif key not in matches.unconfirmed:
+                matches.unconfirmed.append(key)
+    return matches
 
 
 def outline_names(outlines: Properties) -> list[str]:
-    """From the property that reads most like names, or else any that tells the outlines apart."""
+    """Name the outlines by the property that looks most like names, or else by a unique one."""
 
     def merit(key: str) -> tuple[int, bool, int]:
-        values = {each[key] for each in outlines if key in each}
+        values = {outline[key] for outline in outlines if key in outline}
         wordy = sum(
             any(map(str.isalpha, v)) and not re.search(r"[\d|]|^[A-Z-]+$", v) for v in values
         )
         return wordy, "name" in key.lower(), len(values)
 
     keys = sorted(_keys(outlines), key=merit, reverse=True)
-    return [next((each[key] for key in keys if key in each), "?") for each in outlines]
+    return [next((outline[key] for key in keys if key in outline), "?") for outline in outlines]
 
 
 def _keys(outlines: Properties) -> list[str]:
-    return list(dict.fromkeys(key for each in outlines for key in each))
+    return list(dict.fromkeys(key for outline in outlines for key in outline))
 
 
 def _paired_by_user(
-    places: Sequence[Place], outlines: Properties, pairs: Mapping[str, str]
+    places: Sequence[SiteNames], outlines: Properties, pairs: Mapping[str, str]
 ) -> dict[str, int]:
-    """A site that is not in this run is passed over, since `--site` may have left it out."""
-    labels, found = {place.site: place.label for place in places}, dict[str, int]()
+    """Return the user's own pairs. A site that `--site` left out of this run is skipped."""
+    labels, outline_of = {place.site: place.label for place in places}, dict[str, int]()
     for name, value in pairs.items():
         key, equals, rest = value.partition("=")
-        keys, wanted = ([key], rest) if equals else (_keys(outlines), value)
+        keys, target = ([key], rest) if equals else (_keys(outlines), value)
         fitting = [
             number
-            for number, each in enumerate(outlines)
-            if any(place_key(each[k]) == place_key(wanted) for k in keys if k in each)
+            for number, outline in enumerate(outlines)
+            if any(place_key(outline[k]) == place_key(target) for k in keys if k in outline)
         ]
         if len(fitting) != 1:
             raise InputError(
@@ -135,22 +138,24 @@ def _paired_by_user(
                 "give a name or code that only one has, or PROPERTY=VALUE"
             )
         for site in sites_named(name, labels):
-            if fitting[0] in found.values():
+            if fitting[0] in outline_of.values():
                 raise InputError(f"two sites are paired with the outline {value!r}")
-            found[site] = fitting[0]
-    return found
+            outline_of[site] = fitting[0]
+    return outline_of
 
 
 def _pairings(
-    places: Sequence[Place], outlines: Properties
+    places: Sequence[SiteNames], outlines: Properties
 ) -> Iterator[tuple[str, bool, dict[str, int]]]:
     """Yield a property, whether bare numbers were compared, and the pairs that this gives."""
     for kind in zip(*(place.names() for place in places), strict=True):
-        names = [(p.site, n) for p, own in zip(places, kind, strict=True) for n in own]
+        names = [
+            (p.site, n) for p, place_names in zip(places, kind, strict=True) for n in place_names
+        ]
         texts = [(site, name) for site, name in names if any(map(str.isalpha, name))]
         numbers = [(site, number) for site, name in names if (number := _number_in(name))]
         for key in _keys(outlines):
-            values = [each.get(key, "") for each in outlines]
+            values = [outline.get(key, "") for outline in outlines]
             yield key, False, _pairs(texts, values, outlines)
             yield key, True, _pairs(numbers, list(map(_number_in, values)), outlines)
 
@@ -167,19 +172,19 @@ def _pairs(
     """Pair the sites and outlines that fit one another better than they fit anything else."""
     spelt: dict[str, list[tuple[int, str, str]]] = {}
     for number, value in enumerate(values if names else ()):
-        for each in value.split("|"):  # as GADM joins an outline's other names
-            stem, kind = name_and_kind(each)
-            spelt.setdefault(stem, []).append((number, place_key(each), kind))
+        for spelling in value.split("|"):  # as GADM joins an outline's other names
+            stem, kind = name_and_kind(spelling)
+            spelt.setdefault(stem, []).append((number, place_key(spelling), kind))
 
     def fits(name: str) -> set[tuple[int, int]]:
-        """How far from the name each outline is that may be meant, and which it is."""
-        stem, own = name_and_kind(name)
+        """Return the distance from the name, and the position, of each outline that may match."""
+        stem, name_kind = name_and_kind(name)
         stems = [s for s in spelt if s.startswith(stem)] if name.endswith(CUT_SHORT) else [stem]
         return {
-            (0 if key == place_key(name) else 1 if kind == own else 2, number)
-            for each in stems
-            for number, key, kind in spelt.get(each, ())
-            if stem and (kind == own or not (kind and own))
+            (0 if key == place_key(name) else 1 if kind == name_kind else 2, number)
+            for candidate in stems
+            for number, key, kind in spelt.get(candidate, ())
+            if stem and (kind == name_kind or not (kind and name_kind))
         }
 
     best = {}

@@ -11,11 +11,11 @@ from denguecast.core.errors import InputError
 from denguecast.core.validation import Record
 from denguecast.report.map import geometry
 from denguecast.report.map.areas import read_areas
-from denguecast.report.map.matching import Place, Properties, match, outline_names
+from denguecast.report.map.matching import Properties, SiteNames, match_outlines, outline_names
 
 
 def _dot_radius(outlines: int) -> int:
-    """Of the dot for a site too small to see or touch. Among many, it must not hide the next."""
+    """Return the radius of the dot for a tiny site. It shrinks where there are many sites."""
     return round(np.clip(75 / outlines**0.5, 2, 6))
 
 
@@ -45,24 +45,24 @@ class MapOutlines(Record):
 
 def build_outlines(
     file: Path,
-    places: Sequence[Place],
+    places: Sequence[SiteNames],
     made_up: bool = False,
     named: str | None = None,
     pairs: Mapping[str, str] | None = None,
 ) -> MapOutlines:
-    """Read, match and simplify the outlines. `named` and `pairs` are as for `match`."""
+    """Read, match and simplify the outlines. `named` and `pairs` are as for `match_outlines`."""
 
     def merit(layer: Properties) -> int:
         try:
-            found = match(places, layer, named, pairs)
+            matches = match_outlines(places, layer, named, pairs)
         except InputError:
             return -1
-        return 2 * len(found.outline_of) + bool(found.unconfirmed)
+        return 2 * len(matches.outline_of) + bool(matches.unconfirmed)
 
     areas = read_areas(file, merit)
     properties = [area.properties for area in areas]
-    found = match(places, properties, named, pairs)
-    site_of = {number: site for site, number in found.outline_of.items()}
+    matches = match_outlines(places, properties, named, pairs)
+    site_of = {number: site for site, number in matches.outline_of.items()}
     flat = geometry.projected([ring for area in areas for ring in area.rings])
     rings = zip(flat, geometry.simplified(flat), strict=True)
     sized = []
@@ -80,6 +80,6 @@ def build_outlines(
         width=width,
         height=height,
         shapes=tuple(shape for _, shape in sorted(sized, key=lambda pair: -round(pair[0]))),
-        matched_by=tuple(found.by),
-        unconfirmed=tuple(found.unconfirmed),
+        matched_by=tuple(matches.by),
+        unconfirmed=tuple(matches.unconfirmed),
     )

@@ -28,8 +28,8 @@ _DAMAGE = (
 )
 
 
-def zipped_features(path: Path, merit: Merit) -> list[dict[str, Any]]:
-    """Return the features of the layer of most `merit`; of equals, the one with fewest outlines.
+def zipped_features(path: Path, score: Merit) -> list[dict[str, Any]]:
+    """Return the features of the layer of most `score`; of equals, the one with fewest outlines.
 
     A download often holds a layer for the country, one for its provinces, and so on.
     """
@@ -37,7 +37,7 @@ def zipped_features(path: Path, merit: Merit) -> list[dict[str, Any]]:
         with ZipFile(path) as archive, warnings.catch_warnings(action="ignore"):
             layers = list(_layers(archive, path.name))
             if layers:
-                shp, records = max(layers, key=lambda layer: (merit(layer[1]), -len(layer[1])))
+                shp, records = max(layers, key=lambda layer: (score(layer[1]), -len(layer[1])))
                 shapes = shapefile.Reader(shp=io.BytesIO(archive.read(shp))).iterShapes()
                 return [
                     {"properties": record, "geometry": shape.__geo_interface__}
