@@ -12,7 +12,7 @@ from denguecast.core.names import place_key, sites_named
 from denguecast.core.notes import Note, phrase
 from denguecast.data.periods import redistribute
 from denguecast.data.storage import load_series, save_series
-from denguecast.ingest.messages import collapsed
+from denguecast.ingest.messages import group_notes
 
 
 @pytest.mark.parametrize(
@@ -60,12 +60,12 @@ def test_a_ledger_is_stored_as_figures(tmp_path):
 def test_a_note_of_an_earlier_release_is_shown_as_it_is():
     text = "a.csv: cases of 2020-01 to 2020-02: 9 in the file, 9 kept."
     note = TypeAdapter(Note).validate_python({"level": "info", "text": text})
-    assert collapsed([("Nan", note)], 1) == {"note": [text], "warning": []}
+    assert group_notes([("Nan", note)], 1) == {"note": [text], "warning": []}
 
 
 def test_notes_collapse_by_their_template_and_not_by_their_words():
     alike = [(s, Note("warning", phrase("{name} is odd.", name=f"{s} town"))) for s in "xyz"]
     own = [("x", Note("warning", f"Check {year}.")) for year in (2020, 2021, 2022)]
-    first, *others = collapsed(alike + own, 3)["warning"]
+    first, *others = group_notes(alike + own, 3)["warning"]
     assert first.startswith("x town is odd. And 2 more like it, at y, z")
     assert others == ["x: Check 2020.", "x: Check 2021.", "x: Check 2022."]

@@ -10,7 +10,7 @@ from denguecast import read_sites
 from denguecast.core.errors import InputError
 from denguecast.ingest import ledger
 from denguecast.ingest.ledger import Fate
-from denguecast.ingest.messages import collapsed
+from denguecast.ingest.messages import group_notes
 from denguecast.ingest.read import repairs
 
 MONTHS = pd.period_range("2019-01", periods=18, freq="M")
@@ -38,7 +38,7 @@ def account_of(sites):
 
 
 def warnings_of(sites):
-    return collapsed([(s.label, note) for s in sites for note in s.notes], len(sites))["warning"]
+    return group_notes([(s.label, note) for s in sites for note in s.notes], len(sites))["warning"]
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=60)

@@ -25,7 +25,7 @@ ROWS = [f"{month},{n},5" for month, n in CLEAN.items()]
 
 
 def accounts(sites):
-    (whole,) = ledger.summed(note for series in sites for note in series.notes)
+    (whole,) = ledger.sum_by_file(note for series in sites for note in series.notes)
     return Counter(whole.cases)
 
 
@@ -68,7 +68,7 @@ def test_one_line_for_the_file_and_one_for_each_kind_of_warning(write):
 
 def test_what_an_earlier_file_gives_is_not_kept_twice(write):
     files = [write(months_of("a")[:15], "new.csv"), write(months_of("a")[12:], "old.csv")]
-    _, old = ledger.summed(read_sites(files)[0].notes)
+    _, old = ledger.sum_by_file(read_sites(files)[0].notes)
     assert old.cases == {Fate.KEPT: CASES[15:].sum(), Fate.EARLIER_FILE: CASES[12:15].sum()}
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from denguecast import read_sites
 from denguecast.core.errors import InputError
 from denguecast.ingest.first_rows import first_rows
-from denguecast.ingest.messages import collapsed
+from denguecast.ingest.messages import group_notes
 from denguecast.ingest.options import InputOptions
 from denguecast.ingest.sites import read_files
 
@@ -42,7 +42,7 @@ def everything_shown(path):
         recipe = getattr(error, "recipe", None)
     else:
         notes = [(series.label, note) for series in found.sites for note in series.notes]
-        shown = [repr(collapsed(notes)), *(repr((n.text, n.remedies)) for _, n in notes)]
+        shown = [repr(group_notes(notes)), *(repr((n.text, n.remedies)) for _, n in notes)]
         shown += [f"{s.site} {s.label} {s.table['cases'].tolist()}" for s in found.sites]
         recipe = found.recipes[0][1]
     if recipe:

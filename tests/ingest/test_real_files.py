@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from denguecast.cli import app
 from denguecast.ingest.options import InputOptions
-from denguecast.ingest.sites import read_sites
+from denguecast.ingest.sites import read_checked_sites
 
 THAILAND = "data/chap_THA_admin1_monthly.csv"
 
@@ -71,7 +71,7 @@ def test_made_up_files_with_the_faults_of_real_ones(entry, monkeypatch):
 
 def test_the_workbook_of_who_needs_no_option(shared):
     path = shared / "data/dengue-global-data-2025-10-28.xlsx"
-    sites = {series.site: series for series in read_sites(path, InputOptions())}
+    sites = {series.site: series for series in read_checked_sites(path, InputOptions())}
     assert len(sites) > 180
     assert sites["Thailand"].table.loc["2023", "cases"].sum() == 159_219
 
@@ -85,7 +85,7 @@ def test_the_workbook_of_who_needs_no_option(shared):
     ],
 )
 def test_dhis2_exports(shared, name, sites, first):
-    found = read_sites(shared / "inputs" / name, InputOptions())
+    found = read_checked_sites(shared / "inputs" / name, InputOptions())
     assert len(found) == sites
     assert str(found[0].table["cases"].first_valid_index()) == first
 
@@ -103,14 +103,14 @@ def test_dhis2_exports(shared, name, sites, first):
 )
 def test_pairs_have_rain_for_their_cases(shared, cases, rain, select):
     options = InputOptions(rainfall=shared / "inputs" / rain, select=select)
-    (series,) = read_sites(shared / "inputs" / cases, options)
+    (series,) = read_checked_sites(shared / "inputs" / cases, options)
     counted = series.table.dropna(subset="cases")
     assert len(counted) > 60
     assert counted["rainfall_mm"].notna().mean() > 0.98
 
 
 def test_thailand_is_the_sum_of_its_provinces(shared):
-    (total,) = read_sites(shared / THAILAND, InputOptions(combine=True, from_="2003-01"))
+    (total,) = read_checked_sites(shared / THAILAND, InputOptions(combine=True, from_="2003-01"))
     rows = pd.read_csv(shared / THAILAND).query("time_period >= '2003-01'")
     sums = rows.assign(wet=rows.rainfall * rows.population).groupby("time_period").sum()
     np.testing.assert_allclose(total.table["cases"], sums.disease_cases)
@@ -123,7 +123,7 @@ def test_thailand_is_the_sum_of_its_provinces(shared):
 
 
 def test_bangkok_changes_level_in_2003(shared):
-    (bangkok,) = read_sites(shared / THAILAND, InputOptions(site="bangkok"))
+    (bangkok,) = read_checked_sites(shared / THAILAND, InputOptions(site="bangkok"))
     assert (bangkok.site, bangkok.label) == ("TH-10", "Bangkok")
     warning, copied = [note.text for note in bangkok.notes if note.level == "warning"]
     assert "2012-01 to 2012-12 are a copy of 2009-01 to 2009-12" in copied

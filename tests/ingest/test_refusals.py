@@ -18,7 +18,7 @@ from denguecast.cli import app
 from denguecast.core.errors import InputError
 from denguecast.ingest import limits
 from denguecast.ingest.options import InputOptions
-from denguecast.ingest.sites import read_sites
+from denguecast.ingest.sites import read_checked_sites
 
 GOOD = "month,cases,rain_mm\n2020-01,11,5.5\n2020-02,22,6\n2020-03,33,7\n"
 
@@ -126,7 +126,7 @@ def test_a_bad_cell_elsewhere_does_not_block_a_site_or_a_window(values):
 @pytest.mark.parametrize("name", ["absent.csv", ""])
 def test_a_path_that_is_no_file(tmp_path, name):
     with pytest.raises(InputError, match="give the path of a table"):
-        read_sites(tmp_path / name, InputOptions())
+        read_checked_sites(tmp_path / name, InputOptions())
 
 
 @pytest.mark.parametrize(
@@ -219,7 +219,7 @@ def test_a_hint_that_leads_nowhere_is_not_given(refusal):
 def test_hints_reach_a_file_that_has_options_of_its_own(write):
     own = {"file": write("when,gauge\n2020-01,1.5"), "column": {"date": "when"}}
     with pytest.raises(InputError, match="--column rainfall=gauge"):
-        read_sites(InputOptions(rainfall=[own]).rainfall, InputOptions())
+        read_checked_sites(InputOptions(rainfall=[own]).rainfall, InputOptions())
 
 
 @pytest.mark.parametrize(

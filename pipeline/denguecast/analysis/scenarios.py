@@ -246,7 +246,7 @@ def _disagreement_warnings(
 ) -> list[str]:
     """Return a warning if the next equally good fits answer outside the range of `totals`."""
     answers = []
-    for rival in [each for each in rivals if each.is_as_good_as(fit)][:_MAX_RIVALS]:
+    for rival in [other for other in rivals if other.is_as_good_as(fit)][:_MAX_RIVALS]:
         projection = Projection.of(rival.site, rival.data, rival.values)
         try:
             paths = _run_in_pairs(projection, _adjustments(rival, changes, [0.0] * len(changes)))

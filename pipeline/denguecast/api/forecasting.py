@@ -30,7 +30,7 @@ from denguecast.forecast.settings import ForecastSettings
 from denguecast.forecast.skill import summarise_backtest
 from denguecast.forecast.summary import BacktestSummary
 from denguecast.ingest.options import InputOptions
-from denguecast.ingest.sites import read_sites
+from denguecast.ingest.sites import read_checked_sites
 from denguecast.ingest.source import Source, TableLike, as_source, name_of
 from denguecast.models.catalogue import load_models_in_settings
 
@@ -129,7 +129,7 @@ def _read_outlook(
 
     A few months are too few to infer a unit from, so rain must be in mm a month.
     """
-    sites = read_sites(source, InputOptions(rainfall_unit="mm"))
+    sites = read_checked_sites(source, InputOptions(rainfall_unit="mm"))
     name = name_of(source)
     labels = {site.site: site.label for site in sites}
     named = sites_matching(series.site, series.label, labels)

@@ -16,7 +16,7 @@ from denguecast.data.implausible import implausible_zeros
 from denguecast.data.series import SiteSeries
 from denguecast.ingest.cells.sums import find_subtotals
 from denguecast.ingest.merge.combine import combine
-from denguecast.ingest.messages import month_runs
+from denguecast.ingest.messages import list_month_ranges
 from denguecast.ingest.read.finer import outside
 
 
@@ -128,7 +128,7 @@ def _notes(members: Sequence[SiteSeries], lacking: pd.DataFrame, some_chosen: bo
         text = phrase(
             "The sum is unknown in {months}, for want of counts from {names}. If a place had no "
             "cases, or was counted within another, give it a count of 0.",
-            months=month_runs(pd.PeriodIndex(partly.index).asi8),
+            months=list_month_ranges(pd.PeriodIndex(partly.index).asi8),
             names=first_few([m.label for m, n in zip(members, partly.any(), strict=True) if n]),
         )
         notes.append(Note("warning", text))

@@ -18,7 +18,7 @@ from denguecast.data.storage import is_stored_series, load_series
 from denguecast.ingest.options import ReadingOptions
 from denguecast.ingest.recipe import Recipe
 from denguecast.ingest.refusals import RefusalError
-from denguecast.ingest.sites import Found, Joining, Part, checked, read_files
+from denguecast.ingest.sites import FileInput, Joining, ReadResult, check_site, read_files
 from denguecast.ingest.source import TableLike, as_source
 from denguecast.models.catalogue import load_models_in_settings
 
@@ -86,7 +86,7 @@ def sites_and_recipes(
     rainfall: Tables | None = None,
     groups: Mapping[str, Any] | None = None,
     **settings: Any,
-) -> Found:
+) -> ReadResult:
     """Do as `read_sites`, and also return each file's recipe.
 
     A `RefusalError` holds the likeliest recipe.
@@ -96,9 +96,9 @@ def sites_and_recipes(
     how_to_read = options.model_dump(
         exclude_defaults=True, exclude_none=True, exclude=set(SiteOptions.DESCRIPTIVE)
     )
-    lone = parts[0].source if len(parts) == 1 and not parts[0].own.model_fields_set else None
+    lone = parts[0].source if len(parts) == 1 and not parts[0].options.model_fields_set else None
     if isinstance(lone, Path) and is_stored_series(lone) and rainfall is None and not how_to_read:
-        return Found(apply_site_options([load_series(lone)], options), [])
+        return ReadResult(apply_site_options([load_series(lone)], options), [])
     weather = [] if rainfall is None else _parts(rainfall, "rainfall")
     notes: list[Note] = []
     if options.weather:
@@ -116,19 +116,21 @@ def sites_and_recipes(
     by_key = {site.site: site for site in sites}
     labels, value_of = ({s.site: getattr(s, name) for s in sites} for name in ("label", "group"))
     sums = (
-        replace(checked(sum_group(group, by_key, bool(options.site))), forecast=sites[0].forecast)
+        replace(
+            check_site(sum_group(group, by_key, bool(options.site))), forecast=sites[0].forecast
+        )
         for group in groups_of(grouping, labels, value_of)
     )
     return result._replace(sites=[*sums, *sites])
 
 
-def downloaded_weather(point: power.Point, folder: Path) -> tuple[Part, list[Note]]:
+def downloaded_weather(point: power.Point, folder: Path) -> tuple[FileInput, list[Note]]:
     """Return the file in `folder` with that place's weather, brought up to date if possible."""
     path = power.file_for(point, folder)
     warning = power.update_weather(path, point)
     notes = [Note("warning", warning)] if warning else []
     units = ReadingOptions(rainfall_unit="mm", temperature_unit="celsius", decimal=".")
-    return Part(path, units), [*notes, Note("info", power.CREDIT)]
+    return FileInput(path, units), [*notes, Note("info", power.CREDIT)]
 
 
 def apply_site_options(sites: list[SiteSeries], options: SiteOptions) -> list[SiteSeries]:
@@ -161,13 +163,13 @@ def apply_site_options(sites: list[SiteSeries], options: SiteOptions) -> list[Si
     return with_ages(sites, evidence.cases_by_age, options.until)
 
 
-def _parts(tables: Tables, argument: str) -> list[Part]:
+def _parts(tables: Tables, argument: str) -> list[FileInput]:
     parts = []
     listed = tables if isinstance(tables, Sequence) and not isinstance(tables, str) else [tables]
     for table in listed:
         options = dict(table) if isinstance(table, Mapping) else {"file": table}
         source = as_source(options.pop("file", None), argument)
-        parts.append(Part(source, validated(ReadingOptions, options, argument)))
+        parts.append(FileInput(source, validated(ReadingOptions, options, argument)))
     if not parts:
         raise InputError(f"{argument}: the list is empty")
     return parts

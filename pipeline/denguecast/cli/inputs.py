@@ -104,10 +104,10 @@ def with_input_options(
 
 def print_notes(sites: "Sequence[SiteSeries | AgeEstimate]") -> None:
     """Print each kind of note once on stderr, warnings last so that they stay in sight."""
-    from denguecast.ingest.messages import collapsed
+    from denguecast.ingest.messages import group_notes
 
     notes = [(series.label, note) for series in sites for note in series.notes]
-    for word, lines in collapsed(notes, len(sites)).items():
+    for word, lines in group_notes(notes, len(sites)).items():
         for line in lines:
             say(f"{word}: {line}", sys.stderr)
 

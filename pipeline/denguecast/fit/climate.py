@@ -28,8 +28,8 @@ class Climate:
             values = getattr(observations, column)
             calendar = (observations.first.month - 1 - HISTORY_MONTHS + np.arange(len(values))) % 12
             means = monthly_means(values, calendar)
-            known = np.isfinite(values[HISTORY_MONTHS:]).mean()
-            if known >= _LEAST_KNOWN and np.isfinite(means).all() and means.any():
+            share_measured = np.isfinite(values[HISTORY_MONTHS:]).mean()
+            if share_measured >= _LEAST_KNOWN and np.isfinite(means).all() and means.any():
                 usual[column] = means
         return cls(usual)
 

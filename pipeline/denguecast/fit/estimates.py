@@ -137,10 +137,10 @@ def _rival_disagrees(
     """Return whether `rival` has the same parameter, with a value outside `low` to `high`."""
     shared = {*fit.candidate.fitted, *fit.site.fitted_rates}
     shared &= {*rival.candidate.fitted, *rival.site.fitted_rates}
-    if not any(each.name == parameter.name for each in shared):
+    if not any(other.name == parameter.name for other in shared):
         return False
     # Each model's forcing acts on another rate, so their amplitudes and delays do not compare.
-    is_of_forcing = any(each.name == parameter.name for each in fit.candidate.forcing.fitted)
+    is_of_forcing = any(other.name == parameter.name for other in fit.candidate.forcing.fitted)
     if is_of_forcing and fit.candidate.model.name != rival.candidate.model.name:
         return False
     position = parameter.to_scale(rival.values[parameter.name])

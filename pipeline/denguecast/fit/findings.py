@@ -127,17 +127,17 @@ class Findings:
 
 def _compute_profiles(fits: Sequence[Fit]) -> dict[str, dict[str, Profile]]:
     """Profile all of the analysed fit's parameters, and the rain terms that the report quotes."""
-    wanted = {fits[0]: [parameter.name for parameter in fits[0].problem.free]}
+    to_profile = {fits[0]: [parameter.name for parameter in fits[0].problem.free]}
     for rain_fit, names in (
         (best_with_forcing(fits, "rainfall"), ("amplitude", "delay")),
         (best_with_forcing(fits, "season-rainfall"), ("rain_effect",)),
         (best_weather_driven_fit(fits), ("delay",)),
     ):
         if rain_fit:
-            wanted.setdefault(rain_fit, [name for name in names if name not in rain_fit.fixed])
+            to_profile.setdefault(rain_fit, [name for name in names if name not in rain_fit.fixed])
     return {
         fit.id: {name: profile_parameter(fit, name) for name in names}
-        for fit, names in wanted.items()
+        for fit, names in to_profile.items()
     }
 
 

@@ -118,7 +118,11 @@ class Fits(HasFigures):
     def table(self) -> pd.DataFrame:
         """Return fits.csv, which has a row for each candidate, best first."""
         candidates = self.settings.all_candidates()
-        skipped = {each: self.skipped[each.id] for each in candidates if each.id in self.skipped}
+        skipped = {
+            candidate: self.skipped[candidate.id]
+            for candidate in candidates
+            if candidate.id in self.skipped
+        }
         return tables.ranking_table(self.ranked, self.findings, skipped)
 
     def parameters(self) -> pd.DataFrame:

@@ -16,7 +16,7 @@ def forcing_table(fits: Sequence[Fit]) -> pd.DataFrame:
     """Return each month's mean `forcing`, and the `value` of the parameter that it multiplies."""
     columns = [_forcing_columns(fit) for fit in fits]
     return pd.DataFrame(
-        {name: np.concatenate([each[name] for each in columns]) for name in columns[0]}
+        {name: np.concatenate([part[name] for part in columns]) for name in columns[0]}
     )
 
 

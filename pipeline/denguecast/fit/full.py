@@ -42,4 +42,6 @@ def other_immunity_fits(fits: Fits, fit: Fit) -> list[Fit]:
     if fit is not fits.analysed or fits.findings.other_immunity is None:
         return refit_other_immunity(fit, fits.settings.immunity_years, fits.seed)
     fixed = tuple(dict.fromkeys((*fit.fixed, "waning")))
-    return [replace(fit, values=each.values, fixed=fixed) for each in fits.findings.other_immunity]
+    return [
+        replace(fit, values=refit.values, fixed=fixed) for refit in fits.findings.other_immunity
+    ]

@@ -20,15 +20,15 @@ def lmfit_report(fit: Fit, result: Any) -> str:
     import lmfit
 
     errors = fit.errors[np.isfinite(fit.errors)]
-    shown = copy(result)
-    shown.ndata, shown.chisqr = len(errors), float(errors @ errors)
-    shown.redchi = shown.chisqr / max(shown.ndata - shown.nvarys, 1)
-    shown.aic = fit.aicc
-    shown.errorbars = True
-    shown.bic = fit.deviance + (fit.parameter_count + 1) * np.log(shown.ndata)
+    printable = copy(result)
+    printable.ndata, printable.chisqr = len(errors), float(errors @ errors)
+    printable.redchi = printable.chisqr / max(printable.ndata - printable.nvarys, 1)
+    printable.aic = fit.aicc
+    printable.errorbars = True
+    printable.bic = fit.deviance + (fit.parameter_count + 1) * np.log(printable.ndata)
     if np.isfinite(fit.r2):
-        shown.rsquared = fit.r2
-    shown.params = _report_parameters(fit, result.params)
+        printable.rsquared = fit.r2
+    printable.params = _report_parameters(fit, result.params)
     return (
         f"# {fit.candidate.name}, {fit.candidate.method}, {fit.data.first} to {fit.data.last}\n"
         "# The statistics are of the errors on log(1 + cases), unscaled and without the priors.\n"
@@ -36,7 +36,7 @@ def lmfit_report(fit: Fit, result: Any) -> str:
         "# evidence: it is the aicc of fits.csv.\n"
         "# Standard errors are from the curvature, priors included, for errors of size "
         f"{fit.noise:.4g}.\n"
-        f"{lmfit.fit_report(shown, min_correl=0.5)}\n"
+        f"{lmfit.fit_report(printable, min_correl=0.5)}\n"
     )
 
 
@@ -57,17 +57,17 @@ def _report_parameters(fit: Fit, minimised: Any) -> dict[str, Any]:
     names = [lmfit_name(parameter) for parameter in fit.problem.free]
     errors = np.sqrt(np.diag(fit.covariance))
     correlations = fit.covariance / np.outer(errors, errors)
-    shown = lmfit.Parameters()
+    printable = lmfit.Parameters()
     for name, position, error, row in zip(names, fit.point, errors, correlations, strict=True):
-        shown.add(name, float(position))
-        shown[name].init_value = minimised[name].init_value
-        shown[name].stderr = float(error)
-        shown[name].correl = {
+        printable.add(name, float(position))
+        printable[name].init_value = minimised[name].init_value
+        printable[name].stderr = float(error)
+        printable[name].correl = {
             other: c for other, c in zip(names, row, strict=True) if other != name
         }
     for parameter, name in zip(fit.problem.free, names, strict=True):
         if name != parameter.name:
-            shown.add(parameter.name, expr=f"exp({name})")
+            printable.add(parameter.name, expr=f"exp({name})")
     for name in fit.fixed:
-        shown.add(name, fit.values[name], vary=False)
-    return shown
+        printable.add(name, fit.values[name], vary=False)
+    return printable

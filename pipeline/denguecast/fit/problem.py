@@ -31,14 +31,14 @@ class Problem:
     ) -> None:
         parameters = site_model.fitted
         self.site_model, self.data = site_model, data
-        self.fixed = {each.name: fixed[each.name] for each in parameters if each.name in fixed}
-        self.free = [each for each in parameters if each.name not in fixed]
+        self.fixed = {p.name: fixed[p.name] for p in parameters if p.name in fixed}
+        self.free = [p for p in parameters if p.name not in fixed]
         self.noise = noise or _noise_before_fitting(data, site_model.candidate.method == "filtered")
-        self.lower = np.array([each.to_scale(each.lower) for each in self.free])
-        self.upper = np.array([each.to_scale(each.upper) for each in self.free])
-        self.typical = np.array([each.to_scale(each.typical) for each in self.free])
-        self.prior_weight = np.array([1 / each.prior_sd for each in self.free])
-        self.circular = np.array([each.scale == "circular" for each in self.free], dtype=bool)
+        self.lower = np.array([p.to_scale(p.lower) for p in self.free])
+        self.upper = np.array([p.to_scale(p.upper) for p in self.free])
+        self.typical = np.array([p.to_scale(p.typical) for p in self.free])
+        self.prior_weight = np.array([1 / p.prior_sd for p in self.free])
+        self.circular = np.array([p.scale == "circular" for p in self.free], dtype=bool)
         self._days_with_prior = np.flatnonzero(self.circular & (self.prior_weight > 0))
         self._has_count = np.isfinite(data.cases)
         self._observed = data.log_cases[:, None]

@@ -53,15 +53,17 @@ def reporting_calendar(data: Observations) -> ReportingCalendar:
     They are shrunk towards none by the share of their size that chance alone would give.
     """
     changes = np.r_[np.nan, np.diff(data.log_cases - np.log(MONTH_LENGTHS)[data.calendar])]
-    known = np.isfinite(changes)
-    years = np.bincount(data.calendar[known], minlength=12)
+    is_finite = np.isfinite(changes)
+    years = np.bincount(data.calendar[is_finite], minlength=12)
     if years.min() < _FEWEST_YEARS:
         return ReportingCalendar()
     means = monthly_means(changes, data.calendar)
 
     # The noise is measured in the same seven patterns, from how they differ between years.
     by_year = np.zeros((len(data) // 12 + 2, 12))
-    by_year.flat[data.calendar[0] + np.flatnonzero(known)] = (changes - means[data.calendar])[known]
+    by_year.flat[data.calendar[0] + np.flatnonzero(is_finite)] = (changes - means[data.calendar])[
+        is_finite
+    ]
     scatter = (by_year / np.sqrt(years * (years - 1))) @ _FINE
     variance = (scatter**2).sum(axis=0).mean()
     sizes = means @ _FINE

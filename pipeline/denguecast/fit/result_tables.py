@@ -54,8 +54,8 @@ def ranking_table(
         for rank, fit in enumerate(fits, start=1)
     ]
     rows += [
-        _candidate_columns(candidate) | {"status": f"skipped: {why}"}
-        for candidate, why in skipped.items()
+        _candidate_columns(candidate) | {"status": f"skipped: {reason}"}
+        for candidate, reason in skipped.items()
     ]
     return pd.DataFrame(rows)
 

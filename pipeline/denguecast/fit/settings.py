@@ -87,15 +87,23 @@ class FitSettings(BaseModel):
         A trajectory seldom fits better, and takes as long.
         """
         candidates = self.all_candidates()
-        return [each for each in candidates if each.method == "filtered"] or candidates
+        return [
+            candidate for candidate in candidates if candidate.method == "filtered"
+        ] or candidates
 
     def find_candidate(self, name: str) -> Candidate:
         """Return the candidate with this id or `MODEL/FORCING`, preferring a filtered one."""
-        candidates = sorted(self.all_candidates(), key=lambda each: each.method)
-        for each in candidates:
-            if name in (each.id, each.name, f"{each.model.name}/{each.forcing.name}"):
-                return each
-        names = dict.fromkeys(f"{each.model.name}/{each.forcing.name}" for each in candidates)
+        candidates = sorted(self.all_candidates(), key=lambda candidate: candidate.method)
+        for candidate in candidates:
+            if name in (
+                candidate.id,
+                candidate.name,
+                f"{candidate.model.name}/{candidate.forcing.name}",
+            ):
+                return candidate
+        names = dict.fromkeys(
+            f"{candidate.model.name}/{candidate.forcing.name}" for candidate in candidates
+        )
         raise InputError(f"analysis.fit: {name!r} is no candidate: choose from {', '.join(names)}")
 
     def base_parameters(self, model: Model) -> Any:
@@ -145,11 +153,11 @@ class FitSettings(BaseModel):
         for rate in rates:
             if rate.name in all_fitted_names():
                 raise InputError(f"denguecast fits a {rate.name} of its own: rename the model's")
-        known = [*all_fitted_names(), *sorted({rate.name for rate in rates})]
-        parameters = rates + [each for candidate in candidates for each in candidate.fitted]
+        valid_names = [*all_fitted_names(), *sorted({rate.name for rate in rates})]
+        parameters = rates + [p for candidate in candidates for p in candidate.fitted]
         for name, value in self.fixed.items():
-            if name not in known:
-                raise InputError(f"cannot fix {name!r}: choose from {', '.join(known)}")
+            if name not in valid_names:
+                raise InputError(f"cannot fix {name!r}: choose from {', '.join(valid_names)}")
             if value == 0 and name in ("waning", "imported"):  # that turns the term off
                 continue
             for parameter in parameters:

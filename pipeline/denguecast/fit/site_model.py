@@ -90,9 +90,13 @@ class SiteModel:
     @cached_property
     def fitted(self) -> tuple[FittedParameter, ...]:
         """The candidate's parameters and the model's fitted rates, with the site's priors."""
-        by_name = {each.name: each for each in (*self.candidate.fitted, *self.fitted_rates)}
+        by_name = {
+            parameter.name: parameter for parameter in (*self.candidate.fitted, *self.fitted_rates)
+        }
         forcing = self.candidate.forcing
-        return tuple(self.evidence.apply_prior(each, forcing) for each in by_name.values())
+        return tuple(
+            self.evidence.apply_prior(parameter, forcing) for parameter in by_name.values()
+        )
 
     @cached_property
     def people(self) -> float:
@@ -227,8 +231,8 @@ def population_of(data: Observations) -> float:
 
     If there is none, assume a power of ten under which about 1 in 1,000 is a case each year.
     """
-    known = data.population[data.population > 0]
-    if len(known):
-        return float(known[-1])
+    populations = data.population[data.population > 0]
+    if len(populations):
+        return float(populations[-1])
     yearly_cases = 12 * np.nanmean(data.cases)
     return float(10 ** np.round(np.log10(max(1000 * yearly_cases, 1e5))))

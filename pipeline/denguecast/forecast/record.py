@@ -31,7 +31,7 @@ Reason = Literal["withdrawn", "recounted", "damaged"]
 
 
 @dataclass(frozen=True)
-class PreviousForecast:
+class EarlierOutlook:
     """What the forecast from counts to `counts_to` said about today's headline season."""
 
     counts_to: str
@@ -44,7 +44,7 @@ class TrackRecord:
     """track_record.csv: a row for each month or week of a published forecast that has a count."""
     left_out: dict[Reason, int]
     """How many forecasts are not scored, by the reason."""
-    change: PreviousForecast | None
+    change: EarlierOutlook | None
     """None unless the last forecast spoke of the same season, in cases counted the same way."""
     notes: tuple[Note, ...]
 
@@ -144,7 +144,7 @@ def _is_recounted(series: SiteSeries, then: pd.Series | None) -> bool:
 
 def _previous_forecast(
     path: Path, today: ForecastSummary, damaged: list[Path]
-) -> PreviousForecast | None:
+) -> EarlierOutlook | None:
     """Compare with the forecast at `path`. If its summary is damaged, add that to `damaged`."""
     archive, earlier = path.parent, None
     if (summary := archive / "summaries" / f"{path.stem}.json").exists():
@@ -160,7 +160,7 @@ def _previous_forecast(
     if any(change.month > earlier.reference_date for change in today.breaks):
         return None
     same = [s for s in earlier.seasons if s.first_month == today.headline.first_month]
-    return PreviousForecast(earlier.last_day_seen, same[0]) if same else None
+    return EarlierOutlook(earlier.last_day_seen, same[0]) if same else None
 
 
 def _replay_notes(forecast: Forecast, archive: Path) -> list[Note]:

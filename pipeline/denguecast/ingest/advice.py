@@ -1,4 +1,4 @@
-"""Trying a refusal's hints, so that only those which lead to a reading are passed on."""
+"""Try a refusal's hints, so that only those which make the file readable are suggested."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -18,33 +18,35 @@ _SHOWN_OF_A_KIND = 2
 
 Result = TypeVar("Result")
 Options = TypeVar("Options", bound=ReadingOptions)
-Taken = tuple[Hint, ...]
+AppliedHints = tuple[Hint, ...]
 
 
-def advised(read: Callable[[Taken], Result], cells: Callable[[], int]) -> Result:
-    """`read` with no hints taken. If it refuses, the error has the hints that were seen to work.
+def read_or_suggest_fixes(
+    read: Callable[[AppliedHints], Result], cells: Callable[[], int]
+) -> Result:
+    """Call `read`. If it refuses the file, raise the error with the hints that would fix it.
 
     Trials take as long as reading does, so for files of many `cells` the hints are given untried.
     """
 
     trials = 0
 
-    def leads_to_a_reading(taken: Taken, causes: set[str]) -> bool:
+    def leads_to_a_reading(applied: AppliedHints, causes: set[str]) -> bool:
         nonlocal trials
         if (trials := trials - 1) < 0:
             return is_large
         try:
-            read(taken)
+            read(applied)
         except RefusalError as error:
             cause, following = error.cause, error.hints
         except InputError:
             return False
         else:
             return True
-        if cause in causes or len(taken) == _MOST_STEPS:
+        if cause in causes or len(applied) == _MOST_STEPS:
             return False
-        following = [hint for hint in following if not _undoes(hint, taken)]
-        return any(leads_to_a_reading((*taken, hint), causes | {cause}) for hint in following[:3])
+        following = [hint for hint in following if not _undoes(hint, applied)]
+        return any(leads_to_a_reading((*applied, hint), causes | {cause}) for hint in following[:3])
 
     try:
         return read(())
@@ -69,9 +71,12 @@ def _or_else(first: str, second: str) -> str:
     return phrase("{first}, or {second}", first=first, second=second)
 
 
-def with_hints(options: Options, taken: Taken, only_set: bool = False) -> Options:
-    """The options with those flags typed too. A file's own change `only_set`, as they overrule."""
-    for name, value in (pair for hint in taken for pair in hint.flags):
+def with_hints(options: Options, applied: AppliedHints, only_set: bool = False) -> Options:
+    """Return the options with the hints' flags applied.
+
+    With `only_set`, change only the keys that are already set, as for a file's own options.
+    """
+    for name, value in (pair for hint in applied for pair in hint.flags):
         key = "from_" if name == "from" else name.replace("-", "_")
         if only_set and key not in options.model_fields_set:
             continue
@@ -87,9 +92,9 @@ def with_hints(options: Options, taken: Taken, only_set: bool = False) -> Option
     return options
 
 
-def _undoes(hint: Hint, taken: Taken) -> bool:
-    def settings(hints: Taken) -> set[tuple[str, str]]:
-        pairs = (pair for each in hints for pair in each.flags)
+def _undoes(hint: Hint, applied: AppliedHints) -> bool:
+    def settings(hints: AppliedHints) -> set[tuple[str, str]]:
+        pairs = (pair for other in hints for pair in other.flags)
         return {(name, (value or "").rpartition("=")[0]) for name, value in pairs}
 
-    return bool(settings((hint,)) & settings(taken))
+    return bool(settings((hint,)) & settings(applied))

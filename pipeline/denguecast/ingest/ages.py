@@ -1,4 +1,4 @@
-"""From a user's tables to each site's cases and people, by year and age group."""
+"""Read each site's cases and people, by year and age group, from a user's tables."""
 
 import math
 from pathlib import Path
@@ -12,7 +12,7 @@ from denguecast.core.notes import first_few, phrase
 from denguecast.core.numerics import Array
 from denguecast.data.ages import OLDEST, SiteAges, people_by_single_age
 from denguecast.ingest import remedies
-from denguecast.ingest.advice import Taken, advised, with_hints
+from denguecast.ingest.advice import AppliedHints, read_or_suggest_fixes, with_hints
 from denguecast.ingest.cells.ages import Group
 from denguecast.ingest.cells.calendar import month_number, month_of
 from denguecast.ingest.cells.grid import Grid
@@ -46,27 +46,29 @@ def read_ages(
     """
     grids: dict[bool, list[Grid]] = {}  # Opened once, however many hints are tried.
 
-    def read(taken: Taken) -> tuple[list[SiteAges], Recipe]:
-        given = with_hints(options, taken)
+    def read(applied: AppliedHints) -> tuple[list[SiteAges], Recipe]:
+        hinted = with_hints(options, applied)
         # Every year is read, so that a site whose rows all fall outside is still known.
-        own = given.model_copy(update={"from_": None, "until": None})
-        draft = Draft.for_table(table, own, by_age=True)
+        all_years = hinted.model_copy(update={"from_": None, "until": None})
+        draft = Draft.for_table(table, all_years, by_age=True)
         grids[True] = grids.get(True) or read_grids(table, draft.recipe)
         if people is not None:
-            columns = {role: name for role, name in own.column.items() if role != "cases"}
-            own = own.model_copy(update={"recipe": None, "sheet": None, "column": columns})
-            second = Draft.for_table(people, own, by_age=True)
+            columns = {role: name for role, name in all_years.column.items() if role != "cases"}
+            all_years = all_years.model_copy(
+                update={"recipe": None, "sheet": None, "column": columns}
+            )
+            second = Draft.for_table(people, all_years, by_age=True)
             grids[False] = grids.get(False) or read_grids(people, second.recipe)
-        refuse_unknown_names(list(grids.values()), given)
-        wanted = ("cases", "population") if people is None else ("cases",)
-        cases = census = SourceFile(grids[True], draft, wanted)
+        refuse_unknown_names(list(grids.values()), hinted)
+        quantities = ("cases", "population") if people is None else ("cases",)
+        cases = census = SourceFile(grids[True], draft, quantities)
         if people is not None:
             census = SourceFile(grids[False], second, ("population",))
         with cases.refusing():
-            return _sites(cases, census, table, given), cases.recipe
+            return _sites(cases, census, table, hinted), cases.recipe
 
-    return advised(
-        read, lambda: sum(len(row) for own in grids.values() for g in own for row in g.rows)
+    return read_or_suggest_fixes(
+        read, lambda: sum(len(row) for sheets in grids.values() for g in sheets for row in g.rows)
     )
 
 
@@ -81,26 +83,36 @@ def _sites(
     stem = stem_of(table)
     labels = {site or stem: label or stem for site, label in cases.labels.items()}
     chosen = choose_sites(options.site, labels, cases.name) or list(labels)
-    counts = _by_site(_summed(cases, "cases", _as_asked(cases.readings, options)), stem)
-    living = _by_site(_summed(census, "population", census.readings), stem)
+    counts = _by_site(
+        _sum_by_age(cases, "cases", _within_requested_years(cases.readings, options)), stem
+    )
+    living = _by_site(_sum_by_age(census, "population", census.readings), stem)
     _check_people(living, census)
-    homes = _homes({site: labels[site] for site in chosen}, living, census, census is cases)
-    wholes = {stem: chosen} if options.combine and chosen[1:] else {site: [site] for site in chosen}
-    if len(living) == 1 < len(wholes) and census is not cases and all(homes.values()):
+    population_site = _match_population_sites(
+        {site: labels[site] for site in chosen}, living, census, census is cases
+    )
+    parts_by_site = (
+        {stem: chosen} if options.combine and chosen[1:] else {site: [site] for site in chosen}
+    )
+    if (
+        len(living) == 1 < len(parts_by_site)
+        and census is not cases
+        and all(population_site.values())
+    ):
         text = phrase("every site was given these people's ages; --combine adds the sites up.")
         census.draft.notes.warn(text)
     is_simulated = isinstance(table, Path) and _is_the_example(table)
-    found = []
-    for site, parts in wholes.items():
+    sites = []
+    for site, parts in parts_by_site.items():
         notes = Notes()
         notes.extend((*cases.notes, *census.notes))
-        people = [living[home] for home in dict.fromkeys(map(homes.get, parts)) if home]
-        own = _added([counts.get(part, {}) for part in parts], cases.name)
+        people = [living[home] for home in dict.fromkeys(map(population_site.get, parts)) if home]
+        site_cases = _add_sites([counts.get(part, {}) for part in parts], cases.name)
         if not _is_undated(census):
-            _check_years(list(own), people, notes)
-        rows = _rows(own, people, notes)
-        found.append(SiteAges(site, labels.get(site, site), rows, tuple(notes), is_simulated))
-    return found
+            _check_years(list(site_cases), people, notes)
+        rows = _rows(site_cases, people, notes)
+        sites.append(SiteAges(site, labels.get(site, site), rows, tuple(notes), is_simulated))
+    return sites
 
 
 def _is_undated(file: SourceFile) -> bool:
@@ -112,17 +124,17 @@ def _is_the_example(path: Path) -> bool:
     return is_as_large and path.read_bytes() == shipped.AGES_EXAMPLE.read_bytes()
 
 
-def _as_asked(readings: Readings, options: ReadingOptions) -> Readings:
-    """Within --from and --until, and outside --missing. A year that ends later is not."""
+def _within_requested_years(readings: Readings, options: ReadingOptions) -> Readings:
+    """Keep the readings within --from and --until and outside --missing, by whole years."""
     readings = within_window(readings, options)
     start, end = readings["start"], readings["end"]
-    asked = month_of(end - 1) <= month_number(options.until or "9999-12")
+    is_inside = month_of(end - 1) <= month_number(options.until or "9999-12")
     for first, last in (span.split(":") for span in options.missing):
-        asked &= ~in_window(start, end, ReadingOptions(from_=first, until=last))
-    return readings.where(asked)
+        is_inside &= ~in_window(start, end, ReadingOptions(from_=first, until=last))
+    return readings.where(is_inside)
 
 
-def _summed(file: SourceFile, quantity: str, readings: Readings) -> Sums:
+def _sum_by_age(file: SourceFile, quantity: str, readings: Readings) -> Sums:
     readings = readings.where(readings["quantity"] == quantity)
     report_faults(readings, readings.rows, file.draft.notes)
     usable = readings.where(readings["left_out"] == "")
@@ -130,19 +142,19 @@ def _summed(file: SourceFile, quantity: str, readings: Readings) -> Sums:
 
 
 def _by_site(sums: Sums, stem: str) -> dict[str, ByYear]:
-    found: dict[str, ByYear] = {}
+    by_site: dict[str, ByYear] = {}
     for (site, year), groups in sorted(sums.items()):
-        found.setdefault(site or stem, {})[int(year)] = groups
-    return found
+        by_site.setdefault(site or stem, {})[int(year)] = groups
+    return by_site
 
 
 def _check_people(living: dict[str, ByYear], census: SourceFile) -> None:
     """Refuse people that are absent, or are one total beside groups of every width."""
-    years = [groups for own in living.values() for groups in own.values()]
+    years = [groups for by_year in living.values() for groups in by_year.values()]
     years = [{g: n for g, n in groups.items() if n > 0} for groups in years]
     if any(len(set(groups.values())) > 1 for groups in years):
         return
-    if any(years) and all(len({last - first for first, last in own}) < 2 for own in years):
+    if any(years) and all(len({last - first for first, last in groups}) < 2 for groups in years):
         text = phrase("every age has the same population; check that it is not the site's total.")
         return census.draft.notes.warn(text)
     problem = phrase(
@@ -153,79 +165,82 @@ def _check_people(living: dict[str, ByYear], census: SourceFile) -> None:
     raise RefusalError(census.name, problem, remedy)
 
 
-def _homes(
+def _match_population_sites(
     labels: dict[str, str], living: dict[str, ByYear], census: SourceFile, is_one_table: bool
 ) -> dict[str, str | None]:
-    """For each site of the cases, the one whose people it takes."""
+    """Return, for each site of the cases, the site of the population table that matches it."""
     if is_one_table:
         return {site: site if site in living else None for site in labels}
     names = {site: census.labels.get(site) or site for site in living}
-    found = {s: sites_matching(s, label, names) for s, label in labels.items()}
-    if len(living) == 1 and (list(census.labels) == [""] or not any(found.values())):
-        found = {site: list(living) for site in labels}
-    if not any(found.values()):
+    matches = {s: sites_matching(s, label, names) for s, label in labels.items()}
+    if len(living) == 1 and (list(census.labels) == [""] or not any(matches.values())):
+        matches = {site: list(living) for site in labels}
+    if not any(matches.values()):
         problem = phrase("it has no people for {names}", names=listed(labels.values()))
         remedy = phrase("its sites are {names}", names=listed(names.values()))
         raise RefusalError(census.name, problem, remedy)
-    return {site: own[0] if len(own) == 1 else None for site, own in found.items()}
+    return {site: keys[0] if len(keys) == 1 else None for site, keys in matches.items()}
 
 
-def _added(sites: list[ByYear], file: str) -> ByYear:
+def _add_sites(sites: list[ByYear], file: str) -> ByYear:
     total: ByYear = {}
-    for year, groups in (pair for own in sites for pair in own.items()):
-        own = total.setdefault(year, {})
-        own |= {group: own.get(group, 0) + cases for group, cases in groups.items()}
-        refuse_overlap(own, year, file)
+    for year, groups in (pair for site in sites for pair in site.items()):
+        year_total = total.setdefault(year, {})
+        year_total |= {group: year_total.get(group, 0) + cases for group, cases in groups.items()}
+        refuse_overlap(year_total, year, file)
     return total
 
 
 def _check_years(years: list[int], people: list[ByYear], notes: Notes) -> None:
-    far = [
-        y for y in years for own in people if min(abs(y - other) for other in own) > _STALE_YEARS
+    stale = [
+        y
+        for y in years
+        for by_year in people
+        if min(abs(y - other) for other in by_year) > _STALE_YEARS
     ]
-    if far:
+    if stale:
         text = phrase(
             "The people by age were counted over five years before or after {years}.",
-            years=first_few([str(year) for year in sorted(set(far))]),
+            years=first_few([str(year) for year in sorted(set(stale))]),
         )
         notes.warn(text)
 
 
 def _frame(by_year: ByYear, name: str) -> pd.DataFrame:
-    rows = [(year, *group, n) for year, own in by_year.items() for group, n in own.items()]
+    rows = [(year, *group, n) for year, groups in by_year.items() for group, n in groups.items()]
     columns = ["year", "age_from", "age_to", name]
     return pd.DataFrame(sorted(rows), columns=columns, dtype=float).astype({"year": int})
 
 
 def _rows(counts: ByYear, people: list[ByYear], notes: Notes) -> pd.DataFrame:
-    """The cases beside their groups' people, and the people of any older or younger ages."""
+    """Return the cases with their groups' people, and the people of any other ages."""
     years = sorted(counts)
     if not (people and years):
         return _frame(counts, "cases").assign(people=np.nan)
-    living = np.sum([_by_single_age(own, years) for own in people], axis=0)
-    for year, own in zip(years, living, strict=True):
+    living = np.sum([_by_single_age(part, years) for part in people], axis=0)
+    for year, by_age in zip(years, living, strict=True):
         groups = counts[year]
-        others = (age for age in range(OLDEST) if own[age] > 0 and is_apart((age, age), groups))
+        others = (age for age in range(OLDEST) if by_age[age] > 0 and is_apart((age, age), groups))
         counts[year] = groups | {(age, age): math.nan for age in others}
     rows, ages = _frame(counts, "cases"), np.arange(OLDEST)
     first, last = rows[["age_from"]].to_numpy(), rows[["age_to"]].to_numpy()
-    own = np.where(
+    in_group = np.where(
         (first <= ages) & (ages <= last), living[np.searchsorted(years, rows["year"])], 0
     )
-    is_known = ~(np.isnan(own) & (ages <= np.maximum(first, _OLD - 1))).any(axis=1)
-    rows["people"] = np.where(is_known, np.nansum(own, axis=1), np.nan)
+    is_known = ~(np.isnan(in_group) & (ages <= np.maximum(first, _OLD - 1))).any(axis=1)
+    rows["people"] = np.where(is_known, np.nansum(in_group, axis=1), np.nan)
     if lost := rows["cases"][~(rows["people"] > 0)].sum():
         notes.warn(phrase("{count} cases are of ages with no people; left out.", count=round(lost)))
     return rows
 
 
 def _by_single_age(people: ByYear, years: list[int]) -> Array:
-    """By year and age. Each age is interpolated between the years that have it, and held beyond."""
+    """Return people by year and age, interpolated between the years that have that age."""
     rows = _frame(people, "people").dropna()
     ages = np.arange(OLDEST)
     within = (rows[["age_from"]].to_numpy() <= ages) & (ages <= rows[["age_to"]].to_numpy())
-    spread, found = people_by_single_age(rows), np.full((len(years), OLDEST), np.nan)
+    spread, result = people_by_single_age(rows), np.full((len(years), OLDEST), np.nan)
     for age in np.flatnonzero(within.any(axis=0)):
         has_it = within[:, age]
-        found[:, age] = np.interp(years, rows["year"].to_numpy()[has_it], spread[has_it, age])
-    return found
+        result[:, age] = np.interp(years, rows["year"].to_numpy()[has_it], spread[has_it, age])
+    return result

@@ -1,4 +1,4 @@
-"""Making each site's series from its shares of a table's files."""
+"""Assemble each site's series from its parts in a table's files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,10 +14,10 @@ from denguecast.ingest.cells.calendar import DAY
 from denguecast.ingest.check.readings import check_gaps_between_lists, check_silences
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.matching import FileSite, tables_of
-from denguecast.ingest.merge.changes import counts_of, lacking, lowered
-from denguecast.ingest.merge.joining import joined
+from denguecast.ingest.merge.changes import counts_of, lowered_count_warnings, missing_site_warning
+from denguecast.ingest.merge.joining import join_deliveries
 from denguecast.ingest.merge.overlay import pace_of
-from denguecast.ingest.patient_lists import settle_lists
+from denguecast.ingest.patient_lists import remove_repeated_patients
 from denguecast.ingest.read.absence import Span, span_of_zeros
 from denguecast.ingest.read.delivery import Delivery
 from denguecast.ingest.refusals import IF_ABSENT_IS_ZERO, RefusalError, hints
@@ -26,7 +26,7 @@ from denguecast.ingest.source_file import SourceFile
 _MOST_LOST = 0.5
 
 
-def assembled(
+def assemble_sites(
     files: Sequence[SourceFile], sites: Sequence[Sequence[FileSite]]
 ) -> list[SiteSeries | None]:
     """Return each site's series, or None for one that went to its files' `left_out`.
@@ -38,7 +38,7 @@ def assembled(
     zeros: dict[SourceFile, Span] = {}
     newest: dict[SourceFile, SourceFile] = {}
     for table in tables_of(files, sites):
-        _settle_patients(table, sites)
+        _merge_patient_lists(table, sites)
         zeros |= _spans_of_zeros(table)
         newest |= dict.fromkeys(table, table[0])
     result, months, periods = [], 0, 0
@@ -51,19 +51,21 @@ def assembled(
             limits.SITE_MONTHS.check(months, site[0].file.name)
             limits.CELLS.check(periods, site[0].file.name)
     for file in files:
-        asked = sum(share.file is file and not share.summed for site in sites for share in site)
-        if asked:
-            _refuse_if_much_is_lost(file, asked, [series for series in result if series])
+        site_count = sum(
+            share.file is file and not share.summed for site in sites for share in site
+        )
+        if site_count:
+            _refuse_if_much_is_lost(file, site_count, [series for series in result if series])
     return result
 
 
-def _settle_patients(table: Sequence[SourceFile], sites: Sequence[Sequence[FileSite]]) -> None:
+def _merge_patient_lists(table: Sequence[SourceFile], sites: Sequence[Sequence[FileSite]]) -> None:
     site_of: dict[SourceFile, dict[str, int]] = {f: {} for f in table if f.readings.of_patients}
     for number, site in enumerate(sites):
-        for share in (each for each in site if each.file in site_of and not each.summed):
+        for share in (part for part in site if part.file in site_of and not part.summed):
             site_of[share.file][share.key] = number
     if len(lists := [(file, keys) for file, keys in site_of.items() if keys]) > 1:
-        settle_lists(lists)
+        remove_repeated_patients(lists)
         check_gaps_between_lists([file.readings for file, _ in lists], lists[0][0].draft.notes)
 
 
@@ -100,7 +102,7 @@ def _series(
     if not deliveries:
         return None
     try:
-        series = joined(deliveries)
+        series = join_deliveries(deliveries)
     except RefusalError as error:
         shares[0].file.leave_out(shares[0].key, error)
         return None
@@ -108,9 +110,9 @@ def _series(
     name = first.place.name or first.file.stem
     notes = [*series.notes, *(n for s in shares if not s.summed for n in s.file.notes)]
     label = first.place.label or name
-    notes += refused or _news(shares, deliveries, newest, label)
+    notes += refused or _newest_file_warnings(shares, deliveries, newest, label)
     counted_to = max(share.file.cut_off_to for share in shares)
-    is_cut = counted_to > max(each.span[1] for each in deliveries)
+    is_cut = counted_to > max(item.span[1] for item in deliveries)
     return replace(
         series,
         site=name,
@@ -120,41 +122,47 @@ def _series(
     )
 
 
-def _news(
+def _newest_file_warnings(
     shares: Sequence[FileSite], deliveries: Sequence[Delivery], newest: SourceFile, label: str
 ) -> list[Note]:
     """Return the warnings about what the table's newest file does to this site, or leaves out."""
-    file, end = shares[0].file, max(each.span[1] for each in deliveries)
+    file, end = shares[0].file, max(item.span[1] for item in deliveries)
     if file is not newest:
         is_silent = file.recipe.absent == "zero"
         is_missed = newest.restates if is_silent else newest.span[1] > end
         is_missed &= newest.headings == file.headings
-        return [lacking(newest.name, label, end - 1, is_silent)] if is_missed else []
+        return [missing_site_warning(newest.name, label, end - 1, is_silent)] if is_missed else []
     if file.readings.of_patients:
-        return lowered(file.name, *file.restated.get(shares[0].key, (None, None)))
+        return lowered_count_warnings(file.name, *file.restated.get(shares[0].key, (None, None)))
     older = [d for s, d in zip(shares, deliveries, strict=True) if s.file.headings == file.headings]
-    return lowered(file.name, counts_of(older[1:]), counts_of(older[:1])) if older[1:] else []
+    return (
+        lowered_count_warnings(file.name, counts_of(older[1:]), counts_of(older[:1]))
+        if older[1:]
+        else []
+    )
 
 
-def _refuse_if_much_is_lost(file: SourceFile, asked: int, sites: Sequence[SiteSeries]) -> None:
-    """Refuse a file that loses most of the `asked` sites, or most of its cases, to faults."""
+def _refuse_if_much_is_lost(file: SourceFile, site_count: int, sites: Sequence[SiteSeries]) -> None:
+    """Refuse a file that loses most of the `site_count` sites, or most of its cases, to faults."""
     accepted = {Fate.GAPS, Fate.PART_UNKNOWN} if file.recipe.absent == "unknown" else set()
     notes = [n for s in sites for n in s.notes if n.ledger and n.ledger.file == file.name]
     with file.refusing():
-        if 2 * len(file.left_out) > asked:
+        if 2 * len(file.left_out) > site_count:
             raise file.left_out[0].error
-        for whole in ledger.summed([*notes, *(ledger.note_of(s.cases) for s in file.left_out)]):
-            if file.left_out and ledger.share_lost(whole, [Fate.BAD_SITE]) > _MOST_LOST:
+        for file_ledger in ledger.sum_by_file(
+            [*notes, *(ledger.note_of(s.cases) for s in file.left_out)]
+        ):
+            if file.left_out and ledger.share_lost(file_ledger, [Fate.BAD_SITE]) > _MOST_LOST:
                 raise file.left_out[0].error
             # A week or two may well fall in a month that has a gap.
             faults = ledger.FAULTS - accepted - {Fate.BAD_SITE, *[Fate.GAPS] * bool(file.earlier)}
-            if ledger.share_lost(whole, faults) > _MOST_LOST:
+            if ledger.share_lost(file_ledger, faults) > _MOST_LOST:
                 offered = [
                     IF_ABSENT_IS_ZERO,
                     *hints(phrase("read the rest with"), "absent", ["unknown"]),
                 ]
                 problem = phrase(
-                    "most cases would be lost: {ledger}", ledger=ledger.entries_of(whole)
+                    "most cases would be lost: {ledger}", ledger=ledger.entries_of(file_ledger)
                 )
                 raise RefusalError(
                     file.name, problem, phrase("complete or correct those rows"), offered

@@ -1,4 +1,4 @@
-"""Opening a table's files. One that is too short to be guessed is read as the longest was."""
+"""Open a table's files. One that is too short to guess from is read like the longest."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ _FEWEST_DATES = 12
 
 
 @dataclass(frozen=True)
-class Opened:
+class OpenedFile:
     """A file's cells."""
 
     source: Source
@@ -30,72 +30,79 @@ class Opened:
     has_recipe: bool
 
     @classmethod
-    def of(cls, source: Source, options: ReadingOptions) -> "Opened":
+    def of(cls, source: Source, options: ReadingOptions) -> "OpenedFile":
         draft = Draft.for_table(source, options)
         return cls(source, read_grids(source, draft.recipe), not draft.is_new)
 
     def read(
         self,
         options: ReadingOptions,
-        wanted: tuple[str, ...],
+        quantities: tuple[str, ...],
         recipe: Recipe | None = None,
         earlier: SourceFile | None = None,
     ) -> SourceFile:
-        """Read the `wanted` quantities, by its own recipe or by that of an `earlier` file."""
-        given = options.model_copy(update={"recipe": recipe}) if recipe else options
-        draft = Draft.for_table(self.source, given)
+        """Read the `quantities` quantities, by its own recipe or by that of an `earlier` file."""
+        with_recipe = options.model_copy(update={"recipe": recipe}) if recipe else options
+        draft = Draft.for_table(self.source, with_recipe)
         if recipe:  # Its own faults are still to be found.
             draft = replace(draft, open_repairs=frozenset(REPAIRS))
             draft.recipe.encoding = options.encoding
             draft.recipe.serials_from_1904 = self.grids[0].counts_from_1904
-        return SourceFile(self.grids, draft, wanted, earlier, stem_of(self.source))
+        return SourceFile(self.grids, draft, quantities, earlier, stem_of(self.source))
 
 
 def read_deliveries(
-    files: Sequence[tuple[Opened, ReadingOptions]], wanted: tuple[str, ...], named_together: bool
+    files: Sequence[tuple[OpenedFile, ReadingOptions]],
+    quantities: tuple[str, ...],
+    named_together: bool,
 ) -> list[SourceFile | InputError]:
     """Read each file, or say why it cannot be read.
 
     A few weeks cannot show their order of day and month, their units, or even that they are weeks.
     So a short file with no recipe takes that of the longest related file whose headings it has.
     """
-    alone = [_tried(opened, options, wanted) for opened, options in files]
-    longest = sorted((f for f in alone if isinstance(f, SourceFile)), key=_standing, reverse=True)
+    alone = [_try_reading(opened, options, quantities) for opened, options in files]
+    longest = sorted(
+        (f for f in alone if isinstance(f, SourceFile)), key=_recipe_rank, reverse=True
+    )
     results = list(alone)
     for position, ((opened, options), file) in enumerate(zip(files, alone, strict=True)):
         if opened.has_recipe or not (files[1:] and _is_short(file)):
             continue
         place, tried = place_in(opened.grids[0].file), []
-        for model in sorted(longest, key=lambda each: place_in(each.name) != place):
-            is_longer = isinstance(file, InputError) or _standing(model) > _standing(file)
-            if is_longer and (kind := (model.recipe, model.labels)) not in tried:
+        for template in sorted(longest, key=lambda other: place_in(other.name) != place):
+            is_longer = isinstance(file, InputError) or _recipe_rank(template) > _recipe_rank(file)
+            if is_longer and (kind := (template.recipe, template.labels)) not in tried:
                 tried.append(kind)
-                again = _tried(opened, options, wanted, _recipe_for(file, model), model)
-                if _reads_as_well(again, file) and (named_together or _is_related(again, model)):
+                again = _try_reading(
+                    opened, options, quantities, _recipe_for(file, template), template
+                )
+                if _reads_as_well(again, file) and (named_together or _is_related(again, template)):
                     results[position] = again
                     break
-    results = _with_lone_dates_as_weeks(results, files, wanted)
+    results = _with_lone_dates_as_weeks(results, files, quantities)
     read = [file for file in results if isinstance(file, SourceFile)]
-    for file in read if read[1:] else ():
-        file.name_places(read)
+    if read[1:]:
+        for file in read:
+            file.name_places(read)
     return results
 
 
-def _tried(
-    opened: Opened,
+def _try_reading(
+    opened: OpenedFile,
     options: ReadingOptions,
-    wanted: tuple[str, ...],
+    quantities: tuple[str, ...],
     recipe: Recipe | None = None,
     earlier: SourceFile | None = None,
 ) -> SourceFile | InputError:
     try:
-        return opened.read(options, wanted, recipe, earlier)
+        return opened.read(options, quantities, recipe, earlier)
     except InputError as error:
         return error
 
 
-def _standing(file: SourceFile) -> tuple[bool, bool, int]:
-    """A long file's recipe is better founded than a short one's, and a user's than a guess."""
+def _recipe_rank(file: SourceFile) -> tuple[bool, bool, int]:
+    """Rank a recipe: a long file's is better than a short one's, and a user's than a guess."""
     return not _is_short(file), not file.draft.is_new, len(file.days)
 
 
@@ -105,9 +112,9 @@ def _is_short(file: SourceFile | InputError) -> bool:
     )
 
 
-def _recipe_for(file: SourceFile | InputError, model: SourceFile) -> Recipe:
-    """Return the model's recipe, but with the file's own period where its dates show that."""
-    recipe = model.recipe.for_another_file()
+def _recipe_for(file: SourceFile | InputError, template: SourceFile) -> Recipe:
+    """Return the template's recipe, with the file's own period if its dates show that."""
+    recipe = template.recipe.for_another_file()
     if isinstance(file, SourceFile) and recipe.absent != "zero":
         period = file.recipe.period.get("cases")
         if period == "week" or (period in ("day", "month") and len(file.days) > 2):
@@ -126,27 +133,33 @@ def _reads_as_well(again: SourceFile | InputError, alone: SourceFile | InputErro
 
 
 def _has_its_headings(file: SourceFile) -> bool:
-    """Whether every named column is one that its recipe lists, or a date."""
+    """Return whether every named column is one that its recipe lists, or a date."""
     columns = (
         column for table in file.tables if not table.layout.across for column in table.columns
     )
     return all(column.role or not column.name for column in columns)
 
 
-def _is_related(file: SourceFile | InputError, model: SourceFile) -> bool:
-    """Whether they share a place, or the file's name gives no other place than the model's."""
+def _is_related(file: SourceFile | InputError, template: SourceFile) -> bool:
+    """Return whether they share a place, or the file's name suggests no different place."""
     assert isinstance(file, SourceFile)
-    ours, theirs = (set(map(bare_name, filter(None, each.place_names))) for each in (file, model))
+    places, model_places = (
+        set(map(bare_name, filter(None, source.place_names))) for source in (file, template)
+    )
     place = place_in(file.name)
-    return bool(ours & theirs) or place == place_in(model.name) or not any(map(str.isalpha, place))
+    return (
+        bool(places & model_places)
+        or place == place_in(template.name)
+        or not any(map(str.isalpha, place))
+    )
 
 
 def _with_lone_dates_as_weeks(
     results: list[SourceFile | InputError],
-    files: Sequence[tuple[Opened, ReadingOptions]],
-    wanted: tuple[str, ...],
+    files: Sequence[tuple[OpenedFile, ReadingOptions]],
+    quantities: tuple[str, ...],
 ) -> list[SourceFile | InputError]:
-    """Where every file has one bare date, the dates of them all may show that they are weeks."""
+    """Read files of one date each as weeks, if their dates are whole weeks apart."""
     lone = {
         position: file
         for position, file in enumerate(results)
@@ -154,9 +167,11 @@ def _with_lone_dates_as_weeks(
         if file.recipe.period and file.recipe.absent != "zero"
     }
     days = np.unique([file.days[0] for file in lone.values()])
-    for position, file in lone.items() if days[2:].size and not any(np.diff(days) % WEEK) else ():
+    if len(days) < 3 or any(np.diff(days) % WEEK):
+        return results
+    for position, file in lone.items():
         recipe = file.recipe.model_copy(
             update={"period": dict.fromkeys(file.recipe.period, "week")}
         )
-        results[position] = _tried(*files[position], wanted, recipe)
+        results[position] = _try_reading(*files[position], quantities, recipe)
     return results

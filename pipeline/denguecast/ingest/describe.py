@@ -1,4 +1,4 @@
-"""A few lines on how a table was read."""
+"""Describe in a few lines how a table was read."""
 
 from denguecast.ingest.cells.calendar import WEEK_SYSTEMS
 from denguecast.ingest.guess.dates import ORDERS
@@ -9,9 +9,9 @@ from denguecast.ingest.recipe import EVERY, MEASURES, PART_ROLES, TIME_ROLES, UN
 _MOST_LAYOUTS = 3
 
 
-def described(recipe: Recipe, by_age: bool = False) -> list[str]:
-    """One line for each layout, one on the dates and one on the values."""
-    layouts = [_of_layout(layout, by_age) for layout in recipe.tables if not layout.skip]
+def describe_recipe(recipe: Recipe, by_age: bool = False) -> list[str]:
+    """Return one line for each layout, one on the dates and one on the values."""
+    layouts = [_describe_layout(layout, by_age) for layout in recipe.tables if not layout.skip]
     dates: list[object] = [
         ORDERS.get(recipe.date_order or ""),
         recipe.era == "buddhist" and "Buddhist years",
@@ -37,16 +37,16 @@ def described(recipe: Recipe, by_age: bool = False) -> list[str]:
         recipe.sites_from_titles and "a site for each sheet or section",
         recipe.skip_titles and f"without the counts under {listed(recipe.skip_titles)}",
     ]
-    said: dict[str, list[object]] = {"dates": dates, "values": values}
+    topics: dict[str, list[object]] = {"dates": dates, "values": values}
     lines = [
-        f"{name}: {'; '.join(map(str, filter(None, own)))}."
-        for name, own in said.items()
-        if any(own)
+        f"{name}: {'; '.join(map(str, filter(None, facts)))}."
+        for name, facts in topics.items()
+        if any(facts)
     ]
     return [*list(dict.fromkeys(layouts))[:_MOST_LAYOUTS], *lines]
 
 
-def _of_layout(layout: Layout, by_age: bool) -> str:
+def _describe_layout(layout: Layout, by_age: bool) -> str:
     uses = layout.columns | layout.variables
 
     def named(*roles: str) -> str:
@@ -57,31 +57,33 @@ def _of_layout(layout: Layout, by_age: bool) -> str:
         layout.across and "the headings",
         layout.year and f"the year of the {layout.year}",
     ]
-    said = ["a line list, with a row for each patient"] * (layout.each_row == "patient")
+    clauses = ["a line list, with a row for each patient"] * (layout.each_row == "patient")
     dated = f"dates from {' and '.join(map(str, filter(None, times)))}"
-    said.append("as the same in every year" if layout.year == "any" else dated)
-    said += [f"ages from {named('age') or 'the headings'}"] * by_age
-    said += ["numbered on across years"] * layout.numbered_across_years
-    said += [f"one row for each {listed(layout.unique_by)}"] * bool(layout.unique_by)
+    clauses.append("as the same in every year" if layout.year == "any" else dated)
+    clauses += [f"ages from {named('age') or 'the headings'}"] * by_age
+    clauses += ["numbered on across years"] * layout.numbered_across_years
+    clauses += [f"one row for each {listed(layout.unique_by)}"] * bool(layout.unique_by)
     if layout.fiscal_year_starts > 1:
-        said.append(f"fiscal years from month {layout.fiscal_year_starts}")
-    said += [f"sites from {names}" for names in [named("site", "label")] if names]
+        clauses.append(f"fiscal years from month {layout.fiscal_year_starts}")
+    clauses += [f"sites from {names}" for names in [named("site", "label")] if names]
     for quantity in MEASURES:
-        own = {key: use for key, use in uses.items() if use.role == quantity}
-        source = "the body of the table" if list(own) == [EVERY] else named(quantity)
-        if any(use.site for use in own.values()):
+        columns = {key: use for key, use in uses.items() if use.role == quantity}
+        source = "the body of the table" if list(columns) == [EVERY] else named(quantity)
+        if any(use.site for use in columns.values()):
             source = "under each site's name"
-        elif len(own) > 1 and not (by_age and any(use.age for use in own.values())):
+        elif len(columns) > 1 and not (by_age and any(use.age for use in columns.values())):
             source = f"the {'mean' if quantity in UNITS else 'sum'} of {source}"
-        said += [f"{quantity} from {source}"] * bool(own)
+        clauses += [f"{quantity} from {source}"] * bool(columns)
     if layout.each_row == "period":
         parts = named(*(role for role in PART_ROLES if role != "age" or not by_age))
-        said += [f"added up over {parts}"] * bool(parts)
-        said += [f"only rows whose {key!r} is {listed(own)}" for key, own in layout.keep.items()]
-        said += [
-            f"not those whose {key!r} is {listed(own)}"
-            for key, own in layout.leave_out.items()
-            if own
+        clauses += [f"added up over {parts}"] * bool(parts)
+        clauses += [
+            f"only rows whose {key!r} is {listed(values)}" for key, values in layout.keep.items()
         ]
-        said += [f"not used: {names}" for names in [named("ignore")] if names]
-    return f"read {'; '.join(said)}."
+        clauses += [
+            f"not those whose {key!r} is {listed(values)}"
+            for key, values in layout.leave_out.items()
+            if values
+        ]
+        clauses += [f"not used: {names}" for names in [named("ignore")] if names]
+    return f"read {'; '.join(clauses)}."

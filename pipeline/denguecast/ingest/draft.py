@@ -7,7 +7,15 @@ from typing import Any, Self
 from denguecast.core.notes import Remedy, phrase
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.options import ReadingOptions
-from denguecast.ingest.recipe import REPAIRS, UNITS, Answer, Question, Recipe, as_lines, beside
+from denguecast.ingest.recipe import (
+    REPAIRS,
+    UNITS,
+    Answer,
+    Question,
+    Recipe,
+    as_lines,
+    recipe_path_for,
+)
 from denguecast.ingest.refusals import flag
 from denguecast.ingest.source import Source, name_of
 
@@ -31,14 +39,14 @@ class Draft:
 
     @classmethod
     def for_table(cls, source: Source, options: ReadingOptions, by_age: bool = False) -> Self:
-        """From any recipe that is named or lies beside the file, with the options over it."""
-        given, notes = options.recipe, Notes(name_of(source))
-        if given is None and isinstance(source, Path) and beside(source).exists():
-            given = beside(source)
-        if isinstance(given, Path):
-            notes.info(f"read by the recipe {given.name}.")
-            given = Recipe.load(given)
-        recipe = given.model_copy(deep=True) if given else Recipe()
+        """Start from the recipe that is named or lies beside the file, and apply the options."""
+        saved, notes = options.recipe, Notes(name_of(source))
+        if saved is None and isinstance(source, Path) and recipe_path_for(source).exists():
+            saved = recipe_path_for(source)
+        if isinstance(saved, Path):
+            notes.info(f"read by the recipe {saved.name}.")
+            saved = Recipe.load(saved)
+        recipe = saved.model_copy(deep=True) if saved else Recipe()
         recipe.questions.clear()
         for key in _OPTIONS:
             if value := getattr(options, key):
@@ -55,8 +63,8 @@ class Draft:
         absent = frozenset(key for key in REPAIRS if getattr(recipe, key) is None)
         return cls(recipe, options, notes, not recipe.tables, by_age, absent)
 
-    def is_open(self, key: str) -> bool:
-        """Whether that key may be guessed. Beside given tables, only one with no default may."""
+    def may_guess(self, key: str) -> bool:
+        """Return whether a key may be guessed. With given tables, only one with no default may."""
         if Recipe.model_fields[key].default is None:
             return getattr(self.recipe, key) is None
         is_unset = self.is_new and key not in self.recipe.model_fields_set
@@ -94,7 +102,7 @@ class Draft:
 
 
 def answer(key: str, value: Any, text: str) -> Answer:
-    """For one of the recipe's outermost keys."""
+    """Return the answer that sets one of the recipe's top-level keys."""
     name, option = key.replace("_", "-"), ""
     if key in _OPTIONS and value:
         option = f"--{name}" if value is True else flag(name, _AS_TYPED.get(value, value))

@@ -1,10 +1,10 @@
-"""Sorting files that nobody has described into tables, each with its deliveries newest first."""
+"""Sort the drop folder's files into tables, each with its deliveries newest first."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from denguecast.ingest.deliveries import Opened, read_deliveries
+from denguecast.ingest.deliveries import OpenedFile, read_deliveries
 from denguecast.ingest.matching import file_sites, sorted_into_sites, tables_of
 from denguecast.ingest.merge.order import Arrived, newest_first
 from denguecast.ingest.options import InputOptions
@@ -23,10 +23,11 @@ def sorted_into_tables(
         renames: The names that the user has given to places.
     """
     opened = {}
-    for path in arrivals if len(arrivals) > 1 else ():
-        with suppress(Exception):  # Reading it alone will say what is wrong.
-            opened[path] = Opened.of(path, options)
-    results = read_deliveries([(each, options) for each in opened.values()], QUANTITIES, False)
+    if len(arrivals) > 1:
+        for path in arrivals:
+            with suppress(Exception):  # Reading it alone will say what is wrong.
+                opened[path] = OpenedFile.of(path, options)
+    results = read_deliveries([(cells, options) for cells in opened.values()], QUANTITIES, False)
     path_of = {
         file: path
         for path, file in zip(opened, results, strict=True)
@@ -38,6 +39,6 @@ def sorted_into_tables(
     tables = []
     for table in tables_of(list(path_of), links):
         paths = {Arrived(f.name, *f.span, arrivals[path_of[f]]): path_of[f] for f in table}
-        tables.append([paths[each] for each in newest_first(list(paths))])
+        tables.append([paths[arrival] for arrival in newest_first(list(paths))])
     tables += [[path] for path in arrivals if path not in path_of.values()]
     return sorted(tables, key=min)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
+from denguecast.ingest.cells.arrays import distinct, map_cells, row_codes
 from denguecast.ingest.cells.headings import is_dated
 from denguecast.ingest.cells.numbers import is_number
-from denguecast.ingest.cells.vocabulary import has
+from denguecast.ingest.cells.vocabulary import has_word
 from denguecast.ingest.guess.meaning import event_of, personal_kind
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.opening.formats import read_grids
@@ -38,35 +38,35 @@ class FirstRows(NamedTuple):
 
 
 def first_rows(file: Path, recipe: Recipe) -> list[FirstRows]:
-    """One for each layout. Of a line list, only the columns that are read have cells."""
-    shown: dict[int, FirstRows] = {}
+    """Return the first rows of each layout. Of a line list, only columns that are read show."""
+    by_layout: dict[int, FirstRows] = {}
     tables = find_tables(read_grids(file, recipe), recipe, Notes())
-    for table in sorted(tables, key=lambda each: each.sheet in recipe.skip_titles):
-        if table.number in shown or len(shown) == _TABLES:
+    for table in sorted(tables, key=lambda item: item.sheet in recipe.skip_titles):
+        if table.number in by_layout or len(by_layout) == _TABLES:
             continue
         # Columns under dates are not in the recipe, and can be thousands.
         unlisted = [c for c in table.columns if c.key not in table.layout.columns]
         columns = [c for c in table.columns if c not in unlisted[_UNLISTED_COLUMNS:]]
         cells = {column.key: _first_cells(column, table) for column in columns}
         count, groupings = min(len(table), _ROWS), _groupings(filled(table))
-        shown[table.number] = FirstRows(table.number, table.sheet, count, cells, groupings)
-    return list(shown.values())
+        by_layout[table.number] = FirstRows(table.number, table.sheet, count, cells, groupings)
+    return list(by_layout.values())
 
 
 def _first_cells(column: Column, table: Table) -> list[str] | None:
-    """Of what may be a list of people, only dates, counts, and text that enough rows share."""
+    """Return a column's first cells. In a list of people, hide rare text."""
     cells = column.cells[:_ROWS]
     if not table.is_private:
         return list(cells)
     is_a_part = not table.of_patients and column.role in ("", "part", "variable", "value")
-    if not (column.role in _SHOWN_OF_PEOPLE or is_a_part) or has(column.name, "identifying"):
+    if not (column.role in _SHOWN_OF_PEOPLE or is_a_part) or has_word(column.name, "identifying"):
         return None
-    shown = is_shared(column.cells)[:_ROWS] | (cells == "")
+    is_visible = is_shared(column.cells)[:_ROWS] | (cells == "")
     if column.role in (*TIME_ROLES, "reported") and event_of(column.name) != "unrelated":
-        shown |= for_each(cells, is_dated, bool)
+        is_visible |= map_cells(cells, is_dated, bool)
     if column.role not in ("site", "label"):
-        shown |= for_each(cells, lambda cell: len(cell) < 6 and is_number(cell), bool)
-    return list(np.where(shown, cells, HIDDEN)) if shown.any() else None
+        is_visible |= map_cells(cells, lambda cell: len(cell) < 6 and is_number(cell), bool)
+    return list(np.where(is_visible, cells, HIDDEN)) if is_visible.any() else None
 
 
 def _groupings(table: Table) -> list[str]:

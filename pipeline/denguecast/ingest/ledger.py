@@ -41,7 +41,7 @@ class Fate(StrEnum):
     UNEXPLAINED = auto()
 
 
-_SAID: dict[str, str] = {
+_FATE_LABELS: dict[str, str] = {
     Fate.KEPT: phrase("kept"),
     Fate.PART_MONTH: phrase("in a part month"),
     Fate.BEGUN_MONTH: phrase("in a part month at the end (which the forecast still uses)"),
@@ -83,22 +83,22 @@ FAULTS = frozenset(
 _WORTH_A_WARNING = 0.1
 
 
-def entered(ledger: Ledger, cases: Mapping[str, float]) -> Ledger:
-    """The ledger with these cases added under their fates."""
+def add_cases(ledger: Ledger, cases: Mapping[str, float]) -> Ledger:
+    """Return the ledger with these cases added under their fates."""
     fates = dict.fromkeys([*ledger.cases, *cases])
     sums = {str(fate): float(ledger.cases.get(fate, 0) + cases.get(fate, 0)) for fate in fates}
     return replace(ledger, cases={fate: n for fate, n in sums.items() if n})
 
 
 def share_lost(ledger: Ledger, fates: Collection[str]) -> float:
-    """The share that met these fates, of the cases that could have been kept."""
+    """Return the share of the cases that met these fates, of those that could have been kept."""
     could = {Fate.KEPT, Fate.PART_MONTH, Fate.BEGUN_MONTH, *FAULTS, *fates}
-    lost, of = (sum(ledger.cases.get(fate, 0) for fate in among) for among in (fates, could))
-    return lost / max(of, 1e-9)
+    lost, total = (sum(ledger.cases.get(fate, 0) for fate in among) for among in (fates, could))
+    return lost / max(total, 1e-9)
 
 
 def entries_of(ledger: Ledger) -> str:
-    """Such as "3,816 in the file, 3,790 kept, 26 in a part month", in whole cases."""
+    """List a ledger in whole cases: "3,816 in the file, 3,790 kept, 26 in a part month"."""
     lost = Counter({fate: round(n) for fate, n in ledger.cases.items() if fate != Fate.KEPT})
     total = round(sum(ledger.cases.values()))
     kept = total - lost.total()
@@ -106,13 +106,13 @@ def entries_of(ledger: Ledger) -> str:
         lost[lost.most_common(1)[0][0]] += kept
         kept = 0
     scope = phrase("in the rows selected") if ledger.selected else phrase("in the file")
-    entries = [(scope, total), (_SAID[Fate.KEPT], kept)]
-    entries += [(_SAID.get(fate, fate), n) for fate, n in lost.most_common() if n]
-    return joined_by(", ", (joined_by(" ", (f"{n:,}", said)) for said, n in entries))
+    entries = [(scope, total), (_FATE_LABELS[Fate.KEPT], kept)]
+    entries += [(_FATE_LABELS.get(fate, fate), n) for fate, n in lost.most_common() if n]
+    return joined_by(", ", (joined_by(" ", (f"{n:,}", label)) for label, n in entries))
 
 
 def note_of(ledger: Ledger) -> Note:
-    """A warning if faults cost many cases, or most are in rows too long to use."""
+    """Return a ledger's note: a warning if faults cost many cases, or rows are too long."""
     worrying = (
         share_lost(ledger, FAULTS) > _WORTH_A_WARNING
         or share_lost(ledger, [Fate.TOO_LONG]) > 0.5
@@ -132,13 +132,13 @@ def note_of(ledger: Ledger) -> Note:
     )
 
 
-def summed(notes: Iterable[Note]) -> list[Ledger]:
-    """One ledger for each file, out of those among the notes of its sites."""
+def sum_by_file(notes: Iterable[Note]) -> list[Ledger]:
+    """Add up the ledgers in the sites' notes, and return one for each file."""
     files: dict[str, Ledger] = {}
     for site in (note.ledger for note in notes if note.ledger):
         so_far = files.get(site.file) or replace(site, cases={}, counted=0)
         files[site.file] = replace(
-            entered(so_far, site.cases),
+            add_cases(so_far, site.cases),
             first=min(so_far.first, site.first),
             last=max(so_far.last, site.last),
             counted=so_far.counted + site.counted,
@@ -152,14 +152,14 @@ def whole_file(ledger: Ledger) -> Ledger:
     if (account := ledger.account) is None:
         return ledger
     rest = account.set_aside | {Fate.OTHER_SITES: round(account.at_sites - ledger.counted, 3)}
-    ledger = entered(replace(ledger, selected=False, account=None), rest)
-    return entered(ledger, {Fate.UNEXPLAINED: round(account.cases - sum(ledger.cases.values()))})
+    ledger = add_cases(replace(ledger, selected=False, account=None), rest)
+    return add_cases(ledger, {Fate.UNEXPLAINED: round(account.cases - sum(ledger.cases.values()))})
 
 
 def file_notes(notes: Iterable[Note]) -> list[Note]:
     """Return, for each file among some sites' notes, what became of its cases, rows and columns."""
     lines = []
-    for ledger in summed(notes):
+    for ledger in sum_by_file(notes):
         lines.append(note_of(whole_file(ledger)))
         if account := ledger.account:
             rows, columns = (
@@ -172,13 +172,13 @@ def file_notes(notes: Iterable[Note]) -> list[Note]:
     return lines
 
 
-def moved(notes: Iterable[Note], cases: float, fate: Fate) -> tuple[Note, ...]:
-    """The notes, once some cases that were kept no longer are."""
+def move_cases(notes: Iterable[Note], cases: float, fate: Fate) -> tuple[Note, ...]:
+    """Return the notes with some cases moved from `KEPT` to another fate."""
     changed = []
     for note in notes:
         if cases > 0 and note.ledger:
             taken = min(cases, note.ledger.cases.get(Fate.KEPT, 0))
-            note = note_of(entered(note.ledger, {Fate.KEPT: -taken, fate: taken}))
+            note = note_of(add_cases(note.ledger, {Fate.KEPT: -taken, fate: taken}))
             cases -= taken
         changed.append(note)
     return tuple(changed)

@@ -1,4 +1,4 @@
-"""Sorting the places of several files into sites, and the files into tables."""
+"""Sort the places of several files into sites, and the files into tables."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -37,7 +37,7 @@ class FileSite:
 
 
 @dataclass
-class Sorted:
+class SortedSites:
     """Each site's share of each file; and the unclear ones, with those they might continue."""
 
     sites: list[list[FileSite]]
@@ -63,18 +63,18 @@ def file_sites(
 
 
 def _counts_in(file: SourceFile, key: str) -> Periods | None:
-    """A list may hold only some of a period's patients, so its counts say nothing of its place."""
+    """Return a place's counts; None for a list, which may hold only some of its patients."""
     delivery = None if file.readings.of_patients else file.delivery(key)
     return counts_of([delivery]) if isinstance(delivery, Delivery) else None
 
 
-def sorted_into_sites(files: Sequence[Sequence[FileSite]], meeting: Meeting) -> Sorted:
+def sorted_into_sites(files: Sequence[Sequence[FileSite]], meeting: Meeting) -> SortedSites:
     """Sort the files' places into sites. Each site keeps the order of `files`."""
-    result = Sorted([], [])
+    result = SortedSites([], [])
     # The longest first, so that a short file meets every site that it might continue.
     for shares in sorted(files, key=lambda shares: -len(shares[0].file.days)):
-        known = [[each.place for each in site] for site in result.sites]
-        matches = match_places([each.place for each in shares], known, meeting)
+        site_places = [[part.place for part in site] for site in result.sites]
+        matches = match_places([part.place for part in shares], site_places, meeting)
         if meeting == "dropped" and matches == [Match()]:
             matches = [_by_headings(shares[0], result.sites)]
         for share, match in zip(shares, matches, strict=True):
@@ -84,9 +84,9 @@ def sorted_into_sites(files: Sequence[Sequence[FileSite]], meeting: Meeting) -> 
                 result.sites.append([share])
             else:
                 result.sites[match.site].append(share)
-    order = {share: n for n, share in enumerate(each for shares in files for each in shares)}
+    order = {share: n for n, share in enumerate(part for shares in files for part in shares)}
     sites = (sorted(site, key=order.__getitem__) for site in result.sites)
-    return Sorted(sorted(sites, key=lambda site: order[site[0]]), result.unclear)
+    return SortedSites(sorted(sites, key=lambda site: order[site[0]]), result.unclear)
 
 
 def _by_headings(share: FileSite, sites: Sequence[Sequence[FileSite]]) -> Match:
@@ -100,7 +100,7 @@ def _by_headings(share: FileSite, sites: Sequence[Sequence[FileSite]]) -> Match:
     alike = tuple(
         position
         for position, site in enumerate(sites)
-        if any(not each.key and each.file.headings == share.file.headings for each in site)
+        if any(not part.key and part.file.headings == share.file.headings for part in site)
     )
     return Match(alike[0]) if len(alike) == 1 else Match(unclear=alike)
 
@@ -110,7 +110,7 @@ def cannot_tell(share: FileSite, others: list[FileSite]) -> tuple[str, str]:
     problem = phrase(
         "{site} could continue more than one site, of {files}",
         site=quoted(share.place.label or share.file.stem),
-        files=first_few(list(dict.fromkeys(each.file.name for each in others))),
+        files=first_few(list(dict.fromkeys(part.file.name for part in others))),
     )
     remedy = phrase(
         "name the file as that site's other files are named, or list it with them under `file` in "
@@ -133,7 +133,7 @@ def place_of(site: Sequence[FileSite]) -> Place:
 def names_differ(site: Sequence[FileSite]) -> list[Note]:
     """Return a warning if files that call a place by different names were joined."""
     first, *others = [share for share in site if share.place.name] or site[:1]
-    for other in (each for each in others if not each.place.keys & first.place.keys):
+    for other in (part for part in others if not part.place.keys & first.place.keys):
         text = phrase(
             "{file} has {site} and {other_file} has {other_site}. They were joined as one place; "
             "if they are two, run each file alone.",

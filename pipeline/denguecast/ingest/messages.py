@@ -16,8 +16,8 @@ NOUNS = {"cases": "cases", "rainfall": "rain", "temperature": "temperature", "de
 _LONGEST_QUOTE = 60
 _MOST_ALIKE = 2
 _WORDS: dict[str, str] = {
-    each: each
-    for each in (
+    name: name
+    for name in (
         *(phrase("cases"), phrase("rainfall"), phrase("rain"), phrase("temperature")),
         *(
             phrase("population"),
@@ -58,7 +58,7 @@ class Notes:
     def add(
         self, level: Literal["info", "warning"], text: str, remedies: Iterable[Remedy] = ()
     ) -> None:
-        """A note that names its file itself, as one that passes on a refusal's cause does."""
+        """Add a note that already names its file, such as one that quotes a refusal's cause."""
         self.extend([Note(level, text, file=self._subject, remedies=tuple(remedies))])
 
     def extend(self, notes: Iterable[Note]) -> None:
@@ -68,8 +68,8 @@ class Notes:
         return iter(self._notes)
 
 
-def collapsed(notes: Sequence[tuple[str, Note]], sites: int = 0) -> dict[str, list[str]]:
-    """The lines to print under "note" and under "warning", for notes beside their sites' labels.
+def group_notes(notes: Sequence[tuple[str, Note]], sites: int = 0) -> dict[str, list[str]]:
+    """Return the lines to print under "note" and "warning", for notes with their sites' labels.
 
     Notes of one kind become one line, and so do the ledgers of one file. A line begins with its
     sites, unless they are all the `sites` or it names them itself.
@@ -84,31 +84,34 @@ def collapsed(notes: Sequence[tuple[str, Note]], sites: int = 0) -> dict[str, li
     lines = [(note.level, note.text) for note in ledgers]
     for labels_of in kinds.values():
         ordered = sorted(labels_of, key=lambda note: -len(labels_of[note]))
-        shown = ordered[:1] if len(ordered) > _MOST_ALIKE else ordered
-        for note in shown:
+        printed = ordered[:1] if len(ordered) > _MOST_ALIKE else ordered
+        for note in printed:
             named = first_few(labels := labels_of[note])
             is_clear = len(labels) == sites or note.text.startswith(named)
             text = note.text if is_clear else f"{named}: {note.text}"
-            if others := ordered[len(shown) :]:
+            if others := ordered[len(printed) :]:
                 elsewhere = [
-                    own for other in others for own in labels_of[other] if own not in labels
+                    site for other in others for site in labels_of[other] if site not in labels
                 ]
                 labelled = first_few(list(dict.fromkeys(elsewhere)))
-                at = f", at {labelled}; --site NAME shows one site's"
-                text += f" And {len(others)} more like it{at if elsewhere else ''}."
+                locations = f", at {labelled}; --site NAME shows one site's"
+                text += f" And {len(others)} more like it{locations if elsewhere else ''}."
             lines.append((note.level, text))
     words = {"note": "info", "warning": "warning"}
-    return {word: [text for own, text in lines if own == level] for word, level in words.items()}
+    return {
+        word: [text for line_level, text in lines if line_level == level]
+        for word, level in words.items()
+    }
 
 
 def quoted(text: str) -> str:
-    """A cell or name in quotes, on one line and of bounded length."""
+    """Put a cell or name in quotes, on one line and cut to a limited length."""
     text = tidy(text)
     return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
 
 
 def listed(texts: Iterable[str], most: int = 6) -> str:
-    """The first few of some names, quoted."""
+    """List the first few names, in quotes."""
     return first_few([quoted(text) for text in texts], most)
 
 
@@ -117,7 +120,7 @@ def any_of(texts: Iterable[str]) -> str:
 
 
 def word(name: str) -> str:
-    """A quantity or a period, as a phrase."""
+    """Return a quantity's or a period's name as a phrase that pages can translate."""
     return _WORDS.get(name, name)
 
 
@@ -129,20 +132,20 @@ def part_month(month: str, quantity: str) -> str:
     )
 
 
-def month_name(month: int) -> str:
-    """YYYY-MM for a month counted from January 1970."""
+def month_text(month: int) -> str:
+    """Return YYYY-MM for a month counted from January 1970."""
     return str(np.datetime64(int(month), "M"))
 
 
 def day_name(minute: int) -> str:
-    """The day of a minute counted from 1970, to be read."""
+    """Return the day of a minute counted from 1970, for a message."""
     return as_date(np.datetime64(int(minute), "m").astype("datetime64[D]"))
 
 
-def month_runs(months: np.ndarray, most: int = 6) -> str:
-    """Ascending months counted from January 1970, as '2019-01 to 2019-03, 2020-07'."""
+def list_month_ranges(months: np.ndarray, most: int = 6) -> str:
+    """List ascending months counted from January 1970, as '2019-01 to 2019-03, 2020-07'."""
     runs = np.split(months, np.flatnonzero(np.diff(months) > 1) + 1)
-    ends = [(as_date(month_name(run[0])), as_date(month_name(run[-1]))) for run in runs]
+    ends = [(as_date(month_text(run[0])), as_date(month_text(run[-1]))) for run in runs]
     spans = [a if a == b else phrase("{first} to {last}", first=a, last=b) for a, b in ends]
     return first_few(spans, most)
 

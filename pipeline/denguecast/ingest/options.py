@@ -91,11 +91,11 @@ class ReadingOptions(BaseModel):
 
     @field_validator("site", "breaks", "missing", mode="before")
     @classmethod
-    def _one_is_a_list(cls, given: Any) -> Any:
-        given = [given] if isinstance(given, str | int | datetime.date) else given
-        if isinstance(given, list):  # YAML reads a lone day as a date.
-            return [str(each) if isinstance(each, datetime.date) else each for each in given]
-        return given
+    def _one_is_a_list(cls, value: Any) -> Any:
+        value = [value] if isinstance(value, str | int | datetime.date) else value
+        if isinstance(value, list):  # YAML reads a lone day as a date.
+            return [str(item) if isinstance(item, datetime.date) else item for item in value]
+        return value
 
     @field_validator("from_")
     @classmethod
@@ -136,8 +136,8 @@ class FileOptions(ReadingOptions):
     file: Path
 
 
-def _kind_of_files(given: Any) -> str:
-    return "list" if isinstance(given, list | tuple) else "path"
+def _kind_of_files(value: Any) -> str:
+    return "list" if isinstance(value, list | tuple) else "path"
 
 
 Files = Annotated[
@@ -168,15 +168,15 @@ class InputOptions(ReadingOptions):
 
     @field_serializer("rainfall", "file", check_fields=False)
     def _only_each_files_own(self, files: Any, info: SerializationInfo) -> Any:
-        """So that, read back, a file still takes its other options from the site."""
+        """Dump only each file's own keys, so the others still come from the site."""
         if isinstance(files, tuple):
-            return [each.model_dump(mode=info.mode, exclude_unset=True) for each in files]
+            return [file.model_dump(mode=info.mode, exclude_unset=True) for file in files]
         return str(files) if files and info.mode == "json" else files
 
 
 def paths_in(files: Files | None) -> list[Path]:
     if isinstance(files, tuple):
-        return [each.file for each in files]
+        return [file.file for file in files]
     return [files] if files else []
 
 

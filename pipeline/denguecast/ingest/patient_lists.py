@@ -1,4 +1,4 @@
-"""Joining lists of patients: they add up, unless one is a full export that restates the others."""
+"""Join lists of patients. They add up, unless one is a full export that replaces the others."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from denguecast.core.names import place_key
 from denguecast.core.notes import phrase
-from denguecast.ingest.cells.arrays import for_each, repeated
+from denguecast.ingest.cells.arrays import map_cells, repeated
 from denguecast.ingest.cells.calendar import DAY, month_of, start_of
 from denguecast.ingest.cells.numbers import is_missing
 from denguecast.ingest.cells.vocabulary import is_just
@@ -22,28 +22,28 @@ _LATE_REPORT_DAYS = 28
 _ANOTHER_ILLNESS_DAYS = 90
 
 
-def settle_lists(lists: Sequence[tuple[SourceFile, Mapping[str, int]]]) -> None:
+def remove_repeated_patients(lists: Sequence[tuple[SourceFile, Mapping[str, int]]]) -> None:
     """Leave out of each list the patients whom a newer one repeats or has struck out.
 
     Args:
         lists: The files, newest first, each with a number for the site of each of its keys.
     """
     details = set.intersection(*(_details(t) for file, _ in lists for t in file.tables))
-    standing = None
+    current = None
     for position, (file, site_of) in reversed(list(enumerate(lists))):
         patients = _patients(file, site_of, sorted(details)).assign(file=position)
-        if standing is not None and len(standing):
-            before, standing = standing, standing[~_replaced(standing, patients, file)]
-            patients = pd.concat([standing, patients])
+        if current is not None and len(current):
+            before, current = current, current[~_replaced(current, patients, file)]
+            patients = pd.concat([current, patients])
             if position == 0:
                 file.restated = {
                     key: (_by_month(before, site, before), _by_month(patients, site, before))
                     for key, site in site_of.items()
                 }
-        standing = patients
-    assert standing is not None
+        current = patients
+    assert current is not None
     for position, (file, _) in enumerate(lists):
-        file.keep_patients(standing.loc[standing["file"] == position, "row"].to_numpy())
+        file.keep_patients(current.loc[current["file"] == position, "row"].to_numpy())
 
 
 def _by_month(patients: pd.DataFrame, site: int, span: pd.DataFrame) -> Periods:
@@ -63,7 +63,7 @@ def _details(table: Table) -> set[str]:
 def _ids(table: Table) -> np.ndarray:
     """Return each row's ID, however a spreadsheet has rewritten it; "" for none."""
     cells = next((column.cells for column in table.with_role("id")), repeated("", len(table)))
-    return for_each(cells, lambda cell: "" if is_missing(cell) else place_key(cell))
+    return map_cells(cells, lambda cell: "" if is_missing(cell) else place_key(cell))
 
 
 def _patients(file: SourceFile, site_of: Mapping[str, int], details: list[str]) -> pd.DataFrame:
@@ -75,7 +75,7 @@ def _patients(file: SourceFile, site_of: Mapping[str, int], details: list[str]) 
         likeness = pd.util.hash_pandas_object(pd.DataFrame(cells), index=False) if cells else None
         columns = {
             "row": rows,
-            "site": for_each(readings["site"][rows], lambda key: site_of.get(key, -1), int),
+            "site": map_cells(readings["site"][rows], lambda key: site_of.get(key, -1), int),
             "day": readings["start"][rows] // DAY,
             "id": _ids(source.table)[readings["position"][rows]],
             "details": 0 if likeness is None else likeness.to_numpy()[readings["position"][rows]],
@@ -93,40 +93,45 @@ def _replaced(old: pd.DataFrame, new: pd.DataFrame, file: SourceFile) -> np.ndar
         same = same | (
             _also_in(old, new, ["site", "day", "details"]) & (old["id"] == "").to_numpy()
         )
-        again = same
+        is_repeated = same
     else:
         keys = ["site", "day", "details"]
         rows_differ = old["details"].any() and not any(
-            each.duplicated(["file", *keys]).any() for each in (old, new)
+            patients.duplicated(["file", *keys]).any() for patients in (old, new)
         )
         same = _also_in(old, new, keys) & rows_differ
-        again = _also_in(old, new, ["site", "day"])
+        is_repeated = _also_in(old, new, ["site", "day"])
     first, last = new["day"].min(), new["day"].max()
-    days, its_places = old["day"].to_numpy(), old["site"].isin(new["site"]).to_numpy()
-    spanned = its_places & (days >= first) & (days <= last)
+    days, in_same_places = old["day"].to_numpy(), old["site"].isin(new["site"]).to_numpy()
+    spanned = in_same_places & (days >= first) & (days <= last)
     if not spanned.any():
         return np.asarray(same)
     # Where the old lists run on past either end, the file may hold only part of that end's day.
-    begins_later, ends_sooner = (its_places & (days < first)).any(), (days[its_places] > last).any()
+    begins_later, ends_sooner = (
+        (in_same_places & (days < first)).any(),
+        (days[in_same_places] > last).any(),
+    )
     edges = (begins_later & (days == first)) | (ends_sooner & (days == last))
-    share = again[spanned].mean()
+    share = is_repeated[spanned].mean()
     # An export that begins later may be cut by the day of report, and so lack its first weeks.
-    has_its_start = again[spanned & ~edges & (days < first + _LATE_REPORT_DAYS)].all()
+    has_its_start = is_repeated[spanned & ~edges & (days < first + _LATE_REPORT_DAYS)].all()
     is_export = share >= _MOSTLY and (
-        not begins_later or (has_its_start and again[spanned].sum() >= _FEWEST_REPEATED)
+        not begins_later or (has_its_start and is_repeated[spanned].sum() >= _FEWEST_REPEATED)
     )
     restates = file.recipe.patient_list == "restates" if file.recipe.patient_list else is_export
     file.restates = restates
-    gone = same | (spanned & (again | ~edges)) if restates else same
+    gone = same | (spanned & (is_repeated | ~edges)) if restates else same
     if not file.recipe.patient_list:
-        struck = int((gone & ~again).sum())
-        _note_what_was_assumed(file, restates, again[spanned], struck, first, last)
+        removed = int((gone & ~is_repeated).sum())
+        _note_what_was_assumed(file, restates, is_repeated[spanned], removed, first, last)
     return np.asarray(gone)
 
 
 def _have_lasting_ids(old: pd.DataFrame, new: pd.DataFrame) -> bool:
-    """Whether both have IDs, and those are not numbers that start again in each file or year."""
-    old, new = (each[each["id"] != ""].drop_duplicates("id", keep="last") for each in (old, new))
+    """Return whether both have IDs that do not start again in each file or year."""
+    old, new = (
+        patients[patients["id"] != ""].drop_duplicates("id", keep="last") for patients in (old, new)
+    )
     if old.empty or new.empty:
         return False
     both = old.merge(new, on="id")
@@ -138,18 +143,20 @@ def _have_lasting_ids(old: pd.DataFrame, new: pd.DataFrame) -> bool:
 
 def _also_in(old: pd.DataFrame, new: pd.DataFrame, keys: list[str]) -> np.ndarray:
     """Mark each old row that has a new row of its own with the same `keys`."""
-    numbered = (each[keys].assign(number=each.groupby(keys).cumcount()) for each in (old, new))
+    numbered = (
+        patients[keys].assign(number=patients.groupby(keys).cumcount()) for patients in (old, new)
+    )
     old_rows, new_rows = map(pd.MultiIndex.from_frame, numbered)
     return np.asarray(old_rows.isin(new_rows))
 
 
 def _note_what_was_assumed(
-    file: SourceFile, restates: bool, again: np.ndarray, struck: int, first: int, last: int
+    file: SourceFile, restates: bool, is_repeated: np.ndarray, removed: int, first: int, last: int
 ) -> None:
     overlap = phrase(
         "it repeats {count} of the {total} patients already listed from {first} to {last}",
-        count=f"{again.sum():,}",
-        total=f"{len(again):,}",
+        count=f"{is_repeated.sum():,}",
+        total=f"{len(is_repeated):,}",
         first=day_name(first * DAY),
         last=day_name(last * DAY),
     )
@@ -158,7 +165,7 @@ def _note_what_was_assumed(
             "{overlap}, so it was taken as a full export, and the {count} that it lacks were "
             "struck out. If it only adds patients, use --patient-list adds.",
             overlap=overlap,
-            count=struck,
+            count=removed,
         )
     else:
         text = phrase(
@@ -166,5 +173,5 @@ def _note_what_was_assumed(
             "--patient-list restates.",
             overlap=overlap,
         )
-    is_unsure = struck > 0 if restates else again.mean() >= _HARDLY and again.sum() > 3
+    is_unsure = removed > 0 if restates else is_repeated.mean() >= _HARDLY and is_repeated.sum() > 3
     (file.draft.notes.warn if is_unsure else file.draft.notes.info)(text)

@@ -1,4 +1,4 @@
-"""Joining the populations of a second file to the sites of the first."""
+"""Join the populations of a second file to the sites of the first."""
 
 from dataclasses import replace
 
@@ -15,8 +15,8 @@ from denguecast.ingest.source_file import SourceFile
 
 
 def with_people(sites: list[SiteSeries], file: SourceFile) -> list[SiteSeries]:
-    """Each month takes the latest year's people, and those before the first year take its."""
-    by_year, found = _by_site_and_year(file), []
+    """Give each month the latest year's population, or the first year's if it is earlier."""
+    by_year, result = _by_site_and_year(file), []
     matches = match_stations(sites, file.labels, file.name, [], one_serves_all=not sites[1:])
     for series in sites:
         notes, table = Notes(file.name), series.table
@@ -26,8 +26,8 @@ def with_people(sites: list[SiteSeries], file: SourceFile) -> list[SiteSeries]:
         else:
             latest = np.searchsorted(people.index, pd.PeriodIndex(table.index).year, "right") - 1
             table = table.assign(population=people.to_numpy()[latest.clip(0)])
-        found.append(replace(series, table=table, notes=tuple(notes)))
-    return found
+        result.append(replace(series, table=table, notes=tuple(notes)))
+    return result
 
 
 def _by_site_and_year(file: SourceFile) -> dict[str, pd.Series]:
@@ -40,4 +40,6 @@ def _by_site_and_year(file: SourceFile) -> dict[str, pd.Series]:
             subset="value"
         )
         totals = rows.groupby(["site", "year", "part"])["value"].mean().groupby(level=[0, 1]).sum()
-    return {str(site): own.droplevel(0).sort_index() for site, own in totals.groupby(level=0)}
+    return {
+        str(site): by_year.droplevel(0).sort_index() for site, by_year in totals.groupby(level=0)
+    }

@@ -1,4 +1,4 @@
-"""The rule for rare text: what few rows of a list of people share is never shown or made a site."""
+"""Protect names: text that few rows of a list of people share is never shown or made a site."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import pandas as pd
 
 from denguecast.ingest.cells.headings import is_dated, is_full_date
 from denguecast.ingest.cells.numbers import is_missing
-from denguecast.ingest.cells.vocabulary import has, is_just
+from denguecast.ingest.cells.vocabulary import has_word, is_just
 
 FEWEST_ROWS = 5
 
@@ -24,26 +24,26 @@ def is_shared(cells: np.ndarray) -> np.ndarray:
 
 
 def may_be_people(columns: Sequence[tuple[str, np.ndarray]]) -> bool:
-    """Whether a table could have a row for each person, however it comes to be read.
+    """Return whether a table could have a row for each person, however it comes to be read.
 
     Args:
         columns: Each heading, with its cells.
     """
     for name, cells in columns:
         varies = len(set(filled := _filled(cells))) > 0.3 * len(filled)
-        if varies and (has(name, "identifying") or holds_identity_numbers(name, cells)):
+        if varies and (has_word(name, "identifying") or holds_identity_numbers(name, cells)):
             return True
     if not (names := [name for name, cells in columns if holds_names(cells)]):
         return False
     # A table with a row for each province has as many names, but no dates down the page.
-    return any(has(name, "cases") for name in names) or any(
-        has(name, "trait") or is_just(name, "age") or _holds_dates(name, cells)
+    return any(has_word(name, "cases") for name in names) or any(
+        has_word(name, "trait") or is_just(name, "age") or _holds_dates(name, cells)
         for name, cells in columns
     )
 
 
 def holds_names(cells: np.ndarray) -> bool:
-    """Whether most of a column is words without digits, and few of those recur."""
+    """Return whether most of a column is words without digits, and few of those recur."""
     filled = _filled(cells)
     if len(texts := set(filled)) <= max(len(filled) / 2, 2):
         return False
@@ -52,10 +52,10 @@ def holds_names(cells: np.ndarray) -> bool:
 
 
 def holds_identity_numbers(heading: str, cells: np.ndarray) -> bool:
-    """Whether most of a column is numbers of nine digits or more, and few of those recur."""
+    """Return whether most of a column is numbers of nine digits or more, and few of those recur."""
     filled = _filled(cells)
     numbers = {text for text in set(filled) if _IDENTITY_NUMBER.fullmatch(text)}
-    if has(heading, "population"):
+    if has_word(heading, "population"):
         numbers = {text for text in numbers if len(text) > _DIGITS_OF_A_POPULATION}
     if len(numbers) <= len(filled) / 2:
         return False

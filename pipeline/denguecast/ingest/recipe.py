@@ -108,7 +108,7 @@ class _Section(BaseModel):
         return isinstance(other, type(self)) and self.model_dump() == other.model_dump()
 
 
-class Use(_Section):
+class ColumnSpec(_Section):
     """What one column, or one stacked variable, is read as. A bare role stands for it in YAML."""
 
     role: str
@@ -124,8 +124,8 @@ class Use(_Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_a_bare_role(cls, given: Any) -> Any:
-        return {"role": given} if isinstance(given, str) else given
+    def _from_a_bare_role(cls, value: Any) -> Any:
+        return {"role": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -137,8 +137,8 @@ class Use(_Section):
 
     @model_serializer
     def _briefly(self) -> Any:
-        given = {key: value for key, value in self if value}
-        return given if len(given) > 1 else self.role
+        fields = {key: value for key, value in self if value}
+        return fields if len(fields) > 1 else self.role
 
 
 class Layout(_Section):
@@ -151,10 +151,10 @@ class Layout(_Section):
     """With `sheets`, this tells apart tables that have the same headings."""
     header_rows: int = Field(default=1, ge=1, le=5)
     each_row: Literal["period", "patient"] = "period"
-    columns: dict[str, Use]
+    columns: dict[str, ColumnSpec]
     across: list[Literal["date", "year", "month", "week", "fortnight", "day"]] = []
     """The parts of the date that the headings hold. Those columns are not listed."""
-    variables: dict[str, Use] = {}
+    variables: dict[str, ColumnSpec] = {}
     """By the name in a `variable` column, in a title, or beside the date in a heading."""
     variables_from_titles: bool = False
     year: Annotated[int, Field(ge=1800)] | _YearFrom | None = None
@@ -176,8 +176,8 @@ class Layout(_Section):
         named["unique_by"] = self.unique_by
         named["of"] = [use.of for use in self.columns.values() if use.role == "flag"]
         for key, names in named.items():
-            for name in set(names) - set(self.columns):
-                raise ValueError(f"{key} names {name!r}, which is not under columns")
+            if unknown := set(names) - set(self.columns):
+                raise ValueError(f"{key} names {min(unknown)!r}, which is not under columns")
         for name, use in self.variables.items():
             if use.role not in (*MEASURES, "ignore"):
                 raise ValueError(f"variables.{name} must be a quantity, such as cases, or ignore")
@@ -187,8 +187,8 @@ class Layout(_Section):
                 raise ValueError(f"columns has more than one {role}; set the others to ignore")
         return self
 
-    def giving(self, section: str, key: str, role: str) -> "dict[Key, Any]":
-        """The edits that give one of its "columns" or "variables" a role, taken from any rival."""
+    def assign_role(self, section: str, key: str, role: str) -> "dict[Key, Any]":
+        """Return the edits that give a column or variable a role, and take it from any other."""
         edits: dict[Key, Any] = {(section, key): role}
         uses = self.columns if section == "columns" else {}
         rivals = {other: use for other, use in uses.items() if use.role == role and other != key}
@@ -360,8 +360,8 @@ class Recipe(_Section):
 
     @field_validator(*REPAIRS, mode="before")
     @classmethod
-    def _empty_has_no_entries(cls, given: Any, info: ValidationInfo) -> Any:
-        return REPAIRS[str(info.field_name)]() if given == "" else given
+    def _empty_has_no_entries(cls, value: Any, info: ValidationInfo) -> Any:
+        return REPAIRS[str(info.field_name)]() if value == "" else value
 
     @property
     def questions(self) -> list[Question]:
@@ -369,18 +369,18 @@ class Recipe(_Section):
         return self._questions
 
     def is_outdated(self, key: str) -> bool:
-        """Whether that key followed from one that has since been `answered`."""
+        """Return whether that key was derived from one that has since been answered."""
         return key in self._outdated
 
     def has(self, answer: Answer) -> bool:
-        """Whether that `answer` would change nothing."""
+        """Return whether that `answer` would change nothing."""
         try:
             return self._edited(answer) == self
         except (InputError, LookupError):
             return False
 
     def answered(self, answer: Answer) -> "Recipe":
-        """A copy with one of the `answers` to one of its `questions`, and without that question.
+        """Return a copy with this answer to one of its `questions`, and without the question.
 
         What followed from the earlier answer is guessed anew when the copy is next used.
         """
@@ -415,7 +415,7 @@ class Recipe(_Section):
             remedy: The remedy.
             value: What the user gave, such as a year, where the remedy asks for something.
         """
-        edits = {key: value if given is None else given for key, given in remedy.edits}
+        edits = {key: value if preset is None else preset for key, preset in remedy.edits}
         return self.answered(Answer(remedy.label, edits))
 
     def for_another_file(self) -> "Recipe":
@@ -424,10 +424,10 @@ class Recipe(_Section):
             deep=True, update={"patient_list": None, "ends_on_next_start": None}
         )
         recipe.correct_dates = [
-            each for each in recipe.correct_dates or () if not each.rows
+            entry for entry in recipe.correct_dates or () if not entry.rows
         ] or None
         recipe.leave_out_rows = [
-            each for each in recipe.leave_out_rows or () if not each.rows
+            entry for entry in recipe.leave_out_rows or () if not entry.rows
         ] or None
         return recipe
 
@@ -436,11 +436,13 @@ class Recipe(_Section):
         return _FrozenRecipe.model_construct(**{key: deepcopy(getattr(self, key)) for key in keys})
 
     def to_yaml(self) -> str:
-        """The text of a recipe file, with the unsure guesses as comments."""
+        """Return the text of a recipe file, with the unsure guesses as comments."""
         written = self.model_dump(exclude_defaults=True)
-        asked = {question.key[0] for question in self.questions}
+        questioned = {question.key[0] for question in self.questions}
         keys = {
-            k: written.get(k, v) for k, v in self.model_dump().items() if k in {*written, *asked}
+            k: written.get(k, v)
+            for k, v in self.model_dump().items()
+            if k in {*written, *questioned}
         }
         lines = [f"# Unsure: {tidy(question.warning)}\n" for question in self.questions]
         if repairs := [key for key in REPAIRS if keys.get(key)]:
@@ -459,10 +461,10 @@ class Recipe(_Section):
     def load(cls, path: str | PathLike[str]) -> Self:
         """Read the recipe file at `path`. Raises InputError with the key and the cause."""
         path = Path(path).expanduser()
-        given = read_yaml_file(path, as_text=True)
-        if not isinstance(given, dict) or "format" not in given:
+        document = read_yaml_file(path, as_text=True)
+        if not isinstance(document, dict) or "format" not in document:
             raise InputError(f"{path.name}: format is missing; a recipe has `format: {FORMAT}`")
-        stated = {k: v for k, v in given.items() if v != "null" and (v != "" or k in REPAIRS)}
+        stated = {k: v for k, v in document.items() if v != "null" and (v != "" or k in REPAIRS)}
         return validated(cls, stated, path.name)
 
 
@@ -489,12 +491,12 @@ def as_lines(edits: Iterable[tuple[Key, Any]]) -> str:
     return ", ".join(f"`{line.strip()[1:-1]}`" for line in lines)
 
 
-def beside(table: Path) -> Path:
-    """Where a table's own recipe is, if it has one."""
+def recipe_path_for(table: Path) -> Path:
+    """Return the path of a table's own recipe, which may not exist."""
     return table.parent / (table.name + SUFFIX)
 
 
-_ENTRY_KEYS = {*Use.model_fields, *LeftOutRows.model_fields, *DateCorrection.model_fields}
+_ENTRY_KEYS = {*ColumnSpec.model_fields, *LeftOutRows.model_fields, *DateCorrection.model_fields}
 
 
 class _Dumper(yaml.SafeDumper):
@@ -506,7 +508,7 @@ class _Dumper(yaml.SafeDumper):
     def represent_data(self, data: Any) -> Any:
         node = super().represent_data(data)
         if isinstance(node, yaml.CollectionNode):
-            is_flat = all(isinstance(each, yaml.ScalarNode) for each in node.value)
+            is_flat = all(isinstance(child, yaml.ScalarNode) for child in node.value)
             keys = set(data) if isinstance(data, dict) else set()
             node.flow_style = is_flat or bool(keys & {"role", "why", "to"} and keys <= _ENTRY_KEYS)
         return node

@@ -20,7 +20,7 @@ class Hint(NamedTuple):
     flags: tuple[tuple[str, str | None], ...]
 
     def typed(self) -> str:
-        """Ready to paste into a shell."""
+        """Return the flags, ready to paste into a shell."""
         return " ".join(
             f"--{name}" if value is None else f"--{name} {shlex.quote(value)}"
             for name, value in self.flags
@@ -32,19 +32,19 @@ MEND_THE_RECIPE = phrase("correct the recipe, or remove it to have the table gue
 
 
 def hints(purpose: str, option: str, values: Iterable[str | None], of: str = "") -> list[Hint]:
-    """One for each of the values of `--option`, or of `--option of=`."""
+    """Return a hint for each of the values of `--option`, or of `--option of=`."""
     settings = (value and tidy(value) for value in values)
     return [Hint(purpose, ((option, f"{of}={s}" if of else s),)) for s in settings]
 
 
 def flag(option: str, value: str, of: str = "") -> str:
-    """`--option value` or `--option of=value`, ready to paste."""
+    """Return `--option value` or `--option of=value`, ready to paste."""
     return hints("", option, [value], of)[0].typed()
 
 
-def too_many(faulty: int, of: int) -> bool:
-    """Whether faults are a sign of a wrong reading, rather than slips to leave out one by one."""
-    return faulty > 0 and (2 * faulty >= of or (faulty >= 3 and 5 * faulty > of))
+def too_many(faulty: int, total: int) -> bool:
+    """Return whether so many faults suggest a wrong reading, and not single typing errors."""
+    return faulty > 0 and (2 * faulty >= total or (faulty >= 3 and 5 * faulty > total))
 
 
 class RefusalError(InputError):

@@ -1,4 +1,4 @@
-"""From a user's files to one checked monthly table for each site."""
+"""Turn a user's files into one checked monthly table for each site."""
 
 import difflib
 from collections import ChainMap, Counter
@@ -13,11 +13,11 @@ from denguecast.core.names import fold, sites_named
 from denguecast.core.notes import Note, joined_by, phrase, with_subject
 from denguecast.data.series import SiteSeries, as_stored
 from denguecast.ingest import ledger
-from denguecast.ingest.advice import Taken, advised, with_hints
-from denguecast.ingest.assembling import assembled
+from denguecast.ingest.advice import AppliedHints, read_or_suggest_fixes, with_hints
+from denguecast.ingest.assembling import assemble_sites
 from denguecast.ingest.check.doubts import with_shared_doubts
 from denguecast.ingest.check.series import check_series
-from denguecast.ingest.deliveries import Opened, read_deliveries
+from denguecast.ingest.deliveries import OpenedFile, read_deliveries
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.given import refuse_unknown_names
 from denguecast.ingest.ledger import Fate
@@ -48,18 +48,18 @@ from denguecast.ingest.source import Source
 from denguecast.ingest.source_file import LeftOut, SourceFile
 
 
-class Part(NamedTuple):
+class FileInput(NamedTuple):
     """One of a site's files, and the options that are its own."""
 
     source: Source
-    own: ReadingOptions = ReadingOptions()
+    options: ReadingOptions = ReadingOptions()
 
 
-Tables = Source | Files | list[Part]
+Tables = Source | Files | list[FileInput]
 
 
-class Found(NamedTuple):
-    """The sites that were read, and those that a fault of their own kept from it."""
+class ReadResult(NamedTuple):
+    """The sites that were read, and those that a fault of their own kept out."""
 
     sites: list[SiteSeries]
     left_out: list[LeftOut]
@@ -78,7 +78,7 @@ class Joining(NamedTuple):
     renames: Mapping[str, str] = {}
 
 
-def read_sites(
+def read_checked_sites(
     table: Tables, options: InputOptions, rainfall: Tables | None = None
 ) -> list[SiteSeries]:
     """Read tables of cases or weather, noting on each site what was inferred or is in doubt.
@@ -94,8 +94,8 @@ def read_files(
     rainfall: Tables | None = None,
     group_by: str | None = None,
     joining: Joining = Joining(),  # noqa: B008 it is immutable
-) -> Found:
-    """As `read_sites`, with the recipes."""
+) -> ReadResult:
+    """Do as `read_checked_sites`, and also return the recipes."""
     sites, left_out, recipes, places = unchecked_sites(
         table, options, rainfall, True, group_by, joining
     )
@@ -112,41 +112,41 @@ def read_files(
         sites = [replace(s, notes=(*s.notes, note)) for s in sites]
         # Their cases go in the first site's ledger, so that the file's still adds up.
         lost = (ledger.note_of(site.cases) for site in left_out if site.cases.cases)
-        ledgers = map(ledger.note_of, ledger.summed([*sites[0].notes, *lost]))
+        ledgers = map(ledger.note_of, ledger.sum_by_file([*sites[0].notes, *lost]))
         others_notes = (note for note in sites[0].notes if not note.ledger)
         sites[0] = replace(sites[0], notes=(*others_notes, *ledgers))
-    return Found([checked(series) for series in sites], left_out, recipes, places)
+    return ReadResult([check_site(series) for series in sites], left_out, recipes, places)
 
 
 def unchecked_sites(
     table: Tables,
     options: InputOptions,
     rainfall: Tables | None = None,
-    whole: bool = False,
+    require_months: bool = False,
     group_by: str | None = None,
     joining: Joining = Joining(),  # noqa: B008 it is immutable
-) -> Found:
-    """The sites before any check. If they are to be `whole`, a table with no month is refused."""
+) -> ReadResult:
+    """Read the sites without checking them. With `require_months`, refuse an empty table."""
     parts, weather = parts_in(table), parts_in(options.rainfall if rainfall is None else rainfall)
-    opened: list[Opened] = []  # Once, however many hints are tried.
+    opened: list[OpenedFile] = []  # Once, however many hints are tried.
 
-    def read(taken: Taken) -> Found:
-        site, given = with_hints(options, taken), []
-        for index, (source, own) in enumerate((*parts, *weather)):
-            own = with_hints(own, taken, only_set=True)
-            its_options = _options_of(own, site, index >= len(parts))
+    def read(applied: AppliedHints) -> ReadResult:
+        site, inputs = with_hints(options, applied), []
+        for index, (source, file_options) in enumerate((*parts, *weather)):
+            file_options = with_hints(file_options, applied, only_set=True)
+            merged = _options_of(file_options, site, index >= len(parts))
             if index == len(opened):
-                opened.append(Opened.of(source, its_options))
-            refuse_unknown_names([opened[index].grids], own)
-            given.append((opened[index], its_options))
-        refuse_unknown_names([each.grids for each in opened], site)
-        wanted = tuple(q for q in MEASURES if q != "rainfall" or not weather)
-        files = _read_all(given[: len(parts)], wanted, joining.meeting == "named together")
-        stations = _read_all(given[len(parts) :], ("rainfall", "temperature"), True)
+                opened.append(OpenedFile.of(source, merged))
+            refuse_unknown_names([opened[index].grids], file_options)
+            inputs.append((opened[index], merged))
+        refuse_unknown_names([cells.grids for cells in opened], site)
+        quantities = tuple(q for q in MEASURES if q != "rainfall" or not weather)
+        files = _read_all(inputs[: len(parts)], quantities, joining.meeting == "named together")
+        stations = _read_all(inputs[len(parts) :], ("rainfall", "temperature"), True)
         with files[0].refusing():
             sites, places = _joined_sites(files, parts, site.site, joining)
-            sites = _completed(sites, files, stations, weather, site)
-            if whole:
+            sites = _add_weather_and_people(sites, files, stations, weather, site)
+            if require_months:
                 _refuse_if_empty(sites, files[0], site)
         if len(sites) != len(places):  # They were added up.
             places = [Place("", tuple(file.name for file in files))]
@@ -155,16 +155,22 @@ def unchecked_sites(
             sites = [replace(series, group=value_of.get(series.site, "")) for series in sites]
         pairs = zip((*parts, *weather), (*files, *stations), strict=True)
         recipes = tuple((part.source, file.recipe) for part, file in pairs)
-        return Found(sites, [e for file in files for e in file.left_out], recipes, tuple(places))
+        return ReadResult(
+            sites, [e for file in files for e in file.left_out], recipes, tuple(places)
+        )
 
-    return advised(read, lambda: sum(len(r) for e in opened for g in e.grids for r in g.rows))
+    return read_or_suggest_fixes(
+        read, lambda: sum(len(r) for e in opened for g in e.grids for r in g.rows)
+    )
 
 
 def _read_all(
-    given: Sequence[tuple[Opened, ReadingOptions]], wanted: tuple[str, ...], named_together: bool
+    inputs: Sequence[tuple[OpenedFile, ReadingOptions]],
+    quantities: tuple[str, ...],
+    named_together: bool,
 ) -> list[SourceFile]:
     files = []
-    for file in read_deliveries(given, wanted, named_together):
+    for file in read_deliveries(inputs, quantities, named_together):
         if isinstance(file, InputError):
             raise file
         files.append(file)
@@ -172,27 +178,27 @@ def _read_all(
 
 
 def _joined_sites(
-    files: list[SourceFile], parts: list[Part], asked: list[str], joining: Joining
+    files: list[SourceFile], parts: list[FileInput], requested: list[str], joining: Joining
 ) -> tuple[list[SiteSeries], list[Place]]:
     """Return each site's series, and what the files call it."""
-    chosen = _chosen_sites(files, parts, asked, joining.renames)
+    chosen = _chosen_sites(files, parts, requested, joining.renames)
     result = sorted_into_sites(chosen, joining.meeting)
     groups = result.sites
-    is_declared = joining.is_one_place or any(p.own.site or p.own.combine for p in parts)
+    is_declared = joining.is_one_place or any(p.options.site or p.options.combine for p in parts)
     if joining.meeting == "named together" and all(len(shares) == 1 for shares in chosen):
         groups = [
             sorted(group, key=lambda share: files.index(share.file))
             for group in as_one_place([*groups, *([s] for s, _ in result.unclear)], is_declared)
         ]
         result.unclear.clear()
-    every = assembled(files, groups)
+    all_series = assemble_sites(files, groups)
     for share, others in result.unclear:
         error = RefusalError(share.file.name, *cannot_tell(share, others))
         share.file.leave_out(
             share.key, error, f"{share.key} ({share.file.name})" if share.key else share.file.name
         )
     sites, places, taken = [], [], set[str]()
-    for group, series in zip(groups, every, strict=True):
+    for group, series in zip(groups, all_series, strict=True):
         if series is None:
             continue
         place = place_of(group)
@@ -212,11 +218,11 @@ def _joined_sites(
     return sites, places
 
 
-def _completed(
+def _add_weather_and_people(
     sites: list[SiteSeries],
     sources: list[SourceFile],
     stations: list[SourceFile],
-    weather: list[Part],
+    weather: list[FileInput],
     options: InputOptions,
 ) -> list[SiteSeries]:
     """Add the weather and people of other files, and apply the options that are about the whole."""
@@ -227,7 +233,7 @@ def _completed(
         sites = with_people(
             sites, SourceFile(read_grids(options.people, draft.recipe), draft, ("population",))
         )
-    sites = [_without(series, options.missing) for series in sites]
+    sites = [_mask_missing_spans(series, options.missing) for series in sites]
     if options.combine:
         sites = _combined(sites, sources[0], sources[0].stem, options)
     sites = with_shared_doubts(sites)
@@ -243,45 +249,45 @@ def _completed(
 
 def _refuse_if_empty(sites: list[SiteSeries], source: SourceFile, options: InputOptions) -> None:
     notes = [note for series in sites for note in series.notes]
-    ledgers = ledger.summed(notes)
+    ledgers = ledger.sum_by_file(notes)
     # Weather alone is a result only for a file that has no cases to lose.
-    has_cases = any(sum(each.cases.values()) for each in ledgers)
+    has_cases = any(sum(item.cases.values()) for item in ledgers)
     measured = ["cases"] if has_cases else ["cases", "rainfall_mm", "temperature_c"]
     if any(series.table[measured].notna().any(axis=None) for series in sites):
         return
     cause = phrase("no month is fully covered by values")
-    for each in ledgers[:1]:
-        begun = each.cases.get(Fate.BEGUN_MONTH, 0)
-        each = ledger.entered(each, {Fate.PART_MONTH: begun, Fate.BEGUN_MONTH: -begun})
-        cause = phrase("{cause} ({ledger})", cause=cause, ledger=ledger.entries_of(each))
+    if ledgers:
+        begun = ledgers[0].cases.get(Fate.BEGUN_MONTH, 0)
+        first = ledger.add_cases(ledgers[0], {Fate.PART_MONTH: begun, Fate.BEGUN_MONTH: -begun})
+        cause = phrase("{cause} ({ledger})", cause=cause, ledger=ledger.entries_of(first))
     faults = [
         n.translatable for n in notes if n.level == "warning" and not (n.ledger or n.is_question)
     ]
     cause = joined_by(" ", (*(f.removeprefix(f"{source.name}: ") for f in faults[:1]), cause))
     offered = [*_ways_to_widen(options), IF_ABSENT_IS_ZERO]
-    if any(Fate.TOO_LONG in each.cases for each in ledgers):
+    if any(Fate.TOO_LONG in item.cases for item in ledgers):
         offered += ways_to_name_dates(max(source.tables, key=len))
     remedy = phrase("the table needs months, or weeks or days without gaps")
     raise RefusalError(source.name, cause, remedy, offered)
 
 
-def parts_in(given: Tables | None) -> list[Part]:
-    if isinstance(given, tuple):
-        return [Part(each.file, each) for each in given]
-    if isinstance(given, list):
-        return given
-    return [] if given is None else [Part(given)]
+def parts_in(tables: Tables | None) -> list[FileInput]:
+    if isinstance(tables, tuple):
+        return [FileInput(file.file, file) for file in tables]
+    if isinstance(tables, list):
+        return tables
+    return [] if tables is None else [FileInput(tables)]
 
 
 def _options_of(file: ReadingOptions, site: InputOptions, is_weather: bool) -> InputOptions:
-    """A file's own, and otherwise the site's; but the site's span and breaks always hold."""
-    own = {name: getattr(file, name) for name in file.model_fields_set - {"file"}}
-    own["recipe"] = file.recipe or (None if is_weather else site.recipe)
+    """Merge a file's options over the site's. The site's span and breaks always apply."""
+    overrides = {name: getattr(file, name) for name in file.model_fields_set - {"file"}}
+    overrides["recipe"] = file.recipe or (None if is_weather else site.recipe)
     firsts, lasts = filter(None, (site.from_, file.from_)), (site.until, file.until)
-    own["from_"] = max(firsts, default=None)
-    own["until"] = min(filter(None, lasts), key=lambda when: f"{when}~", default=None)
-    own["breaks"] = [*site.breaks, *file.breaks]
-    return site.model_copy(update=own)
+    overrides["from_"] = max(firsts, default=None)
+    overrides["until"] = min(filter(None, lasts), key=lambda when: f"{when}~", default=None)
+    overrides["breaks"] = [*site.breaks, *file.breaks]
+    return site.model_copy(update=overrides)
 
 
 def _window(options: ReadingOptions) -> dict[str, str]:
@@ -293,51 +299,58 @@ def _ways_to_widen(options: ReadingOptions) -> list[Hint]:
 
 
 def choose_sites(names: Sequence[str], labels: Mapping[str, str], file: str) -> list[str]:
-    """The sites asked for, in the order asked."""
+    """Return the keys of the sites with these names, in the order of the names."""
     chosen = []
     for name in names:
-        if len(found := sites_named(name, labels)) > 1:
+        if len(matches := sites_named(name, labels)) > 1:
             problem = phrase(
-                "{cell} may be {names}; give one to --site", cell=quoted(name), names=listed(found)
+                "{cell} may be {names}; give one to --site",
+                cell=quoted(name),
+                names=listed(matches),
             )
             raise InputError(with_subject(file, problem))
-        if not found:
+        if not matches:
             # A name that several sites share would not be accepted; their keys would.
             uses = Counter(labels.values())
-            known = [own if uses[own] == 1 else site for site, own in labels.items()]
-            alike = [own for own in known if fold(name) in fold(own)]
-            alike = alike or difflib.get_close_matches(name, known) or known
+            choices = [label if uses[label] == 1 else site for site, label in labels.items()]
+            alike = [label for label in choices if fold(name) in fold(label)]
+            alike = alike or difflib.get_close_matches(name, choices) or choices
             problem = phrase(
                 "no site is {cell}; --site can take {names}", cell=quoted(name), names=listed(alike)
             )
             raise InputError(with_subject(file, problem))
-        chosen += found
+        chosen += matches
     return list(dict.fromkeys(chosen))
 
 
 def _chosen_sites(
-    sources: list[SourceFile], parts: list[Part], asked: list[str], renames: Mapping[str, str]
+    sources: list[SourceFile],
+    parts: list[FileInput],
+    requested: list[str],
+    renames: Mapping[str, str],
 ) -> list[list[FileSite]]:
-    """Each file's sites. A name that was `asked` of them all need be in only one."""
-    chosen, found = [], set()
+    """Return each file's sites. A `requested` name needs to be in only one file."""
+    chosen, matched = [], set()
     for source, part in zip(sources, parts, strict=True):
-        stem, own, source.unknown = source.stem, source.draft.options, part.own.missing
+        stem, file_options, source.unknown = source.stem, source.draft.options, part.options.missing
         keys = {site or stem: site for site in source.labels}
         labels = {name: source.labels[site] or stem for name, site in keys.items()}
-        wanted = own.site
-        if len(parts) > 1 and not part.own.site and wanted:
+        site_names = file_options.site
+        if len(parts) > 1 and not part.options.site and site_names:
             unnamed = list(source.labels) == [""]
-            found.update(wanted := [name for name in asked if sites_named(name, labels)])
-            if not (wanted or unnamed):
+            matched.update(site_names := [name for name in requested if sites_named(name, labels)])
+            if not (site_names or unnamed):
                 continue
         if not labels:
             continue
-        names = choose_sites(wanted, labels, source.name) or list(keys)
+        names = choose_sites(site_names, labels, source.name) or list(keys)
         shares = file_sites(source, [keys[name] for name in names], renames)
-        chosen.append([_summed(shares)] if part.own.combine else shares)
-    if len(parts) > 1 and any(not part.own.site for part in parts):
-        every = {site: label for s in sources for site, label in s.labels.items() if site}
-        choose_sites([name for name in asked if name not in found], every, sources[0].name)
+        chosen.append([_sum_file_sites(shares)] if part.options.combine else shares)
+    if len(parts) > 1 and any(not part.options.site for part in parts):
+        all_labels = {site: label for s in sources for site, label in s.labels.items() if site}
+        choose_sites(
+            [name for name in requested if name not in matched], all_labels, sources[0].name
+        )
     if not chosen:
         options = sources[0].draft.options
         window = "".join(f" --{key} {when}" for key, when in _window(options).items())
@@ -349,25 +362,25 @@ def _chosen_sites(
     return chosen
 
 
-def _summed(shares: list[FileSite]) -> FileSite:
+def _sum_file_sites(shares: list[FileSite]) -> FileSite:
     """Add up one file's sites, to be joined with the other files as one."""
     file = shares[0].file
-    sites = list(filter(None, assembled([file], [[share] for share in shares])))
-    (whole,) = _combined(sites, file, file.stem, file.draft.options)
-    delivery = as_delivery(whole, file.name)
-    place = Place(whole.site, (file.name,), whole.label, read_counts=lambda: counts_of([delivery]))
+    sites = list(filter(None, assemble_sites([file], [[share] for share in shares])))
+    (total,) = _combined(sites, file, file.stem, file.draft.options)
+    delivery = as_delivery(total, file.name)
+    place = Place(total.site, (file.name,), total.label, read_counts=lambda: counts_of([delivery]))
     return FileSite(file, "", place, delivery)
 
 
 def _with_population(series: SiteSeries, shares: list[FileSite]) -> SiteSeries:
-    """With the population that the user gave, for the site or for the newest file that has one."""
-    given = (share.file.draft.options.population for share in shares)
-    if people := next(filter(None, given), None):
+    """Add the population that the user gave for the site, or for its newest file with one."""
+    populations = (share.file.draft.options.population for share in shares)
+    if people := next(filter(None, populations), None):
         return replace(series, table=series.table.assign(population=people))
     return series
 
 
-def _without(series: SiteSeries, missing: list[str]) -> SiteSeries:
+def _mask_missing_spans(series: SiteSeries, missing: list[str]) -> SiteSeries:
     """Take the counts of these spans as unknown, and so those of every month that they touch."""
     for first, last in (span.split(":") for span in missing):
         table, periods, reports = series.table, series.periods, series.reports
@@ -385,8 +398,8 @@ def _without(series: SiteSeries, missing: list[str]) -> SiteSeries:
             within |= table.index.isin(ends)
             cases = table["cases"][within].sum()
             left_out = min(dropped["cases"].sum(), cases)
-        notes = ledger.moved(series.notes, left_out, Fate.NOT_ASKED)
-        notes = ledger.moved(notes, cases - left_out, Fate.PART_MONTH)
+        notes = ledger.move_cases(series.notes, left_out, Fate.NOT_ASKED)
+        notes = ledger.move_cases(notes, cases - left_out, Fate.PART_MONTH)
         note = Note("info", f"The counts of {first} to {last} were left out, as asked.")
         is_used = within.any() or periods is not None
         series = replace(
@@ -401,7 +414,7 @@ def _without(series: SiteSeries, missing: list[str]) -> SiteSeries:
 
 
 def _with_weather_files(
-    sites: list[SiteSeries], files: list[SourceFile], parts: list[Part]
+    sites: list[SiteSeries], files: list[SourceFile], parts: list[FileInput]
 ) -> list[SiteSeries]:
     if not any("rainfall" in file.quantities for file in files):
         unread = [c.key for c in files[0].tables[0].with_role("ignore") if c.is_numeric]
@@ -411,16 +424,18 @@ def _with_weather_files(
     shares: dict[str, list[FileSite]] = {series.site: [] for series in sites}
     for file, part in zip(files, parts, strict=True):
         labels = file.labels
-        if part.own.site:
-            labels = {key: labels[key] for key in choose_sites(part.own.site, labels, file.name)}
+        if part.options.site:
+            labels = {
+                key: labels[key] for key in choose_sites(part.options.site, labels, file.name)
+            }
         matches = match_stations(sites, labels, file.name, file.ways_to_choose_a_station())
-        stations = {each.key: each for each in file_sites(file, dict.fromkeys(matches.values()))}
+        stations = {share.key: share for share in file_sites(file, dict.fromkeys(matches.values()))}
         for site, station in matches.items():
             shares[site].append(stations[station])
-    distinct = list(dict.fromkeys(tuple(each) for each in shares.values() if each))
+    distinct = list(dict.fromkeys(tuple(group) for group in shares.values() if group))
     weather = {
         group: series and replace(series, site=group[0].key)
-        for group, series in zip(distinct, assembled(files, distinct), strict=True)
+        for group, series in zip(distinct, assemble_sites(files, distinct), strict=True)
     }
     names = " and ".join(file.name for file in files)
     return [with_weather(s, weather.get(tuple(shares[s.site])), names) for s in sites]
@@ -429,7 +444,8 @@ def _with_weather_files(
 def _combined(
     sites: list[SiteSeries], source: SourceFile, stem: str, options: ReadingOptions
 ) -> list[SiteSeries]:
-    for site in source.left_out[:1]:  # A sum without it would be too low.
+    if source.left_out:  # A sum without it would be too low.
+        site = source.left_out[0]
         site.error.edits.append(leave_out_place(site.site))
         raise site.error
     if len(sites) == 1:
@@ -440,11 +456,11 @@ def _combined(
     if subtotals is None or options.site:
         subtotals, doubts = subtotals_among(sites)
         source.recipe.subtotals = source.recipe.subtotals if options.site else subtotals
-    whole = combine(sites, " + ".join(s.label for s in sites) if few else stem, subtotals)
-    whole = replace(whole, notes=(*whole.notes, *doubts))
+    total = combine(sites, " + ".join(s.label for s in sites) if few else stem, subtotals)
+    total = replace(total, notes=(*total.notes, *doubts))
     if options.population:
-        whole = replace(whole, table=whole.table.assign(population=options.population))
-    return [whole]
+        total = replace(total, table=total.table.assign(population=options.population))
+    return [total]
 
 
 def _refuse_nested_sites(sites: list[SiteSeries], source: SourceFile) -> None:
@@ -460,8 +476,8 @@ def _refuse_nested_sites(sites: list[SiteSeries], source: SourceFile) -> None:
             raise RefusalError(source.name, problem, phrase("keep the rows of one level"), offered)
 
 
-def checked(series: SiteSeries) -> SiteSeries:
-    """With the warnings about the series as a whole."""
+def check_site(series: SiteSeries) -> SiteSeries:
+    """Add the warnings about the series as a whole."""
     notes, counted = Notes(), series.table["cases"].dropna().index.astype(str)
     notes.extend(series.notes)
     # A break needs counts before it. One still to come is kept, to stop old forecasts being scored.

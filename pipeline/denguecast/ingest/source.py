@@ -12,26 +12,26 @@ Source = Path | pd.DataFrame
 TableLike = str | PathLike[str] | pd.DataFrame
 
 
-def as_source(given: object, argument: str) -> Source:
-    if isinstance(given, pd.DataFrame):
-        return given
-    if isinstance(given, str | PathLike):
-        return Path(given).expanduser()
-    raise InputError(f"{argument}: give a path or a DataFrame, not a {type(given).__name__}")
+def as_source(table: object, argument: str) -> Source:
+    if isinstance(table, pd.DataFrame):
+        return table
+    if isinstance(table, str | PathLike):
+        return Path(table).expanduser()
+    raise InputError(f"{argument}: give a path or a DataFrame, not a {type(table).__name__}")
 
 
 def name_of(source: Source) -> str:
-    """For messages."""
+    """Return the source's name, for messages."""
     return tidy(source.name) if isinstance(source, Path) else "the DataFrame"
 
 
 def stem_of(source: Source) -> str:
-    """The name of its site, if the table names none."""
+    """Return the name of the source's site, for a table that names none."""
     return (tidy(source.stem) if isinstance(source, Path) else "") or "site"
 
 
 def as_csv(frame: pd.DataFrame) -> str:
-    """With its index, unless that only numbers the rows."""
+    """Return a DataFrame as CSV, with its index unless that only numbers the rows."""
     index = frame.index
     numbers_rows = index.name is None and pd.api.types.is_integer_dtype(index)
     if index.names == [None] and isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):

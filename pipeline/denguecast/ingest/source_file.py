@@ -10,14 +10,14 @@ import pandas as pd
 
 from denguecast.core.names import place_key, tidy
 from denguecast.core.notes import Ledger, Note, phrase
-from denguecast.ingest.cells.arrays import for_each, repeated
+from denguecast.ingest.cells.arrays import map_cells, repeated
 from denguecast.ingest.cells.calendar import DAY
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.cells.numbers import is_missing
 from denguecast.ingest.check.readings import refuse_unknown_places
-from denguecast.ingest.describe import described
+from denguecast.ingest.describe import describe_recipe
 from denguecast.ingest.draft import Draft
-from denguecast.ingest.guess.recipe import finished_recipe
+from denguecast.ingest.guess.recipe import finish_recipe
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes
 from denguecast.ingest.privacy import FEWEST_ROWS, is_shared
@@ -53,20 +53,20 @@ class SourceFile:
         self,
         grids: list[Grid],
         draft: Draft,
-        wanted: tuple[str, ...],
+        quantities: tuple[str, ...],
         earlier: "SourceFile | None" = None,
         stem: str = "",
     ) -> None:
-        """Read the `wanted` quantities, the first of which is what the file was offered as.
+        """Read the `quantities` quantities, the first of which is what the file was offered as.
 
         `earlier` is the delivery whose recipe the draft has, if it is not the file's own. `stem`
         names the site of a table that names none.
         """
         self.name, self.stem, self.draft, self.recipe = grids[0].file, stem, draft, draft.recipe
         self.earlier, options = earlier.name if earlier else "", draft.options
-        reader = Reader(grids, wanted, options, draft.by_age)
+        reader = Reader(grids, quantities, options, draft.by_age)
         with self.refusing():
-            self.recipe = finished_recipe(reader, draft, earlier.days if earlier else np.arange(0))
+            self.recipe = finish_recipe(reader, draft, earlier.days if earlier else np.arange(0))
             self._as_read, notes = reader.read(self.recipe)
             if self._as_read.of_patients and not (options.combine or options.site or earlier):
                 refuse_unknown_places(self._as_read)
@@ -85,8 +85,9 @@ class SourceFile:
         self.account = None  # Running totals do not add up to anything.
         if "cases" in self.quantities and not (self.recipe.cumulative or draft.by_age):
             self.account = account_of(grids, self._as_read, self.recipe)
-            for table in () if options.from_ or options.until else self._as_read.tables:
-                check_totals(table, self.recipe, draft.notes)
+            if not (options.from_ or options.until):
+                for table in self._as_read.tables:
+                    check_totals(table, self.recipe, draft.notes)
         self.name_places([self])
         self.left_out: list[LeftOut] = []
         self.unknown: list[str] = []
@@ -95,10 +96,11 @@ class SourceFile:
         self.restated: dict[str, tuple[Periods, Periods]] = {}
         """Of the newest list of patients: each site's months before it came, and with it."""
         self._deliveries: dict[str, Delivery | RefusalError] = {}
-        for line in (
-            [f"read as {earlier.name} is."] if earlier else described(self.recipe, draft.by_age)
-        ):
-            draft.notes.info(line)
+        if earlier:
+            draft.notes.info(f"read as {earlier.name} is.")
+        else:
+            for line in describe_recipe(self.recipe, draft.by_age):
+                draft.notes.info(line)
 
     @property
     def span(self) -> Span:
@@ -111,7 +113,7 @@ class SourceFile:
 
     @contextmanager
     def refusing(self) -> Iterator[None]:
-        """Within this, a refusal gets the recipe as far as it is known."""
+        """Attach the recipe, as far as it is known, to any refusal raised in this block."""
         try:
             yield
         except RefusalError as error:
@@ -138,8 +140,11 @@ class SourceFile:
             counts = counts.groupby(level=[0, 1]).max()  # A full export repeats the earlier lists.
             places = counts.groupby(level=0).sum().groupby(place_key).sum()
             named = {*self.draft.options.site, *(self.recipe.rename_places or {}).values()}
-            known = {*places.index[places >= FEWEST_ROWS], *map(place_key, {UNKNOWN_PLACE, *named})}
-            rare = {s for s in self.people_by_place.index.unique(0) if place_key(s) not in known}
+            common = {
+                *places.index[places >= FEWEST_ROWS],
+                *map(place_key, {UNKNOWN_PLACE, *named}),
+            }
+            rare = {s for s in self.people_by_place.index.unique(0) if place_key(s) not in common}
         self._notes_on_places = Notes(self.name)
         self.readings = without_rare_places(self._as_read, rare, self._notes_on_places)
         self.labels = self._by_site("label")
@@ -162,15 +167,17 @@ class SourceFile:
         return offered
 
     def value_by_site(self, heading: str) -> dict[str, str]:
-        """Each site's cell in the column `heading`, from the latest of its rows that has one."""
+        """Return each site's cell in the column `heading`, from its latest row that has one."""
         readings, cells = self.readings, repeated("", len(self.readings.rows))
         for number, source in enumerate(readings.sources):
             if column := source.table.called(heading):
-                own = readings["source"] == number
-                shown = is_shared(column.cells) | (not source.table.is_private)
-                cells[own] = np.where(shown, column.cells, "")[readings["position"][own]]
-        given = readings.rows.assign(cell=cells)[~for_each(cells, is_missing, bool)]
-        latest = given.sort_values("start", kind="stable").drop_duplicates("site", keep="last")
+                in_source = readings["source"] == number
+                is_visible = is_shared(column.cells) | (not source.table.is_private)
+                cells[in_source] = np.where(is_visible, column.cells, "")[
+                    readings["position"][in_source]
+                ]
+        with_cell = readings.rows.assign(cell=cells)[~map_cells(cells, is_missing, bool)]
+        latest = with_cell.sort_values("start", kind="stable").drop_duplicates("site", keep="last")
         return dict(zip(latest["site"], map(tidy, latest["cell"]), strict=True))
 
     def delivery(self, site: str) -> Delivery | RefusalError:

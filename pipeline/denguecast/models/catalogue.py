@@ -128,11 +128,11 @@ def parameter_names(model: Model) -> tuple[str, ...]:
 
 def set_parameters(model: Model, base: Any, changes: Mapping[str, float]) -> Any:
     """Check the user's `changes`, and return `base` with them applied."""
-    known = parameter_names(model)
+    valid_names = parameter_names(model)
     for name, value in changes.items():
-        if name not in known:
+        if name not in valid_names:
             raise InputError(
-                f"{model.name} has no parameter {name!r}: choose from {', '.join(known)}"
+                f"{model.name} has no parameter {name!r}: choose from {', '.join(valid_names)}"
             )
         if not math.isfinite(value) or value < 0:
             raise InputError(f"{name} is {value}: it must be a finite number, and not negative")

@@ -147,7 +147,7 @@ def steps_per_month(model: Model, parameters: Any, extremes: Iterable[Any] = ())
     def fastest_rate(rates: Any) -> float:
         return float(-np.diagonal(model.jacobian(rates, state), axis1=-2, axis2=-1).min())
 
-    fastest = max([fastest_rate(parameters), *(fastest_rate(each) / 2 for each in extremes)])
+    fastest = max([fastest_rate(parameters), *(fastest_rate(extreme) / 2 for extreme in extremes)])
     steps = max(_FEWEST_STEPS, math.ceil(MONTH_DAYS * fastest / 1.05))
     if steps > _MOST_STEPS:
         raise InputError(

@@ -107,8 +107,10 @@ class Model(Equations):
         parameters = []
         for name, spec in {**self.fitted, **freed}.items():
             if name not in base._fields:
-                known = ", ".join(base._fields)
-                raise InputError(f"cannot fit {name!r}, which is no parameter: choose from {known}")
+                valid_names = ", ".join(base._fields)
+                raise InputError(
+                    f"cannot fit {name!r}, which is no parameter: choose from {valid_names}"
+                )
             if name == self.roles.get("vector_recruitment"):
                 raise InputError(f"{name} is fitted already, by way of R0: leave it out")
             parameter = FittedParameter.from_spec(name, spec, getattr(base, name))

@@ -30,7 +30,7 @@ _WIDE_WINDOW_MONTHS = 6
 
 
 @dataclass(frozen=True)
-class Answer:
+class AnswerCard:
     question: str
     short: str
     detail: str
@@ -128,7 +128,7 @@ def peak_sentence(forecast: ForecastSummary) -> str:
     )
 
 
-def answers(site: SiteResults) -> list[Answer]:
+def answers(site: SiteResults) -> list[AnswerCard]:
     forecast = site.forecast.summary
     return [
         *_priority(forecast),
@@ -180,23 +180,23 @@ def peak_size(forecast: ForecastSummary, month: str, size: Range | float) -> str
     return tr("{cases} (estimated)", cases=fmt.about_cases(cases))
 
 
-def _priority(forecast: ForecastSummary) -> list[Answer]:
+def _priority(forecast: ForecastSummary) -> list[AnswerCard]:
     if not (latest := forecast.latest):
         return []
     period = words.period_name(latest.period, latest.last_day, short=True)
     short = f"{fmt.capital(words.priority_word(latest.priority))}: {words.reason_words(latest)}"
     detail, is_urgent = words.next_sentence(latest), latest.priority in ("act", "check")
-    return [Answer(tr("Priority, {period}", period=period), short, detail, is_urgent)]
+    return [AnswerCard(tr("Priority, {period}", period=period), short, detail, is_urgent)]
 
 
-def _beds(forecast: ForecastSummary) -> list[Answer]:
+def _beds(forecast: ForecastSummary) -> list[AnswerCard]:
     if not (forecast.beds and forecast.latest):
         return []
     short = tr("About {count} at the busiest", count=fmt.about(forecast.beds.busiest.median))
-    return [Answer(tr("Beds"), short, words.beds_sentences(forecast.beds, forecast.latest))]
+    return [AnswerCard(tr("Beds"), short, words.beds_sentences(forecast.beds, forecast.latest))]
 
 
-def _this_year(site: SiteResults) -> Answer:
+def _this_year(site: SiteResults) -> AnswerCard:
     forecast, year, alert = site.forecast.summary, site.this_year, site.forecast.summary.alert
     sentences = [tr("Same time last year: {count}.", count=fmt.count(year.last_year))]
     if site.deaths:
@@ -208,14 +208,14 @@ def _this_year(site: SiteResults) -> Answer:
     short = fmt.capital(tr("unknown")) if year.cases is None else fmt.cases(year.cases)
     short += f" ({rate})" if (rate := fmt.rate(year.per_100k(year.cases))) else ""
     question = tr("{year} so far", year=fmt.year(int(forecast.last_day_seen[:4])))
-    return Answer(question, short, " ".join(sentences))
+    return AnswerCard(question, short, " ".join(sentences))
 
 
-def _when(season: SeasonOutlook) -> Answer:
+def _when(season: SeasonOutlook) -> AnswerCard:
     question = tr("When")
     if not season.has_peak:
         detail = tr("No month is expected to stand out from the others.")
-        return Answer(question, tr("No clear peak"), detail)
+        return AnswerCard(question, tr("No clear peak"), detail)
     chance = fmt.chance(season.likeliest_peak_chance)
     detail = tr("The likeliest month ({chance} chance).", chance=chance)
     single_window = PeakWindow(season.peak_from, season.peak_to, season.peak_window_chance)
@@ -228,10 +228,10 @@ def _when(season: SeasonOutlook) -> Answer:
     if (weeks := season.peak_weeks) and not season.separate_peaks:
         days, chance = fmt.day_range(weeks.first_day, weeks.last_day), fmt.chance(weeks.chance)
         detail += " " + tr("Likely peak weeks: {days} ({chance}).", days=days, chance=chance)
-    return Answer(question, fmt.month(season.likeliest_peak), detail)
+    return AnswerCard(question, fmt.month(season.likeliest_peak), detail)
 
 
-def _how_high(forecast: ForecastSummary) -> Answer:
+def _how_high(forecast: ForecastSummary) -> AnswerCard:
     season = forecast.headline
     size = season.peak_cases
     short = fmt.capital(fmt.about_cases(size.median)) if size.median else tr("Probably no cases")
@@ -250,10 +250,10 @@ def _how_high(forecast: ForecastSummary) -> Answer:
             usual=fmt.count(forecast.recent_peak_cases),
             count=len(forecast.past_seasons[-forecast.outbreak_years :]),
         )
-    return Answer(tr("How high"), short, detail)
+    return AnswerCard(tr("How high"), short, detail)
 
 
-def _outbreak(forecast: ForecastSummary) -> Answer:
+def _outbreak(forecast: ForecastSummary) -> AnswerCard:
     question, season = tr("Outbreak chance"), forecast.headline
     passed, seasons = past_outbreaks(forecast)
     happened = tr_n(
@@ -268,13 +268,13 @@ def _outbreak(forecast: ForecastSummary) -> Answer:
         months, chance = _months(over), fmt.chance(season.outbreak_ahead_chance)
         detail = tr("In {months}, cases passed the month's threshold.", months=months)
         detail += f"{history} " + tr("Chance of another such month: {chance}.", chance=chance)
-        return Answer(question, tr("Threshold crossed"), detail, alarming=True)
+        return AnswerCard(question, tr("Threshold crossed"), detail, alarming=True)
     if season.outbreak_chance is None:
         detail = tr(
             "A threshold needs counts for the same month in most of the {years} years before.",
             years=forecast.outbreak_years,
         )
-        return Answer(question, tr("Unknown"), detail)
+        return AnswerCard(question, tr("Unknown"), detail)
     short = fmt.capital(fmt.chance(season.outbreak_chance))
     detail = tr(
         "That some month of {season} passes its threshold.", season=fmt.season(season.first_month)
@@ -285,15 +285,15 @@ def _outbreak(forecast: ForecastSummary) -> Answer:
         few = fmt.cases(int(min(limits)) + 1)
         detail += " " + tr("Here as few as {cases} in a month can do so.", cases=few)
         unusual &= season.peak_cases.median >= 2 * FEWEST_TO_ACT["month"]
-    return Answer(question, short, detail + history, alarming=unusual)
+    return AnswerCard(question, short, detail + history, alarming=unusual)
 
 
-def _past_accuracy(site: SiteResults) -> Answer:
+def _past_accuracy(site: SiteResults) -> AnswerCard:
     """Describe the backtest's forecasts that were made as far ahead of their season as this one."""
     question, monthly = tr("Past accuracy"), site.backtest.skill()
     if monthly is None:
         detail = tr("The record is too short to replay past forecasts.")
-        return Answer(question, tr("Not tested"), detail)
+        return AnswerCard(question, tr("Not tested"), detail)
     months_into_season = (
         site.last_month.ordinal + 1 - pd.Period(site.forecast.peak.first_month).ordinal
     )
@@ -323,7 +323,7 @@ def _past_accuracy(site: SiteResults) -> Answer:
         )
     if site.lost_to_baseline:
         detail += " " + tr("A simpler method did better: see Accuracy.")
-    return Answer(question, short, detail, alarming=site.lost_to_baseline)
+    return AnswerCard(question, short, detail, alarming=site.lost_to_baseline)
 
 
 def describe_changes(site: SiteResults) -> str | None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from denguecast.data.series import SiteSeries
 from denguecast.ingest.merge.places import match_places
-from denguecast.ingest.sites import Found
+from denguecast.ingest.sites import ReadResult
 
 
 class Count(NamedTuple):
@@ -31,7 +31,7 @@ class Changes:
     """Whether the new file begins later than the old, and so is meant to continue it."""
 
 
-def compare_tables(before: Found, joined: Found, alone: Found) -> Changes:
+def compare_tables(before: ReadResult, joined: ReadResult, alone: ReadResult) -> Changes:
     """Compare a table as it is, as it would be with the new file, and that file alone."""
     with_it, in_it = _by_old_site(before, joined), _by_old_site(before, alone)
     if len(joined.sites) > len(before.sites) == len(alone.sites) == 1:
@@ -48,7 +48,7 @@ def compare_tables(before: Found, joined: Found, alone: Found) -> Changes:
     )
 
 
-def _by_old_site(before: Found, now: Found) -> dict[int, SiteSeries]:
+def _by_old_site(before: ReadResult, now: ReadResult) -> dict[int, SiteSeries]:
     """Return the sites that continue an old one, by its position."""
     if len(before.sites) == len(now.sites) == 1:  # A lone site may be named after its file.
         return {0: now.sites[0]}
@@ -56,7 +56,7 @@ def _by_old_site(before: Found, now: Found) -> dict[int, SiteSeries]:
     return {m.site: site for m, site in zip(matches, now.sites, strict=True) if m.site is not None}
 
 
-def _differences(before: Found, now: dict[int, SiteSeries]) -> list[Count]:
+def _differences(before: ReadResult, now: dict[int, SiteSeries]) -> list[Count]:
     """Compare by week or day where both have those, and else by month. The latest come first."""
     counts = []
     for position, new in now.items():

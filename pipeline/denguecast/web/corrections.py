@@ -77,7 +77,7 @@ def _answers(preview: Preview, recipe: Recipe, changes: dict[str, Any]) -> list[
             for place, key in enumerate(getattr(layout, section)):
                 if role := changes.get(f"{section}-{number}-{place}"):
                     edits |= {
-                        (*prefix, *k): v for k, v in layout.giving(section, key, role).items()
+                        (*prefix, *k): v for k, v in layout.assign_role(section, key, role).items()
                     }
     for key in changes.keys() & DETAILS:
         edits[key,] = changes[key] or (False if key == "cumulative" else None)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from denguecast.core.validation import Record
 from denguecast.data.series import Delivered
-from denguecast.ingest.recipe import beside
+from denguecast.ingest.recipe import recipe_path_for
 from denguecast.web import config
 from denguecast.web.folder import EARLIER, Folder
 from denguecast.web.preview import Preview, load_preview
@@ -71,8 +71,8 @@ def add(file: Path, preview: Preview, folder: Folder) -> Path:
         options = earlier[0] if isinstance(earlier[0], dict) else {}
         # A file's own span, breaks and recipe say nothing of the next.
         options = {k: v for k, v in options.items() if k in ("site", "combine", "select", "column")}
-        if "recipe" in entry and beside(path).exists():
-            options["recipe"] = folder.relative(beside(path))
+        if "recipe" in entry and recipe_path_for(path).exists():
+            options["recipe"] = folder.relative(recipe_path_for(path))
         config.put_files(entry, [_item(folder.relative(path), options), *earlier])
     return path
 
@@ -158,7 +158,7 @@ def delete(file: Path, folder: Folder) -> None:
     in_use = {used.name for table in folder.tables().values() for used in table.files}
     if name not in in_use:  # Otherwise the results under that name are of the file in use.
         erase_results_of(name, folder.results)
-    for path in (folder.private("run") / "log", beside(file), file, note_file):
+    for path in (folder.private("run") / "log", recipe_path_for(file), file, note_file):
         path.unlink(missing_ok=True)
 
 

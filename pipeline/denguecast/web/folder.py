@@ -17,7 +17,7 @@ from denguecast.core.folders import check_writable
 from denguecast.core.names import tidy
 from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest import limits
-from denguecast.ingest.recipe import beside
+from denguecast.ingest.recipe import recipe_path_for
 from denguecast.workflow.history import History
 from denguecast.workflow.inputs import InputTable, Request, checksum, find_input_tables, fingerprint
 from denguecast.workflow.layout import ResultsFolder
@@ -113,11 +113,11 @@ class Folder:
         self.inside(folder).mkdir(parents=True, exist_ok=True)
         path = preferred = folder / (name or file.name)
         others = (f"{preferred.stem} ({number}){preferred.suffix}" for number in count(2))
-        while os.path.lexists(path) or os.path.lexists(beside(path)):
+        while os.path.lexists(path) or os.path.lexists(recipe_path_for(path)):
             path = folder / next(others)
         replace_file(self.inside(file), path)
-        if beside(file).is_file():
-            replace_file(beside(file), beside(path))
+        if recipe_path_for(file).is_file():
+            replace_file(recipe_path_for(file), recipe_path_for(path))
         return path
 
     def retire(self, file: Path) -> Path:

@@ -16,9 +16,9 @@ from denguecast.data.series import SiteSeries
 from denguecast.ingest import ledger
 from denguecast.ingest.first_rows import FirstRows, first_rows
 from denguecast.ingest.options import InputOptions
-from denguecast.ingest.recipe import Question, Recipe, beside
+from denguecast.ingest.recipe import Question, Recipe, recipe_path_for
 from denguecast.ingest.refusals import Hint, RefusalError
-from denguecast.ingest.sites import Found, Joining, Part, parts_in, read_files
+from denguecast.ingest.sites import FileInput, Joining, ReadResult, parts_in, read_files
 from denguecast.workflow.inputs import InputTable, checksum
 
 IN_A_RECIPE = {"column", "select", *Recipe.model_fields}
@@ -31,7 +31,7 @@ _READINGS_KEPT = 6
 class Reading:
     """A table's sites, or why it was refused."""
 
-    found: Found = field(default_factory=lambda: Found([], []))
+    found: ReadResult = field(default_factory=lambda: ReadResult([], []))
     refusal: str = ""
     hints: list[Hint] = field(default_factory=list)
     remedies: list[Remedy] = field(default_factory=list)
@@ -69,7 +69,7 @@ class Reading:
         ]
 
 
-def read_deliveries(parts: Sequence[Part], options: InputOptions, joining: Joining) -> Reading:
+def try_reading(parts: Sequence[FileInput], options: InputOptions, joining: Joining) -> Reading:
     """Read these deliveries. A refusal is a result too."""
     try:
         return Reading(read_files(list(parts), options, joining=joining))
@@ -78,7 +78,7 @@ def read_deliveries(parts: Sequence[Part], options: InputOptions, joining: Joini
             h for h in error.working if all(n.replace("-", "_") in IN_A_RECIPE for n, _ in h.flags)
         ]
         cause = error.cause if hints or error.edits else text_of(error)
-        return Reading(Found([], []), cause, hints, error.edits, error.recipe)
+        return Reading(ReadResult([], []), cause, hints, error.edits, error.recipe)
     except InputError as error:
         return Reading(refusal=text_of(error))
 
@@ -93,8 +93,8 @@ def joining_of(table: InputTable) -> Joining:
     return Joining("dropped" if table.is_dropped else "named together", table.configured)
 
 
-def with_recipe(part: Part, recipe: Recipe) -> Part:
-    return Part(part.source, part.own.model_copy(update={"recipe": recipe}))
+def with_recipe(part: FileInput, recipe: Recipe) -> FileInput:
+    return FileInput(part.source, part.options.model_copy(update={"recipe": recipe}))
 
 
 @dataclass(frozen=True)
@@ -111,8 +111,10 @@ class Preview:
 
     @property
     def recipe_file(self) -> Path:
-        named = parts_in(self.table.site.file)[self.position].own.recipe or self.table.site.recipe
-        return named if isinstance(named, Path) else beside(self.file)
+        named = (
+            parts_in(self.table.site.file)[self.position].options.recipe or self.table.site.recipe
+        )
+        return named if isinstance(named, Path) else recipe_path_for(self.file)
 
     @cached_property
     def recipe(self) -> Recipe | None:
@@ -125,7 +127,7 @@ class Preview:
         if _refused_position(self.table, reading) == self.position:
             return reading.refused_recipe
         part = parts_in(self.table.site.file)[self.position]
-        alone = read_deliveries([part], options_of(self.table), Joining())
+        alone = try_reading([part], options_of(self.table), Joining())
         return alone.found.recipes[0][1] if alone.sites else alone.refused_recipe
 
     @cached_property
@@ -161,8 +163,8 @@ class Preview:
             file_options = file_options.model_copy(
                 update={k: v for k, v in options if v != getattr(usual, k)}
             )
-        parts[self.position] = Part(source, file_options)
-        reading = read_deliveries(parts, usual, joining_of(self.table))
+        parts[self.position] = FileInput(source, file_options)
+        reading = try_reading(parts, usual, joining_of(self.table))
         return reading if recipe else _cache_reading(key, reading)
 
     def save(self, recipe: Recipe, reading: Reading | None = None) -> None:
@@ -180,7 +182,7 @@ def load_preview(table: InputTable, position: int | None = None) -> Preview:
     """Show the delivery at `position`: by default one that is refused, or else the newest."""
     key = _key(table)
     reading = _readings.get(key) or _cache_reading(
-        key, read_deliveries(parts_in(table.site.file), options_of(table), joining_of(table))
+        key, try_reading(parts_in(table.site.file), options_of(table), joining_of(table))
     )
     if position not in range(len(table.files)):
         position = _refused_position(table, reading)
@@ -198,9 +200,13 @@ def _refused_position(table: InputTable, reading: Reading) -> int:
 def _key(table: InputTable, without: Path | None = None) -> str:
     """Return a hash of all that the reading depends on, or of all but one recipe."""
     parts = parts_in(table.site.file)
-    named = [table.site.recipe, *(part.own.recipe for part in parts), *map(beside, table.files)]
+    named = [
+        table.site.recipe,
+        *(part.options.recipe for part in parts),
+        *map(recipe_path_for, table.files),
+    ]
     recipes = [(str(p), checksum(p)) for p in named if isinstance(p, Path) and p != without]
-    files = [(str(p.source), table.checksums[str(p.source)], p.own.model_dump()) for p in parts]
+    files = [(str(p.source), table.checksums[str(p.source)], p.options.model_dump()) for p in parts]
     options = options_of(table).model_dump(), joining_of(table)
     return digest(files, [pair for pair in recipes if pair[1]], options)
 

@@ -14,8 +14,15 @@ from denguecast.core.errors import InputError
 from denguecast.core.notes import Note, text_of
 from denguecast.data.periods import day_numbers
 from denguecast.ingest.options import ReadingOptions
-from denguecast.ingest.recipe import Recipe, beside
-from denguecast.ingest.sites import Found, Joining, Part, checked, parts_in, unchecked_sites
+from denguecast.ingest.recipe import Recipe, recipe_path_for
+from denguecast.ingest.sites import (
+    FileInput,
+    Joining,
+    ReadResult,
+    check_site,
+    parts_in,
+    unchecked_sites,
+)
 from denguecast.report.map.areas import read_areas
 from denguecast.web import deliveries
 from denguecast.web.changes import Changes, compare_tables
@@ -96,12 +103,12 @@ def _update(file: Path, preview: Preview) -> Update:
         return Update(file, preview)
     options, earlier = options_of(preview.table), parts_in(preview.table.site.file)
 
-    def read(recipe: Recipe | None, others: list[Part], joining: Joining) -> Found:
-        new = Part(file, ReadingOptions(recipe=recipe))
+    def read(recipe: Recipe | None, others: list[FileInput], joining: Joining) -> ReadResult:
+        new = FileInput(file, ReadingOptions(recipe=recipe))
         return unchecked_sites([new, *others], options, joining=joining)
 
     # The library reads a short file as it does the table. A long one gets the latest corrections.
-    tried: list[tuple[Recipe | None, Found]] = []
+    tried: list[tuple[Recipe | None, ReadResult]] = []
     refusal, as_listed = "", Joining(is_one_place=True)
     for recipe in (None, preview.recipe.for_another_file(), Recipe()):
         try:
@@ -119,7 +126,7 @@ def _update(file: Path, preview: Preview) -> Update:
         alone, by_names = read(used, [], Joining()), read(recipe, earlier, Joining("dropped"))
     except InputError as error:
         return Update(file, preview, text_of(error))
-    reading = Reading(joined._replace(sites=list(map(checked, joined.sites))))
+    reading = Reading(joined._replace(sites=list(map(check_site, joined.sites))))
     old_warnings = {note for _, note in preview.reading.warnings()}
     return Update(
         file,
@@ -133,7 +140,7 @@ def _update(file: Path, preview: Preview) -> Update:
     )
 
 
-def _is_short(file: Path, joined: Found) -> bool:
+def _is_short(file: Path, joined: ReadResult) -> bool:
     """Return whether the file, which is the newest, covers under a year."""
     newest = (site.deliveries[0] for site in joined.sites if site.deliveries)
     spans = [day_numbers([d.first_day, d.last_day]) for d in newest if d.file == file.name]
@@ -148,9 +155,9 @@ def _columns(recipe: Recipe) -> set[tuple[str, str]]:
 def use(update: Update, folder: Folder, keep_old: bool) -> Path:
     """Make the file the table's newest, and return its path. The old ones follow it, or retire."""
     if update.recipe and update.is_read_as_before and not (update.is_short and keep_old):
-        update.recipe.save(beside(update.file))
+        update.recipe.save(recipe_path_for(update.file))
     elif update.table.site.recipe and not update.is_read_as_before:  # That recipe does not fit it.
-        Recipe().save(beside(update.file))
+        Recipe().save(recipe_path_for(update.file))
     path = deliveries.add(update.file, update.preview, folder)
     if not keep_old:
         for file in update.table.files:

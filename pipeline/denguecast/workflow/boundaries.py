@@ -35,5 +35,5 @@ def _codes(site: FoundSite) -> tuple[str, ...]:
     entry = site.table.site
     if not site.table.configured or site.planned.site != without_formulas(site.table.name):
         return ()
-    choices = [entry.site, *(part.own.site for part in parts_in(entry.file))]
+    choices = [entry.site, *(part.options.site for part in parts_in(entry.file))]
     return tuple(chosen[0] for chosen in choices if len(chosen) == 1)

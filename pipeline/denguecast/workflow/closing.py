@@ -9,7 +9,7 @@ from denguecast.core.errors import InputError
 from denguecast.core.notes import Note
 from denguecast.core.terminal import say
 from denguecast.forecast.summary import ForecastSummary, load_summary
-from denguecast.ingest.messages import collapsed
+from denguecast.ingest.messages import group_notes
 from denguecast.report.answers import terminal_sentences
 from denguecast.workflow.layout import REPRODUCTION, ResultsFolder
 from denguecast.workflow.plan import Plan
@@ -70,7 +70,7 @@ def _print_outcomes(outcomes: Sequence[SiteStatus], results: ResultsFolder, show
     for is_group in (False, True):  # apart, so that what holds for every site need name none
         alike = [o.planned for o in done if bool(o.planned.members) == is_group]
         notes = [(planned.label, note) for planned in alike for note in planned.notes]
-        for word, lines in collapsed(notes, len(done if is_group else alike)).items():
+        for word, lines in group_notes(notes, len(done if is_group else alike)).items():
             by_word[word] += lines
     for word, lines in by_word.items():
         for line in lines[:_NOTES_SHOWN]:
@@ -99,7 +99,7 @@ def _print_outcomes(outcomes: Sequence[SiteStatus], results: ResultsFolder, show
         reasons = [
             (o.planned.label, Note("warning", o.reason)) for o in outcomes if o.status == status
         ]
-        for line in collapsed(reasons)["warning"]:
+        for line in group_notes(reasons)["warning"]:
             say(f"{start}: {line}{end}", sys.stderr)
 
 

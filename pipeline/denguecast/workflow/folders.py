@@ -15,7 +15,7 @@ _RESERVED = re.compile(
 
 
 def assign_folders(sites: Iterable[str], owners: Mapping[str, str]) -> dict[str, str]:
-    """Each site's folder. `owners` gives the site of each folder in use, which keeps it."""
+    """Return each site's folder. `owners` gives the site of each folder in use, which keeps it."""
     folder_of = {site: folder for folder, site in owners.items()}
     taken = {_case_folded(folder) for folder in owners}
     sites = list(sites)

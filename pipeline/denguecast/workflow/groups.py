@@ -30,7 +30,7 @@ def _in_group(site: FoundSite, value_of: dict[str, str]) -> PlannedSite:
 
 
 def _group_of(site: FoundSite, previous: Plan, settings: Settings) -> str:
-    """A site that cannot be read is taken to be where it was in the last run."""
+    """Return a site's group. One that cannot be read stays in its group of the last run."""
     if site.counts or not settings.groups.by:
         return site.counts.group if site.counts else ""
     return next((s.group for s in previous.sites if s.site == site.planned.site), "")

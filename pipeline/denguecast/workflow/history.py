@@ -11,7 +11,7 @@ from denguecast.core.errors import InputError
 from denguecast.core.validation import Record, SiteKey
 from denguecast.data.series import SiteSeries
 from denguecast.data.storage import load_series
-from denguecast.ingest.merge.changes import counts_in
+from denguecast.ingest.merge.changes import series_counts
 from denguecast.ingest.merge.places import Place, bare_name, without_dates
 from denguecast.ingest.read.duplicates import Periods
 from denguecast.workflow.layout import ResultsFolder
@@ -130,4 +130,4 @@ def _series(folder: Path | None) -> SiteSeries | None:
 
 def _counts(folder: Path | None) -> Periods | None:
     series = _series(folder)
-    return counts_in(series) if series else None
+    return series_counts(series) if series else None

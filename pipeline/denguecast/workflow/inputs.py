@@ -21,7 +21,7 @@ from denguecast.core.validation import validated
 from denguecast.data import public_tables
 from denguecast.ingest import limits
 from denguecast.ingest.options import paths_in
-from denguecast.ingest.recipe import beside
+from denguecast.ingest.recipe import recipe_path_for
 
 # What editors and file managers leave in a folder, and its own README.
 _NOT_TABLES = (".*", "~$*", "*~", "*.md", "*.yaml", "*.yml", "thumbs.db", "desktop.ini")
@@ -121,7 +121,7 @@ def find_input_tables(request: Request, settings: Settings) -> list[InputTable]:
         if isinstance(values["recipe"], str | Path):
             values["recipe"] = find_file(Path(values["recipe"]), request, settings)
             recipes.append(values["recipe"])
-        recipes += filter(Path.exists, map(beside, files))
+        recipes += filter(Path.exists, map(recipe_path_for, files))
         checksums = {str(file): checksum_of(file) for file in (*files, *recipes)}
         site = validated(SiteSettings, values, name or "the input options")
         return InputTable(name or as_utf8(files[0].name), site, name is not None, checksums)

@@ -23,7 +23,7 @@ ANALYSIS = "analysis.json"
 
 
 def is_ingested(path: Path) -> bool:
-    """Whether this is one of a site's files in some results folder's `inputs`."""
+    """Return whether this is one of a site's files in some results folder's `inputs`."""
     return path.absolute().parts[-4:-2] == ResultsFolder(Path()).inputs.parts
 
 
@@ -70,7 +70,7 @@ class ResultsFolder:
         return self.private / "inputs"
 
     def stamps(self) -> list[Path]:
-        """The file that says what `inputs` were made from; none if `ingest` has not finished."""
+        """Return the file that says what `inputs` were made from; none until `ingest` ends."""
         return list(self.inputs.glob(f"*{STAMP_SUFFIX}"))
 
     @property

@@ -15,10 +15,10 @@ from denguecast.data import public_tables
 from denguecast.data.series import SiteSeries
 from denguecast.fit.fits import check_fittable
 from denguecast.ingest.dropped import sorted_into_tables
-from denguecast.ingest.merge.changes import counts_in
+from denguecast.ingest.merge.changes import series_counts
 from denguecast.ingest.merge.places import Meeting, Place
 from denguecast.ingest.options import FileOptions
-from denguecast.ingest.sites import Found, Joining, checked, parts_in, unchecked_sites
+from denguecast.ingest.sites import Joining, ReadResult, check_site, parts_in, unchecked_sites
 from denguecast.ingest.source import name_of
 from denguecast.workflow.history import History
 from denguecast.workflow.inputs import InputTable, as_utf8
@@ -80,8 +80,8 @@ def select_sites(sites: list[FoundSite], names: list[str]) -> list[FoundSite]:
     for name in names:
         keys.update(matches := sites_named(name, labels))
         if not matches:
-            some = ", ".join(site.planned.site for site in sites[:10])
-            raise InputError(f"--site: there is no site {name!r}; there are {some}")
+            examples = ", ".join(site.planned.site for site in sites[:10])
+            raise InputError(f"--site: there is no site {name!r}; there are {examples}")
     return [site for site in sites if not names or site.planned.site in keys]
 
 
@@ -106,7 +106,7 @@ def _sites_of(
             first, *others = place.files[::-1] if table.is_dropped else [table.name]
             fields = {"site": series.site, "label": series.label, "table": first}
             planned = whole_table.model_copy(update=fields | {"continued_by": tuple(others)})
-            place = replace(place, read_counts=partial(counts_in, series))
+            place = replace(place, read_counts=partial(series_counts, series))
             is_declared = table.configured and series.site == without_formulas(table.name)
             result.append(FoundSite(planned, table, series, place=place, is_declared=is_declared))
         # Another of the table's files may hold what one had to leave out.
@@ -164,7 +164,7 @@ def _absent_file_warnings(table: InputTable) -> list[Note]:
     return [Note("warning", phrase("{text}.", text=text)) for text in texts]
 
 
-def _read(table: InputTable, results: ResultsFolder, settings: Settings) -> Found:
+def _read(table: InputTable, results: ResultsFolder, settings: Settings) -> ReadResult:
     site, absent = table.site, table.not_fetched
     for path in set(map(Path, table.checksums)).difference(absent):
         if as_utf8(str(path)) != str(path):
@@ -199,7 +199,7 @@ def _read(table: InputTable, results: ResultsFolder, settings: Settings) -> Foun
         replace(s, notes=(*notes, *s.notes), simulated=simulated, forecast=forecast)
         for s in apply_site_options(sites, site)
     ]
-    return Found(sites, left_out, recipes, places)
+    return ReadResult(sites, left_out, recipes, places)
 
 
 def checked_site(site: FoundSite, settings: Settings) -> FoundSite:
@@ -207,7 +207,7 @@ def checked_site(site: FoundSite, settings: Settings) -> FoundSite:
     assert site.series
     table = site.table
     planned = site.planned.model_copy(update={"simulated": site.series.simulated})
-    series = checked(site.series).drop_resolved_warnings(dict(table.site.forecast))
+    series = check_site(site.series).drop_resolved_warnings(dict(table.site.forecast))
     try:
         check_fittable(series, settings.fit, table.site.forecast.incomplete_months)
     except InsufficientDataError as reason:

@@ -17,16 +17,19 @@ _IN_A_YEAR = {"age_in_days": 365, "age_in_weeks": 52, "age_in_months": 12, "age_
 
 @lru_cache(maxsize=4096)
 def age_group(text: str) -> Group | None:
-    """The group that a cell or heading names, or None. ">65" begins at 65.5 until `settled`."""
-    text = _before_it_became_a_date(fold(text[:200]).replace("_", " "))
+    """Return the group that a cell or heading names, or None.
+
+    ">65" begins at 65.5 until `resolve_age_groups` has seen the other groups.
+    """
+    text = _undo_date_conversion(fold(text[:200]).replace("_", " "))
     text = re.sub(r"^(\d+ ?y ?)?(\d+) ?m$", r"\1\2 months", text)  # But 5-9 M is of males.
     if cut := re.fullmatch(r"([\[(])(\d+), ?(\d+|inf)([\])])", text):  # As R and pandas write.
         return int(cut[2]) + (cut[1] == "("), float(cut[3]) - (cut[4] == ")")
-    found = re.findall(rf"(\d+(?:[.,]\d+)?) ?({pattern(*_IN_A_YEAR).pattern})?", text)
-    if len(found) not in (1, 2) or re.match(r"-\d", text):
+    matches = re.findall(rf"(\d+(?:[.,]\d+)?) ?({pattern(*_IN_A_YEAR).pattern})?", text)
+    if len(matches) not in (1, 2) or re.match(r"-\d", text):
         return None
-    ages = [_in_years(number, unit or found[-1][1]) for number, unit in found]
-    if len(ages) == 2 and found[0][1] and pattern("age_in_years").fullmatch(found[0][1]):
+    ages = [_in_years(number, unit or matches[-1][1]) for number, unit in matches]
+    if len(ages) == 2 and matches[0][1] and pattern("age_in_years").fullmatch(matches[0][1]):
         ages = ages[:1] if ages[1] < 1 else ages  # 3 years 4 months.
     if not ages[0] <= ages[-1] <= _OLDEST:
         return None
@@ -51,15 +54,15 @@ def _in_years(number: str, unit: str) -> float:
     return float(number.replace(",", ".")) / next(in_a_year, 1)
 
 
-def _before_it_became_a_date(text: str) -> str:
-    """A spreadsheet turns 5-9 into 9-May or 5-Sep of this year, and 10-14 into Oct-14."""
-    if found := re.fullmatch(r"\d\d(\d\d)-(\d\d)-(\d\d)(?:[ t]00:00:00)?", text):
-        year, month, day = map(int, found.groups())
+def _undo_date_conversion(text: str) -> str:
+    """Undo a spreadsheet's change of 5-9 into 9-May or 5-Sep, and of 10-14 into Oct-14."""
+    if match := re.fullmatch(r"\d\d(\d\d)-(\d\d)-(\d\d)(?:[ t]00:00:00)?", text):
+        year, month, day = map(int, match.groups())
         pair = (month, year) if day == 1 and month < year <= 19 and month > 4 else (month, day)
-    elif (found := re.fullmatch(r"(\d\d?)-(\D+)|(\D+)-(\d\d?)", text)) and (
-        named := read_month(found[2] or found[3])
+    elif (match := re.fullmatch(r"(\d\d?)-(\D+)|(\D+)-(\d\d?)", text)) and (
+        named := read_month(match[2] or match[3])
     ):
-        pair = (named, int(found[1] or found[4]))
+        pair = (named, int(match[1] or match[4]))
     else:
         return text
     return f"{min(pair)}-{max(pair)}"
@@ -67,28 +70,30 @@ def _before_it_became_a_date(text: str) -> str:
 
 @lru_cache(maxsize=256)
 def resolve_age_groups(groups: frozenset[Group]) -> dict[Group, Group | None]:
-    """What each of one year's groups means beside the others; None if it adds others up.
+    """Return what each of a year's groups means beside the others; None if it is a total.
 
     In 0-5, 5-10 the first ends at 4. In 5+, 6+, 7-9 the first two are single years. After 55-64,
     ">64" and ">65" both begin at 65.
     """
     ends = {last for _, last in groups}
-    meant = {}
+    resolved = {}
     for first, last in groups:
         start = math.ceil(first) if math.floor(first) in ends else math.floor(first)
         later = [math.floor(other) for other, _ in groups if math.floor(other) > first]
         is_alone = sum(other == first for other, _ in groups) == 1
         runs_on = last == math.inf or any(a == last < b for a, b in groups)
-        meant[first, last] = start, min(later) - 1 if later and is_alone and runs_on else last
-    every = set(meant.values())
+        resolved[first, last] = start, min(later) - 1 if later and is_alone and runs_on else last
+    all_groups = set(resolved.values())
 
     def adds_up(group: Group) -> bool:
-        inner = [own for own in every - {group} if group[0] <= own[0] and own[1] <= group[1]]
+        inner = [
+            part for part in all_groups - {group} if group[0] <= part[0] and part[1] <= group[1]
+        ]
         return any(a == group[0] for a, _ in inner) and any(b == group[1] for _, b in inner)
 
-    return {written: None if adds_up(group) else group for written, group in meant.items()}
+    return {written: None if adds_up(group) else group for written, group in resolved.items()}
 
 
 def group_name(first: float, last: float) -> str:
-    """Such as 7, 5-9 or 65+."""
+    """Name a group, as in 7, 5-9 or 65+."""
     return f"{first:g}" + ("+" if last == math.inf else f"-{last:g}" * (last > first))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 
-def for_each(cells: np.ndarray, read: Callable[[str], Any], dtype: type = object) -> np.ndarray:
-    """`read` of every cell, called once for each distinct one."""
+def map_cells(cells: np.ndarray, read: Callable[[str], Any], dtype: type = object) -> np.ndarray:
+    """Apply `read` to every cell, calling it once for each distinct one."""
     codes, distinct = pd.factorize(cells)
     return np.fromiter(map(read, distinct), dtype, len(distinct))[codes]
 
@@ -18,21 +18,21 @@ def repeated(text: str, count: int) -> np.ndarray:
 
 
 def distinct(*columns: np.ndarray) -> int:
-    """How many different rows these columns have between them."""
+    """Count the different rows that these columns have together."""
     return int(row_codes(*columns).max(initial=-1)) + 1
 
 
 def row_codes(*columns: np.ndarray) -> np.ndarray:
-    """A number for each row, from 0, that is the same where all these columns are."""
+    """Return a number for each row, from 0, that is the same where all these columns are."""
     codes = np.zeros(len(columns[0]), dtype=np.int64)
     for cells in columns:
-        own, kinds = pd.factorize(cells, use_na_sentinel=False)
-        codes = pd.factorize(codes * len(kinds) + own)[0]
+        column_codes, kinds = pd.factorize(cells, use_na_sentinel=False)
+        codes = pd.factorize(codes * len(kinds) + column_codes)[0]
     return codes
 
 
 def groups(keys: np.ndarray, among: np.ndarray | None = None) -> dict[str, np.ndarray]:
-    """The positions of each distinct key, in order of first appearance, out of those `among`."""
+    """Return the positions of each distinct key, in order of appearance, out of `among`."""
     among = np.arange(len(keys)) if among is None else among
     codes, distinct = pd.factorize(keys[among])
     runs = np.split(among[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes)))
@@ -40,5 +40,5 @@ def groups(keys: np.ndarray, among: np.ndarray | None = None) -> dict[str, np.nd
 
 
 def filled_down(cells: np.ndarray, blank: np.ndarray) -> np.ndarray:
-    """Each blank cell replaced by the last one above it that is not, as merged cells are meant."""
+    """Replace each blank cell by the last filled one above it, as merged cells are meant."""
     return cells[np.maximum.accumulate(np.where(blank, 0, np.arange(len(cells))))]

@@ -44,7 +44,7 @@ def start_of_year(minutes: np.ndarray, later: int = 0) -> np.ndarray:
 
 
 def month_number(text: str) -> int:
-    """The number of the month YYYY-MM, or of the day YYYY-MM-DD."""
+    """Return the number of the month YYYY-MM, or of the day YYYY-MM-DD."""
     return int(np.datetime64(text[:7], "M").astype(np.int64))
 
 
@@ -59,12 +59,15 @@ def opens_month(minutes: np.ndarray) -> np.ndarray:
 
 
 def week_one(year: int, first_weekday: int) -> datetime.date:
-    """The first day of week 1, which in ISO, MMWR and DHIS2 alike is the week of 4 January."""
+    """Return the first day of week 1: in ISO, MMWR and DHIS2, the week of 4 January."""
     return _start_of_week(datetime.date(year, 1, 4), first_weekday)
 
 
 def days_of_week(year: int, number: int, system: System, has_week_53: bool = True) -> Days | None:
-    """None if the year has no such week. Where weeks end with the year, its last takes the rest."""
+    """Return a week's days, or None if the year has no such week.
+
+    Where weeks end with the year, the last week takes the remaining days.
+    """
     weekday = _weekday(system)
     if weekday is None:
         first, following = datetime.date(year, 1, 1), datetime.date(year + 1, 1, 1)
@@ -79,16 +82,16 @@ def days_of_week(year: int, number: int, system: System, has_week_53: bool = Tru
 
 
 def last_week_of(year: int, system: System) -> Days:
-    """The week of 31 December."""
+    """Return the week of 31 December."""
     start = _start_of_week(datetime.date(year, 12, 31), _weekday(system) or 0)
     return start, start + _WEEK
 
 
 def fortnight_of(year: int, number: int, system: System, has_27th: bool) -> Days | None:
-    """Weeks 1 and 2 are the first. The 26th takes in a week 53, unless there is a 27th."""
-    own = range(2 * number - 1, 2 * number + 1 + (number == 26 and not has_27th))
-    found = [days for week in own if (days := days_of_week(year, week, system))]
-    return (found[0][0], found[-1][1]) if found else None
+    """Return a fortnight's days. The 26th includes a week 53, unless there is a 27th."""
+    numbers = range(2 * number - 1, 2 * number + 1 + (number == 26 and not has_27th))
+    weeks = [days for week in numbers if (days := days_of_week(year, week, system))]
+    return (weeks[0][0], weeks[-1][1]) if weeks else None
 
 
 def _weekday(system: System) -> int | None:

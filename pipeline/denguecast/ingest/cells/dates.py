@@ -69,66 +69,66 @@ class Stamp(NamedTuple):
 
 
 def common_year(year: int, era: str | None = None) -> int:
-    """The common-era year. Two digits from 30 up are Buddhist in that `era`: 40 is 1997."""
+    """Return the common-era year. Two digits from 30 up are Buddhist in that `era`: 40 is 1997."""
     if year < 100:
         year += 2500 if era == "buddhist" and year >= 30 else 2000 if year < 40 else 1900
     return year - BUDDHIST_ERA if year > LAST_YEAR and era != "common" else year
 
 
 def in_order(numbers: tuple[int, ...], order: str) -> tuple[int, ...]:
-    """(year, month, day) of three numbers written in an order such as "dmy"."""
+    """Return (year, month, day) from three numbers written in an order such as "dmy"."""
     return tuple(numbers[order.index(letter)] for letter in "ymd")
 
 
 def read_year(text: str) -> int | None:
-    """The year, as written, of a cell that holds a plausible four-digit year and nothing else."""
-    found = re.fullmatch(
+    """Return the year, as written, of a cell that holds only a plausible four-digit year."""
+    match = re.fullmatch(
         r"(?:year|[xy]|ปี)? ?(?:[พค]\.? ?ศ\.?)? ?(\d{4})(?:\.0|年)? ?\*?", fold(text)
     )
-    return int(found[1]) if found and 1900 <= common_year(int(found[1])) <= 2100 else None
+    return int(match[1]) if match and 1900 <= common_year(int(match[1])) <= 2100 else None
 
 
 def read_month(text: str) -> int | None:
-    """The number of a month that is named, or marked as in 'M03'; a bare number is not enough."""
+    """Return the number of a month that is named, or marked as in 'M03'; not a bare number."""
     name = re.sub(r"^\d\d?[-. _]+(?=\D)|[. *]", "", fold(text))
-    if found := re.fullmatch(rf"(?:{_MONTH_WORD}|(?=.*月))(0?[1-9]|1[0-2])(?:月份?)?", name):
-        return int(found[1])
+    if match := re.fullmatch(rf"(?:{_MONTH_WORD}|(?=.*月))(0?[1-9]|1[0-2])(?:月份?)?", name):
+        return int(match[1])
     month = _MONTHS.get(name.removeprefix("เดือน").removeprefix("ເດືອນ"))
     leading = re.match(r"\d\d?", fold(text))  # '01 Jan' and '02 Feb' sort the months; '19-Jan' not.
     return month if leading is None or int(leading[0]) == month else None
 
 
 def read_week(text: str) -> int | None:
-    """The number of a week marked as in 'W05' or 'Week 5'."""
-    found = re.fullmatch(rf"(?:{_WEEK_WORD}|第)[-_. ]*(\d\d?)[週周]?", fold(text))
-    return int(found[1]) if found else None
+    """Return the number of a week marked as in 'W05' or 'Week 5'."""
+    match = re.fullmatch(rf"(?:{_WEEK_WORD}|第)[-_. ]*(\d\d?)[週周]?", fold(text))
+    return int(match[1]) if match else None
 
 
 def read_clock(text: str) -> str | None:
-    """HH:MM for an hour in a column of its own: 6, 06:30, 0630 or 0630 UTC."""
-    found = re.fullmatch(
+    """Return HH:MM for an hour in a column of its own: 6, 06:30, 0630 or 0630 UTC."""
+    match = re.fullmatch(
         r"(\d\d??)(?:[:h]?([0-5]\d))?(?::\d\d|\.0)?( ?[ap]m)?(?: ?utc)?", fold(text)
     )
     return (
-        f"{found[1]}:{found[2] or '00'}{found[3] or ''}" if found and int(found[1]) <= 24 else None
+        f"{match[1]}:{match[2] or '00'}{match[3] or ''}" if match and int(match[1]) <= 24 else None
     )
 
 
 def read_whole(text: str) -> int | None:
-    """A small whole number, as parts of dates are."""
-    found = re.fullmatch(r"(\d{1,4})(?:\.0+)?", fold(text))
-    return int(found[1]) if found else None
+    """Parse a small whole number, such as a part of a date."""
+    match = re.fullmatch(r"(\d{1,4})(?:\.0+)?", fold(text))
+    return int(match[1]) if match else None
 
 
 def split_range(text: str) -> tuple[str, str]:
-    """The first and last day of a range; a single date is the first, and the last is empty."""
+    """Return a range's first and last day. For a single date, the last is empty."""
     if RANGE in text:
         first, _, last = text.partition(RANGE)
         return first, last
     if len(text) > 16:
         folded = fold(text)
-        if found := _ISO_RANGE.search(folded):
-            return found[1], found[2]
+        if match := _ISO_RANGE.search(folded):
+            return match[1], match[2]
         halves = re.split(r" - | to | ถึง |(?<=\d{4})-(?=\d\d?[/.])", folded)
         if len(halves) == 2:
             return halves[0], halves[1]
@@ -137,7 +137,7 @@ def split_range(text: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=65_536)
 def read_stamp(text: str) -> Stamp | None:
-    """What one cell says of the date, or None if it is no date."""
+    """Parse one cell's date, or return None if it is no date."""
     if len(text) > 80:
         return None
     text = fold(text).strip("'* ")
@@ -153,45 +153,45 @@ def read_stamp(text: str) -> Stamp | None:
 def _read_date(text: str) -> Stamp | None:
     if "年" in text:
         text = re.sub("[年月日]", "-", text).rstrip("-")
-    if found := re.fullmatch(r"(\d{1,4})([-/. _])(\d\d?)\2(\d{1,4})", text):
-        numbers = int(found[1]), int(found[3]), int(found[4])
-        if len(found[1]) == 4:
+    if match := re.fullmatch(r"(\d{1,4})([-/. _])(\d\d?)\2(\d{1,4})", text):
+        numbers = int(match[1]), int(match[3]), int(match[4])
+        if len(match[1]) == 4:
             return Stamp("day", numbers)
-        return Stamp("unordered", numbers) if len(found[1]) < 3 != len(found[4]) else None
-    if found := re.fullmatch(r"(\d{4}) ?(?:[-/._ ]m?|m) ?(\d\d?)", text):
-        return Stamp("month", (int(found[1]), int(found[2])))
-    if found := re.fullmatch(rf"(?:{_MONTH_WORD})? ?(\d\d?)[-/._ ](\d{{4}})", text):
-        return Stamp("month", (int(found[2]), int(found[1])))
+        return Stamp("unordered", numbers) if len(match[1]) < 3 != len(match[4]) else None
+    if match := re.fullmatch(r"(\d{4}) ?(?:[-/._ ]m?|m) ?(\d\d?)", text):
+        return Stamp("month", (int(match[1]), int(match[2])))
+    if match := re.fullmatch(rf"(?:{_MONTH_WORD})? ?(\d\d?)[-/._ ](\d{{4}})", text):
+        return Stamp("month", (int(match[2]), int(match[1])))
     if re.fullmatch(r"\d+(?:\.\d+)?", text):
         return _read_digits(text)
     for pattern in _WEEKS:
-        if found := pattern.fullmatch(text):
-            weekday = "sun" if found["w"] == "s" else found["weekday"]
+        if match := pattern.fullmatch(text):
+            weekday = "sun" if match["w"] == "s" else match["weekday"]
             first = _WEEKDAYS.index(weekday) if weekday else None
-            return Stamp("week", (int(found["year"]), int(found["week"])), first_weekday=first)
-    if found := re.fullmatch(r"(\d{4})\W?(biw|fortnight) ?(\d\d?)", text):
-        monday = 0 if found[2] == "biw" else None  # DHIS2 pairs ISO weeks.
-        return Stamp("fortnight", (int(found[1]), int(found[3])), first_weekday=monday)
+            return Stamp("week", (int(match["year"]), int(match["week"])), first_weekday=first)
+    if match := re.fullmatch(r"(\d{4})\W?(biw|fortnight) ?(\d\d?)", text):
+        monday = 0 if match[2] == "biw" else None  # DHIS2 pairs ISO weeks.
+        return Stamp("fortnight", (int(match[1]), int(match[3])), first_weekday=monday)
     return read_span(text, sure=True) or _read_named_month(text)
 
 
 def read_span(text: str, sure: bool = False) -> Stamp | None:
-    """A quarter, or one of DHIS2's longer periods, such as 202001B, 2020AprilS1 or 2020July.
+    """Parse a quarter, or a longer DHIS2 period such as 202001B, 2020AprilS1 or 2020July.
 
     2020July may also be a month, and 2020S1 a week; those are not `sure`.
     """
-    if found := re.fullmatch(r"(\d{4})(0[1-9]|1[01])b", text):
-        return Stamp("span", (int(found[1]), int(found[2]), 2))
-    found = re.fullmatch(r"(\d{4})(feb|april|july|aug|sep|oct|nov)?(\W?q[1-4]|s[12])?", text)
-    if not found or not (found[2] or found[3]):
+    if match := re.fullmatch(r"(\d{4})(0[1-9]|1[01])b", text):
+        return Stamp("span", (int(match[1]), int(match[2]), 2))
+    match = re.fullmatch(r"(\d{4})(feb|april|july|aug|sep|oct|nov)?(\W?q[1-4]|s[12])?", text)
+    if not match or not (match[2] or match[3]):
         return None
-    part = found[3] or ""
-    if sure and not ("q" in part or (found[2] and part)):
+    part = match[3] or ""
+    if sure and not ("q" in part or (match[2] and part)):
         return None
     length = 3 if "q" in part else 6 if part else 12
-    first = _MONTHS[found[2] or "jan"] - 1 + length * (int(part[-1:] or 1) - 1)
+    first = _MONTHS[match[2] or "jan"] - 1 + length * (int(part[-1:] or 1) - 1)
     # A year from November is numbered by its end, and the others by their start.
-    year = int(found[1]) + first // 12 - (found[2] == "nov")
+    year = int(match[1]) + first // 12 - (match[2] == "nov")
     return Stamp("span", (year, first % 12 + 1, length))
 
 

@@ -42,7 +42,7 @@ class Grid:
         """The cells that are not as `tidy` would write them, each with its tidy form."""
         cells = set(chain.from_iterable(self.rows))
         odd = (c for c in cells if not (c.isascii() and c.isprintable()) or "  " in c)
-        return {cell: own for cell in odd if (own := tidy(cell)) != cell}
+        return {cell: tidied for cell in odd if (tidied := tidy(cell)) != cell}
 
     def add(self, number: int, cells: list[str]) -> None:
         """Append a row unless it is blank."""

@@ -20,7 +20,7 @@ class TimeHeading(NamedTuple):
 
 
 def is_full_date(text: str) -> bool:
-    """Whether a cell names a certain month, week or day, in a form that no count could have."""
+    """Return whether a cell names a month, week or day, in a form that no count could have."""
     stamp = dates.read_stamp(dates.split_range(text)[0])
     if stamp is None or stamp.kind == "year" or re.fullmatch(r"\d*[., ]?\d+", text):
         return False
@@ -28,19 +28,19 @@ def is_full_date(text: str) -> bool:
 
 
 def is_dated(cell: str) -> bool:
-    """Whether a cell is a date, or the name of a month or week."""
+    """Return whether a cell is a date, or the name of a month or week."""
     return bool(is_full_date(cell) or dates.read_month(cell) or dates.read_week(cell))
 
 
 def is_numeric_date(text: str) -> bool:
-    """Whether a bare number could be a date, such as 202301 or a spreadsheet's serial number."""
+    """Return whether a bare number could be a date, such as 202301 or a serial number."""
     stamp = dates.read_stamp(text)
     return stamp is not None and stamp.kind in ("day", "month") and _is_plausible(stamp)
 
 
 @lru_cache(maxsize=65_536)
 def time_in(heading: str) -> TimeHeading | None:
-    """The date in a heading, alone or at either end of it as in 'Cases Jan 2020'."""
+    """Return the date in a heading, alone or at either end of it as in 'Cases Jan 2020'."""
     if len(heading) > 200:
         return None
     if role := _role_of_time(heading):
@@ -56,26 +56,26 @@ def time_in(heading: str) -> TimeHeading | None:
 
 
 def times_in(path: tuple[str, ...]) -> dict[str, str]:
-    """By role, the parts of a date in a column's headings; none for a year's total."""
-    found = {time.role: time for time in map(time_in, path) if time}
-    if len(path) == 1 and "year" in found and is_summary(found["year"].rest):
+    """Return, by role, the parts of a date in a column's headings; none for a year's total."""
+    times = {time.role: time for time in map(time_in, path) if time}
+    if len(path) == 1 and "year" in times and is_summary(times["year"].rest):
         return {}
-    if "date" in found and "number" not in found:
-        return {"date": found["date"].text}
-    return {role: time.text for role, time in found.items()}
+    if "date" in times and "number" not in times:
+        return {"date": times["date"].text}
+    return {role: time.text for role, time in times.items()}
 
 
 def dates_in(path: tuple[str, ...], roles: Sequence[str]) -> dict[str, str]:
-    """The text for each of these roles, if the headings hold them all and no other."""
-    found = times_in(path)
-    lacking = [role for role in roles if role not in found]
-    if len(lacking) == 1 and "number" in found and lacking[0] not in ("year", "date"):
-        found[lacking[0]] = found.pop("number")
-    return found if set(found) == set(roles) else {}
+    """Return the text for each of these roles, if the headings hold them all and no other."""
+    times = times_in(path)
+    lacking = [role for role in roles if role not in times]
+    if len(lacking) == 1 and "number" in times and lacking[0] not in ("year", "date"):
+        times[lacking[0]] = times.pop("number")
+    return times if set(times) == set(roles) else {}
 
 
 def rest_of(path: tuple[str, ...]) -> str:
-    """The words of a column's headings that are not about its date."""
+    """Return the words of a column's headings that are not about its date."""
     pieces = [time.rest if (time := time_in(piece)) else piece for piece in path]
     return " ".join(piece for piece in pieces if piece and not is_just(piece, *TIME_ROLES))
 

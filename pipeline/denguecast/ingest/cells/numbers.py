@@ -52,13 +52,13 @@ class Numbers:
 
 @lru_cache(maxsize=4096)
 def is_missing(text: str) -> bool:
-    """Whether a cell is empty or says that there is no value."""
+    """Return whether a cell is empty or says that there is no value."""
     # Nan is a Thai province.
     return text != "Nan" and bool(_MISSING.fullmatch(fold(text)) or is_error(text))
 
 
 def is_error(text: str) -> bool:
-    """Whether a cell holds a spreadsheet's error value, such as #DIV/0!."""
+    """Return whether a cell holds a spreadsheet's error value, such as #DIV/0!."""
     return bool(_ERROR.fullmatch(text.lower()))
 
 
@@ -68,18 +68,18 @@ def is_dash(text: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def is_number(text: str) -> bool:
-    """Whether a cell is a number in any notation."""
+    """Return whether a cell is a number in any notation."""
     text = fold(text)
     return any(form.fullmatch(text) for form in (_PLAIN, *_FORMS.values()))
 
 
 def is_above_zero(text: str) -> bool:
-    """Whether a cell holds anything other than nothing, zero or a negative code."""
+    """Return whether a cell holds anything other than nothing, zero or a negative code."""
     return not is_missing(text) and not text.startswith("-") and bool(fold(text).strip("0.,"))
 
 
 def evident_decimal_mark(cells: np.ndarray) -> str | None:
-    """The decimal mark, if some of the cells can be read only one way and they all agree."""
+    """Return the decimal mark, if some of the cells can be read only one way and they all agree."""
     marks = set()
     for text in map(fold, pd.unique(cells)[:1000]):
         if ("." in text or "," in text) and not EITHER_WAY.fullmatch(text):
@@ -129,12 +129,12 @@ def read_numbers(
 
 
 def rough_numbers(cells: np.ndarray) -> np.ndarray:
-    """Enough to judge what a column is: NaN for whatever is not plainly a count or amount."""
+    """Parse cells well enough to judge a column: NaN unless clearly a count or amount."""
     return read_numbers(cells, "cases", evident_decimal_mark(cells) or ".").values
 
 
 def _read(cell: str, quantity: str, mark: str | None) -> tuple[float, str, str]:
-    """The value, the problem and the remark for a cell that is not plainly a number."""
+    """Return the value, the problem and the remark for a cell that is not plainly a number."""
     if cell == NO_RESULT:
         return (
             np.nan,

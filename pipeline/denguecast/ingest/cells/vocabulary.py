@@ -1,4 +1,4 @@
-"""Looking names up in vocabulary.yaml."""
+"""Look names up in vocabulary.yaml."""
 
 import re
 from functools import cache, lru_cache
@@ -19,27 +19,27 @@ def _entries() -> dict[str, dict[str, str]]:
 
 @cache
 def pattern(*entries: str) -> re.Pattern[str]:
-    """Matches a word of any of these entries, in text that has been through `words`."""
-    every = [word for e in entries for line in _entries()[e].values() for word in line.split()]
-    latin = "|".join(word for word in every if word.isascii()).replace("_", " ?")
+    """Return a pattern for any word of these entries, in text that `words` has cleaned."""
+    all_words = [word for e in entries for line in _entries()[e].values() for word in line.split()]
+    latin = "|".join(word for word in all_words if word.isascii()).replace("_", " ?")
     choices = [rf"(?<![a-z])(?:{latin})(?![a-z])"] if latin else []
-    return re.compile("|".join(choices + [fold(word) for word in every if not word.isascii()]))
+    return re.compile("|".join(choices + [fold(word) for word in all_words if not word.isascii()]))
 
 
 @lru_cache(maxsize=65_536)
-def has(text: str, *entries: str) -> bool:
-    """Whether the text holds a word of one of these entries."""
+def has_word(text: str, *entries: str) -> bool:
+    """Return whether the text holds a word of one of these entries."""
     return bool(pattern(*entries).search(words(text[:_LONGEST_NAME])))
 
 
 @lru_cache(maxsize=65_536)
 def is_just(text: str, *entries: str) -> bool:
-    """Whether the whole text is a name in one of these entries."""
+    """Return whether the whole text is a name in one of these entries."""
     return bool(pattern(*entries).fullmatch(words(text[:200])))
 
 
 def without(text: str, *entries: str) -> str:
-    """The text's words, but for those of these entries."""
+    """Return the text's words, without those of these entries."""
     rest = words(text)
     for entry in entries:
         rest = pattern(entry).sub(" ", rest)
@@ -47,18 +47,18 @@ def without(text: str, *entries: str) -> str:
 
 
 def is_total(text: str) -> bool:
-    """Whether a row or column under this label adds others up."""
+    """Return whether a row or column under this label adds others up."""
     return is_just(text, "total")
 
 
 def is_summary(text: str) -> bool:
-    """Whether a label found where a date should be stands for a total, a mean or the like."""
+    """Return whether a label in a date's place stands for a total, a mean or the like."""
     return is_just(text, "total", "summary")
 
 
 @lru_cache(maxsize=4096)
 def is_footnote(text: str) -> bool:
-    """Whether a line begins as sources and remarks do."""
+    """Return whether a line begins as sources and remarks do."""
     if text[:1].isdigit():
         return False
     marked = text.startswith(("*", "#", "†", "‡", "```"))

@@ -36,7 +36,7 @@ def notes_on_doubts(doubts: Sequence[DoubtfulCount]) -> list[Note]:
 
 
 def _is_worth_a_warning(doubt: DoubtfulCount) -> bool:
-    """One that was not borne out is, while it is recent. A typing error always is."""
+    """Return True for an unconfirmed count that is recent, or that may be a typing error."""
     is_recent = doubt.periods_since < RECENT_PERIODS
     return not doubt.is_confirmed and (is_recent or doubt.kind == "typing error")
 

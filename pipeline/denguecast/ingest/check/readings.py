@@ -6,8 +6,8 @@ from denguecast.core.notes import as_date, phrase
 from denguecast.data.periods import date_of
 from denguecast.ingest import remedies
 from denguecast.ingest.cells.calendar import DAY, WEEK, month_of
-from denguecast.ingest.cells.vocabulary import has
-from denguecast.ingest.messages import Notes, month_name, word
+from denguecast.ingest.cells.vocabulary import has_word
+from denguecast.ingest.messages import Notes, month_text, word
 from denguecast.ingest.read.places import UNKNOWN_PLACE
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.refusals import RefusalError, hints
@@ -39,7 +39,7 @@ def check_silences(starts: np.ndarray, missing: list[str], notes: Notes) -> None
     """Warn of half a year or more with no row, where that is read as no cases."""
     months = month_of(np.unique(starts))
     for before in np.flatnonzero(np.diff(months) > _SUSPECT_MONTHS):
-        first, last = month_name(months[before] + 1), month_name(months[before + 1] - 1)
+        first, last = month_text(months[before] + 1), month_text(months[before + 1] - 1)
         if not any(span[:7] <= first and last <= span.partition(":")[2][:7] for span in missing):
             text = phrase(
                 "there is no row at all from {first} to {last}, which was read as no cases; "
@@ -55,10 +55,12 @@ def check_silences(starts: np.ndarray, missing: list[str], notes: Notes) -> None
 def check_gaps_between_lists(lists: list[Readings], notes: Notes) -> None:
     """Warn where one list of patients ends and the next begins much later, as if one is lacking."""
     days = [r["start"][(r["quantity"] == "cases") & (r["left_out"] == "")] // DAY for r in lists]
-    every = np.sort(np.concatenate(days))
-    for last in sorted({each.max() for each in days if len(each)} - {*every[-1:]}):
-        quiet = every[np.searchsorted(every, last, "right")] - last - 1
-        daily = ((every > last - 28) & (every <= last)).sum() / 28
+    all_days = np.sort(np.concatenate(days))
+    for last in sorted(
+        {list_days.max() for list_days in days if len(list_days)} - {*all_days[-1:]}
+    ):
+        quiet = all_days[np.searchsorted(all_days, last, "right")] - last - 1
+        daily = ((all_days > last - 28) & (all_days <= last)).sum() / 28
         if quiet >= _SUSPECT_DAYS and quiet * daily >= _SUSPECT_PATIENTS:
             text = phrase(
                 "there is no row at all from {first} to {last}, which was read as no cases; "
@@ -77,7 +79,7 @@ def refuse_unknown_places(readings: Readings) -> None:
     """Refuse a line list in which most patients have no known place."""
     patients = readings.rows[readings["quantity"] == "cases"]
     sizes = patients["label"].value_counts()
-    unknown = [n == UNKNOWN_PLACE or has(str(n), "unknown_place") for n in sizes.index]
+    unknown = [n == UNKNOWN_PLACE or has_word(str(n), "unknown_place") for n in sizes.index]
     if 2 * sizes[unknown].sum() > sizes.sum():
         table = readings.table_of(patients.iloc[0])
         problem = phrase(
@@ -87,7 +89,7 @@ def refuse_unknown_places(readings: Readings) -> None:
             column=", ".join(repr(column.key) for column in table.with_role("site")[-1:]),
         )
         kinds = ("province", "district", "subdistrict", "any_place")
-        others = [c.key for c in table.with_role("ignore") if has(c.name, *kinds)]
+        others = [c.key for c in table.with_role("ignore") if has_word(c.name, *kinds)]
         offered = hints(phrase("name places with"), "column", others, "site")
         raise RefusalError(
             table.place(), problem, phrase("add them all up with --combine"), offered

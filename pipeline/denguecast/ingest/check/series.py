@@ -14,7 +14,7 @@ from denguecast.ingest.cells.calendar import month_number
 from denguecast.ingest.check.doubts import RECENT_PERIODS, notes_on_doubts
 from denguecast.ingest.check.readings import check_repeated_counts
 from denguecast.ingest.check.repeats import check_repeats
-from denguecast.ingest.messages import Notes, month_name
+from denguecast.ingest.messages import Notes, month_text
 
 _LASTING_MONTHS = 36
 _FEWEST_MONTHS = 18
@@ -33,11 +33,11 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
     cases, doubts = table["cases"].to_numpy(copy=True), doubtful_counts(series, RECENT_PERIODS)
     for doubt in (d for d in doubts if d.kind == "typing error" and not d.is_confirmed):
         cases[(table.index >= doubt.first[:7]) & (table.index <= doubt.last[:7])] = np.nan
-    known = np.flatnonzero(~np.isnan(cases))
-    if len(known):
-        span = slice(known[0], known[-1] + 1)
+    counted = np.flatnonzero(~np.isnan(cases))
+    if len(counted):
+        span = slice(counted[0], counted[-1] + 1)
         for month, factor in level_shifts(cases[span]):
-            if any(abs(months[span][month] - known) <= 1 for known in declared):
+            if any(abs(months[span][month] - change) <= 1 for change in declared):
                 continue
             fold = f"{max(factor, 1 / factor):.0f}"
             change = (
@@ -45,7 +45,7 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
                 if factor > 1
                 else phrase("fell about {fold}-fold", fold=fold)
             )
-            when = month_name(months[span][month])
+            when = month_text(months[span][month])
             notes.warn(
                 phrase(
                     "The level of cases {change} in {when} and stayed there, as when a case "
@@ -58,7 +58,7 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
                 remedies=[remedies.break_at(when)],
             )
         check_repeats(cases, months, notes)
-        last = months[known[-1]]
+        last = months[counted[-1]]
         if last not in declared and _ends_unreported(cases[span], last, notes):
             doubts = [doubt for doubt in doubts if doubt.kind != "low" or doubt.is_week]
     notes.extend(notes_on_doubts(doubts))
@@ -75,13 +75,13 @@ def check_series(series: SiteSeries, notes: Notes) -> None:
                 "Rain passes {value} mm in {month}; check for a code that means missing, and "
                 "see --rainfall-unit.",
                 value=f"{_WETTEST_MONTH_MM:,}",
-                month=as_date(month_name(months[wettest[0]])),
+                month=as_date(month_text(months[wettest[0]])),
             )
         )
 
 
 def level_shifts(cases: np.ndarray) -> list[tuple[int, float]]:
-    """Positions at which monthly counts jump and stay, each with the lasting factor of change.
+    """Return the positions where monthly counts jump and stay, each with its lasting factor.
 
     Dengue's own good and bad years differ severalfold, but they build and fade over months. So a
     shift must be both sudden (the three months after against the three before, beyond the usual
@@ -115,7 +115,7 @@ def level_shifts(cases: np.ndarray) -> list[tuple[int, float]]:
 
 
 def _usual_steps(logs: np.ndarray) -> np.ndarray:
-    """For each month, the median change into that calendar month; a year of them adds to zero."""
+    """Return each month's median change into that calendar month, adjusted to add to zero."""
     steps = np.diff(logs, prepend=np.nan)
     by_year = np.append(steps, np.full(-len(steps) % 12, np.nan)).reshape(-1, 12)
     ordered, counts = np.sort(by_year, axis=0), np.count_nonzero(~np.isnan(by_year), axis=0)
@@ -140,9 +140,9 @@ def _ends_unreported(cases: np.ndarray, last: int, notes: Notes) -> bool:
                 "The last {zeros} months have no cases at all, so they look incomplete; if "
                 "they are yet to be reported, leave them out with --until {typed_month}.",
                 zeros=zeros,
-                typed_month=month_name(last - zeros),
+                typed_month=month_text(last - zeros),
             ),
-            remedies=[remedies.until(month_name(last - zeros))],
+            remedies=[remedies.until(month_text(last - zeros))],
         )
         return True
     if last >= this_month:
@@ -150,9 +150,9 @@ def _ends_unreported(cases: np.ndarray, last: int, notes: Notes) -> bool:
             phrase(
                 "The last month, {month}, is not over, so its count is incomplete or its date "
                 "is wrong; leave it out with --until {typed_month}.",
-                month=as_date(month_name(last)),
-                typed_month=month_name(this_month - 1),
+                month=as_date(month_text(last)),
+                typed_month=month_text(this_month - 1),
             ),
-            remedies=[remedies.until(month_name(this_month - 1))],
+            remedies=[remedies.until(month_text(this_month - 1))],
         )
     return bool(last >= this_month)

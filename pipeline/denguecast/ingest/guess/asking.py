@@ -19,7 +19,7 @@ def about_layout(text: str, key: str, value: Any, option: str = "") -> Answer:
 
 
 def about_roles(text: str, table: Table, roles: dict[Column, str], option: str = "") -> Answer:
-    """The answer that gives these columns, or stacked variables, those roles."""
+    """Return the answer that gives these columns, or stacked variables, those roles."""
     edits: dict[Key, Any] = {}
     for column, role in roles.items():
         section = "variables" if table.layout.variables.get(column.key) is column.use else "columns"

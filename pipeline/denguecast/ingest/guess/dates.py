@@ -1,4 +1,4 @@
-"""How a file's dates are written, and what stretch of time each stands for."""
+"""Guess how a file's dates are written, and what period each stands for."""
 
 import calendar
 import datetime
@@ -15,7 +15,7 @@ from denguecast.core.names import fold
 from denguecast.core.notes import as_date, phrase
 from denguecast.data.periods import date_of
 from denguecast.ingest.cells import dates
-from denguecast.ingest.cells.arrays import for_each, row_codes
+from denguecast.ingest.cells.arrays import map_cells, row_codes
 from denguecast.ingest.cells.calendar import (
     DAY,
     FIRST_WEEKDAY,
@@ -28,7 +28,7 @@ from denguecast.ingest.cells.calendar import (
 )
 from denguecast.ingest.cells.headings import dates_in
 from denguecast.ingest.cells.numbers import is_above_zero, is_missing, rough_numbers
-from denguecast.ingest.cells.vocabulary import has
+from denguecast.ingest.cells.vocabulary import has_word
 from denguecast.ingest.draft import Draft, answer
 from denguecast.ingest.messages import Notes, quoted
 from denguecast.ingest.options import ReadingOptions
@@ -49,14 +49,14 @@ _ODDS_OF_A_SWAP = 15.0  # As a log-likelihood.
 
 
 def days_of(columns: list[np.ndarray], closing: bool = False) -> list[np.ndarray]:
-    """Days from 1970 for columns that are written alike, before the recipe says how that is."""
+    """Return days from 1970 for columns that are written alike, by a guess of their format."""
     draft = Draft(Recipe(), ReadingOptions(), Notes(), is_new=True)
     _guess_spelling(_as_written(cell for cells in columns for cell in pd.unique(cells)), draft)
     return [days_in(cells, draft.recipe, closing) for cells in columns]
 
 
 def guess_writing(tables: list[Table], draft: Draft) -> None:
-    """The order, era and other habits of the whole dates in columns and headings."""
+    """Guess the order, era and other conventions of the dates in columns and headings."""
     texts: list[str] = []
     for table in tables:
         for column in table.columns:
@@ -72,7 +72,7 @@ def guess_writing(tables: list[Table], draft: Draft) -> None:
     _guess_spelling(stamps, draft, may_quote=not any(table.is_private for table in tables))
     _refuse_days_as_years(stamps, tables[0])
     dated = [(table, column) for table in tables for column in table.with_role("date", "end")]
-    if dated and draft.is_open("swapped_days"):
+    if dated and draft.may_guess("swapped_days"):
         column = min(dated, key=lambda pair: (-len(pair[0]), pair[1].use.rank))[1]
         if _look_swapped(column.cells, draft.recipe):
             question = phrase("Has a spreadsheet swapped day and month on days 1 to 12?")
@@ -95,16 +95,20 @@ def _as_written(texts: Iterable[str]) -> Stamps:
 def _guess_spelling(stamps: Stamps, draft: Draft, may_quote: bool = False) -> None:
     recipe = draft.recipe
     unordered = {text: s.numbers for text, s in stamps.items() if s.kind == "unordered"}
-    if unordered and draft.is_open("date_order"):
-        example = next((text for text, own in unordered.items() if own[0] != own[1]), "")
+    if unordered and draft.may_guess("date_order"):
+        example = next(
+            (text for text, numbers in unordered.items() if numbers[0] != numbers[1]), ""
+        )
         cell = quoted(example) if example and may_quote else phrase("the date")
         question = phrase("In which order is {cell} written?", cell=cell)
         draft.choose(
             "date_order", question, {o: ORDERS[o] for o in _orders(set(unordered.values()))}
         )
     years = {s.numbers[0] for s in stamps.values() if s.kind != "unordered"}
-    years |= {dates.in_order(own, recipe.date_order or "dmy")[0] for own in unordered.values()}
-    if draft.is_open("era"):
+    years |= {
+        dates.in_order(numbers, recipe.date_order or "dmy")[0] for numbers in unordered.values()
+    }
+    if draft.may_guess("era"):
         if any(40 <= year < 75 for year in years):
             eras = {
                 "buddhist": phrase("Buddhist, so that 63 is 2020"),
@@ -118,16 +122,18 @@ def _guess_spelling(stamps: Stamps, draft: Draft, may_quote: bool = False) -> No
             recipe.era = "buddhist"
     # 2020July and 2020S1 are DHIS2's longer periods, unless 2020Aug or 2020S3 is there too.
     spans = [t for t in stamps if re.fullmatch(r"\d{4}(?:[A-Za-z]{3,}|[Ss]\d+)", t)]
-    if spans and draft.is_open("dhis2_periods") and all(dates.read_span(fold(t)) for t in spans):
+    if spans and draft.may_guess("dhis2_periods") and all(dates.read_span(fold(t)) for t in spans):
         months = {stamps[text].numbers for text in spans if stamps[text].kind == "month"}
         recipe.dhis2_periods = not any((year, month + 1) in months for year, month in months)
-    if draft.is_open("utc_midnights") and _are_local_midnights(stamps):
+    if draft.may_guess("utc_midnights") and _are_local_midnights(stamps):
         recipe.utc_midnights = True
 
 
 def _orders(written: Collection[tuple[int, ...]]) -> list[str]:
-    """The orders that make dates of the most; just one, if it alone makes a regular series."""
-    readings = {order: _as_dates(dates.in_order(own, order) for own in written) for order in ORDERS}
+    """Return the orders that give the most valid dates; one, if only it gives a regular series."""
+    readings = {
+        order: _as_dates(dates.in_order(numbers, order) for numbers in written) for order in ORDERS
+    }
     most = max(map(len, readings.values()))
     # Where no order fits all, the best one leaves the fewest rows to be named as wrong.
     readings = {order: days for order, days in readings.items() if len(days) == most}
@@ -156,14 +162,14 @@ def _as_dates(triples: Iterable[tuple[int, ...]]) -> list[datetime.date]:
 
 
 def _regularity(days: Iterable[datetime.date]) -> float:
-    """The share of steps between the dates that are of the commonest length, months being alike."""
+    """Return the share of steps between dates that have the commonest length."""
     steps = np.diff(sorted({day.toordinal() for day in days}))
     counts = Counter(np.where((steps >= 28) & (steps <= 31), 30, steps))
     return max(counts.values(), default=0) / max(len(steps), 1)
 
 
 def _are_local_midnights(stamps: Stamps) -> bool:
-    """Whether times in UTC are midnight east of Greenwich, and so the evening before.
+    """Return whether times in UTC are midnight east of Greenwich, and so the evening before.
 
     They are all at one time of day, but for summer time and for ends at a minute to midnight.
     """
@@ -180,55 +186,55 @@ def _are_local_midnights(stamps: Stamps) -> bool:
 
 
 def _look_swapped(cells: np.ndarray, recipe: Recipe) -> bool:
-    """A spreadsheet set to the other order converts days up to 12, wrongly, and no others."""
+    """Return whether a spreadsheet set to the other order has swapped days 1 to 12."""
     written = _as_written(pd.unique(cells))
     real = [s.numbers[2] for s in written.values() if s.kind == "day"]
     typed = [s.numbers for s in written.values() if s.kind == "unordered"]
     if len(set(real)) < 2:
         return False
     if typed and max(real) <= 12:
-        return min(max(own[:2]) for own in typed) > 12
-    own, swapped = (
+        return min(max(numbers[:2]) for numbers in typed) > 12
+    as_read, swapped = (
         days_in(cells, recipe.model_copy(update={"swapped_days": s})) for s in (False, True)
     )
-    known = ~np.isnan(own + swapped)
-    own, swapped = own[known].astype(np.int64), swapped[known].astype(np.int64)
-    if len(np.unique(own[own != swapped])) < 5:
+    is_valid = ~np.isnan(as_read + swapped)
+    as_read, swapped = as_read[is_valid].astype(np.int64), swapped[is_valid].astype(np.int64)
+    if len(np.unique(as_read[as_read != swapped])) < 5:
         return False
-    return _is_in_order_only_if(swapped, own) or _fits_the_later_days(swapped, own)
+    return _is_in_order_only_if(swapped, as_read) or _fits_the_later_days(swapped, as_read)
 
 
-def _is_in_order_only_if(swapped: np.ndarray, own: np.ndarray) -> bool:
-    """Whether swapping puts the rows in order of time, or gives the dates a steady pace."""
+def _is_in_order_only_if(swapped: np.ndarray, as_read: np.ndarray) -> bool:
+    """Return whether swapping puts the rows in order, or gives the dates a steady pace."""
     turns, pace = [], []
-    for days in (swapped, own):
+    for days in (swapped, as_read):
         steps = np.diff(days)
         turns.append(min((steps > 0).sum(), (steps < 0).sum()))
         pace.append(_regularity(map(datetime.date.fromordinal, np.unique(days) + 10**6)))
-    in_januaries = (month_of(own * DAY) % 12 == 0).all() and opens_month(swapped * DAY).all()
-    is_monthly = in_januaries and np.ptp(own) > 300
+    in_januaries = (month_of(as_read * DAY) % 12 == 0).all() and opens_month(swapped * DAY).all()
+    is_monthly = in_januaries and np.ptp(as_read) > 300
     return bool(4 * turns[0] + 4 <= turns[1] or (pace[0] > 0.95 and pace[1] < 0.7) or is_monthly)
 
 
-def _fits_the_later_days(swapped: np.ndarray, own: np.ndarray) -> bool:
-    """Whether, once swapped, days 1 to 12 fall far better in the months of days 13 to 31."""
-    months = [month_of(days * DAY) for days in (swapped, own)]
-    first = min(each.min() for each in months)
-    is_late = own * DAY - start_of(months[1]) >= 12 * DAY
+def _fits_the_later_days(swapped: np.ndarray, as_read: np.ndarray) -> bool:
+    """Return whether swapped days 1 to 12 fall far better in the months of days 13 to 31."""
+    months = [month_of(days * DAY) for days in (swapped, as_read)]
+    first = min(reading.min() for reading in months)
+    is_late = as_read * DAY - start_of(months[1]) >= 12 * DAY
     late = np.bincount(
         months[1][is_late] - first, minlength=max(m.max() for m in months) - first + 1
     )
     chance = np.log(late + 0.05 * late.sum() / len(late) + 1e-9)
     gains = chance[months[0] - first] - chance[months[1] - first]
     # A day with many rows, as for many sites, is still one piece of evidence.
-    gain = gains.sum() * len(np.unique(own)) / len(own)
+    gain = gains.sum() * len(np.unique(as_read)) / len(as_read)
     return bool(
-        len(np.unique(own[is_late])) >= 5 and is_late.mean() > 0.4 and gain > _ODDS_OF_A_SWAP
+        len(np.unique(as_read[is_late])) >= 5 and is_late.mean() > 0.4 and gain > _ODDS_OF_A_SWAP
     )
 
 
 def _refuse_days_as_years(stamps: Stamps, table: Table) -> None:
-    """'Jan-19' is January 2019 in a monthly series, but 19 January in a daily or weekly one."""
+    """Refuse dates like 'Jan-19' where they seem to mean 19 January, and not January 2019."""
     short = {
         t: s.numbers
         for t, s in stamps.items()
@@ -244,8 +250,8 @@ def _refuse_days_as_years(stamps: Stamps, table: Table) -> None:
 
 
 def guess_week_system(readings: Readings, draft: Draft) -> None:
-    """The calendar that has a week 53 in just the years in which the file has one."""
-    if not draft.is_open("week_system"):
+    """Choose the calendar that has a week 53 in just the years in which the file has one."""
+    if not draft.may_guess("week_system"):
         return
     stamps = stamps_of(
         [*pd.unique(readings["when"]), *pd.unique(readings["reported"])], draft.recipe
@@ -272,9 +278,9 @@ def guess_week_system(readings: Readings, draft: Draft) -> None:
     possible = [s for s in FIRST_WEEKDAY if all(days_of_week(y, 53, s) for y in long)]
     exact = [s for s in possible if not any(days_of_week(y, 53, s) for y in short)]
     systems = ([s for s in possible if s in fold(heading)] or exact)[:1]
-    if any(has(column.name, "thai_dashboard") for column in table.columns):
+    if any(has_word(column.name, "thai_dashboard") for column in table.columns):
         systems = ["jan1-sunday"]
-    others = ["jan1-sunday", "jan1"] if has(heading, "thai_week") else ["jan1", "jan1-sunday"]
+    others = ["jan1-sunday", "jan1"] if has_word(heading, "thai_week") else ["jan1", "jan1-sunday"]
     systems = systems or [*possible, *others][:3]
     question = phrase(
         "How are the weeks numbered? The years with a week 53 match neither ISO's nor MMWR's."
@@ -283,44 +289,49 @@ def guess_week_system(readings: Readings, draft: Draft) -> None:
 
 
 def guess_range_ends(readings: Readings, draft: Draft) -> None:
-    """Ranges may end on the day that the next begins, which is then the next one's."""
-    if not draft.is_open("ends_on_next_start"):
+    """Detect ranges that end on the day when the next begins. That day is the next range's."""
+    if not draft.may_guess("ends_on_next_start"):
         return
-    ranged = for_each(readings["when"], lambda text: all(dates.split_range(text)), bool)
+    ranged = map_cells(readings["when"], lambda text: all(dates.split_range(text)), bool)
     if (ranged := ranged & (readings["start"] != OPEN)).any():
         shared = shared_last_days(*(readings[key][ranged] for key in ("start", "end", "site")))
         draft.recipe.ends_on_next_start = bool(shared.any()) or None
 
 
 def guess_periods(readings: Readings, draft: Draft) -> None:
-    """The period of each quantity's bare dates, and what it means for one to have no row."""
+    """Guess the period of each quantity's bare dates, and what a missing row means."""
     recipe = draft.recipe
     is_sparse = readings.of_patients or _is_a_tally_by_person(readings)
-    for quantity, own in bare_dates(readings).items() if draft.is_open("period") else ():
-        if quantity == "deaths":  # They have the period of the cases.
-            continue
-        starts = own[readings["start"][own] != OPEN]
-        period: Period | None = None
-        if quantity == "cases" and len(starts):
-            is_sparse = is_sparse or _lists_only_days_with_cases(
-                readings, starts, recipe.absent == "zero"
-            )
-            period = _period_of_events(readings["start"][starts]) if is_sparse else None
-            period = period or _period_on_a_grid_of_days(readings, starts, draft)
-            if not is_sparse and draft.is_new and _guess_weekly_stretches(readings, starts, draft):
-                period = "day"
-        period = period or _steady_period(readings, own)
-        if period != "varies":
-            recipe.period[quantity] = period
-        on_saturdays = len(starts) and (readings["start"][starts] // DAY % 7 == _SATURDAY).all()
-        if (
-            period == "week"
-            and on_saturdays
-            and draft.is_open("date_is")
-            and "date" not in draft.options.column
-        ):
-            _ask_of_saturdays(readings.sources[readings["source"][starts[0]]].table, draft)
-    if draft.is_open("absent") and (readings.of_patients or (is_sparse and draft.is_new)):
+    if draft.may_guess("period"):
+        for quantity, rows in bare_dates(readings).items():
+            if quantity == "deaths":  # They have the period of the cases.
+                continue
+            starts = rows[readings["start"][rows] != OPEN]
+            period: Period | None = None
+            if quantity == "cases" and len(starts):
+                is_sparse = is_sparse or _lists_only_days_with_cases(
+                    readings, starts, recipe.absent == "zero"
+                )
+                period = _period_of_events(readings["start"][starts]) if is_sparse else None
+                period = period or _period_on_a_grid_of_days(readings, starts, draft)
+                if (
+                    not is_sparse
+                    and draft.is_new
+                    and _guess_weekly_stretches(readings, starts, draft)
+                ):
+                    period = "day"
+            period = period or _steady_period(readings, rows)
+            if period != "varies":
+                recipe.period[quantity] = period
+            on_saturdays = len(starts) and (readings["start"][starts] // DAY % 7 == _SATURDAY).all()
+            if (
+                period == "week"
+                and on_saturdays
+                and draft.may_guess("date_is")
+                and "date" not in draft.options.column
+            ):
+                _ask_of_saturdays(readings.sources[readings["source"][starts[0]]].table, draft)
+    if draft.may_guess("absent") and (readings.of_patients or (is_sparse and draft.is_new)):
         recipe.absent = "zero"
 
 
@@ -335,9 +346,9 @@ def _ask_of_saturdays(table: Table, draft: Draft) -> None:
 
 
 def _is_a_tally_by_person(readings: Readings) -> bool:
-    """Whether counts are split by age or sex and none is 0, as when made from a line list."""
+    """Return whether counts are split by age or sex and none is 0, as from a line list."""
     table = readings.sources[0].table
-    by_person = any(has(c.name, "age_group", "trait") for c in table.with_role("age", "part"))
+    by_person = any(has_word(c.name, "age_group", "trait") for c in table.with_role("age", "part"))
     counts = (
         rough_numbers(readings["text"][readings["quantity"] == "cases"])
         if by_person
@@ -346,9 +357,9 @@ def _is_a_tally_by_person(readings: Readings) -> bool:
     return bool(len(counts) and (counts != 0).all() and (counts == 1).mean() > 0.1)
 
 
-def _lists_only_days_with_cases(readings: Readings, own: np.ndarray, said: bool) -> bool:
-    """Whether dates keep no steady pace and, unless the user has `said`, gaps look like zeros."""
-    site, day = row_codes(readings["site"][own]), readings["start"][own] // DAY
+def _lists_only_days_with_cases(readings: Readings, rows: np.ndarray, is_declared: bool) -> bool:
+    """Return whether dates are irregular, and gaps look like zeros or are declared so."""
+    site, day = row_codes(readings["site"][rows]), readings["start"][rows] // DAY
     order = np.lexsort((day, site))
     steps = np.diff(day[order]) * (np.diff(site[order]) == 0)
     if len(gaps := np.flatnonzero(steps > 1)) < 3:
@@ -358,64 +369,64 @@ def _lists_only_days_with_cases(readings: Readings, own: np.ndarray, said: bool)
     paced = (steps % 7 == 0) | by_months | (np.abs(steps - np.median(steps)) <= 1)
     if np.median(steps) >= 5 and paced.mean() > 0.7:
         return False
-    counts = rough_numbers(readings["text"][own])[order]
-    beside = np.minimum(counts[gaps], counts[gaps + 1])
-    return said or bool(not (counts == 0).any() and (beside <= _FEW_CASES).mean() > 0.5)
+    counts = rough_numbers(readings["text"][rows])[order]
+    neighbours = np.minimum(counts[gaps], counts[gaps + 1])
+    return is_declared or bool(not (counts == 0).any() and (neighbours <= _FEW_CASES).mean() > 0.5)
 
 
 def _period_of_events(moments: np.ndarray) -> Period:
-    """The day, unless all were rounded to the start of their week or month."""
-    seen = np.unique(moments // DAY * DAY)
-    if len(seen) > 2 and opens_month(seen).all():
+    """Return "day", unless all were rounded to the start of their week or month."""
+    days = np.unique(moments // DAY * DAY)
+    if len(days) > 2 and opens_month(days).all():
         return "month"
-    return "week" if len(seen) > 4 and not (np.diff(seen) % WEEK).any() else "day"
+    return "week" if len(days) > 4 and not (np.diff(days) % WEEK).any() else "day"
 
 
-def _period_on_a_grid_of_days(readings: Readings, own: np.ndarray, draft: Draft) -> Period | None:
-    """Weekly or monthly counts on a row for each day, with nothing between, keep their own pace."""
-    days = readings["start"][own] // DAY
-    grid, given = (
+def _period_on_a_grid_of_days(readings: Readings, rows: np.ndarray, draft: Draft) -> Period | None:
+    """Return the period of weekly or monthly counts that stand in a table of daily rows."""
+    days = readings["start"][rows] // DAY
+    grid, with_value = (
         np.unique(days),
-        np.unique(days[~for_each(readings["text"][own], is_missing, bool)]),
+        np.unique(days[~map_cells(readings["text"][rows], is_missing, bool)]),
     )
-    if len(given) < 4 or np.median(np.diff(grid)) > 1:
+    if len(with_value) < 4 or np.median(np.diff(grid)) > 1:
         return None
-    steps = np.diff(given)
+    steps = np.diff(with_value)
     if ((steps % 7 == 0) | ((steps >= 28) & (steps <= 31))).mean() < 0.9:
         return None
-    if grid[0] < given[0] and grid[-1] == given[-1]:
+    if grid[0] < with_value[0] and grid[-1] == with_value[-1]:
         draft.recipe.date_is = "last_day"
     usual = np.median(steps)
     return "month" if usual >= 28 else "fortnight" if usual == 14 else "week"
 
 
-def _guess_weekly_stretches(readings: Readings, own: np.ndarray, draft: Draft) -> bool:
-    """Daily rows may give way to a row a week, whose counts are then several times as large."""
-    days, day = np.unique(readings["start"][own] // DAY, return_inverse=True)
+def _guess_weekly_stretches(readings: Readings, rows: np.ndarray, draft: Draft) -> bool:
+    """Find where daily rows give way to a row a week, with counts several times as large."""
+    days, day = np.unique(readings["start"][rows] // DAY, return_inverse=True)
     steps = np.diff(days)
     if (steps == 1).sum() < _FEWEST_DAYS or (steps == 7).sum() < _FEWEST_WEEKS:
         return False
-    counts = np.bincount(day, np.nan_to_num(rough_numbers(readings["text"][own])))
+    counts = np.bincount(day, np.nan_to_num(rough_numbers(readings["text"][rows])))
     weekly, changes = np.flatnonzero(steps % 7 == 0), []
     for run in np.split(weekly, np.flatnonzero(np.diff(weekly) > 1) + 1):
         first, last = run[0], run[-1] + 1
         if (steps[run] == 7).sum() < _FEWEST_WEEKS:
             continue
         # Where it meets the daily rows, the size of its count shows what their shared date is.
-        edge, beside, inner = (
+        edge, neighbours, inner = (
             (first, counts[max(first - 7, 0) : first], counts[first + 1 : first + 3])
             if first
             else (last, counts[last + 1 : last + 8], counts[last - 2 : last])
         )
-        if not len(beside) or inner.mean() < 3 * beside.mean() or not inner.any():
+        if not len(neighbours) or inner.mean() < 3 * neighbours.mean() or not inner.any():
             continue
-        is_a_day = counts[edge] ** 2 < inner.mean() * (beside.mean() + 0.5)
+        is_a_day = counts[edge] ** 2 < inner.mean() * (neighbours.mean() + 0.5)
         are_ends = is_a_day == bool(first)
         since = days[first] + (are_ends and first > 0)
         until = None if last == len(days) - 1 else date_of(days[last] - (not are_ends))
         date_is = "last_day" if are_ends else "first_day"
         changes.append({"from": date_of(since), "until": until, "date_is": date_is})
-    if changes and draft.is_open("period_changes"):
+    if changes and draft.may_guess("period_changes"):
         draft.recipe.period_changes = list(map(PeriodChange.model_validate, changes))
         draft.ask(
             phrase(
@@ -428,12 +439,12 @@ def _guess_weekly_stretches(readings: Readings, own: np.ndarray, draft: Draft) -
     return bool(changes)
 
 
-def _steady_period(readings: Readings, own: np.ndarray) -> Period:
-    """The one period, if any, that gives each date what the dates around it do."""
-    start, end = widened(readings, own, "varies", False)
+def _steady_period(readings: Readings, rows: np.ndarray) -> Period:
+    """Return the one period that fits the spacing of all the dates, or "varies"."""
+    start, end = widened(readings, rows, "varies", False)
     days = np.median(end - start) / DAY
     periods: dict[Any, Period] = {1: "day", 7: "week", 14: "fortnight"}
     period = "month" if 28 <= days <= 31 else periods.get(days, "varies")
     return (
-        period if np.array_equal(widened(readings, own, period, False), (start, end)) else "varies"
+        period if np.array_equal(widened(readings, rows, period, False), (start, end)) else "varies"
     )

@@ -1,16 +1,16 @@
-"""Which rows are dengue's, where diseases are given by number."""
+"""Guess which rows are of dengue, where diseases are given by number."""
 
 import re
 
 import pandas as pd
 
 from denguecast.core.notes import phrase
-from denguecast.ingest.cells.arrays import for_each
+from denguecast.ingest.cells.arrays import map_cells
 from denguecast.ingest.cells.dates import read_whole
-from denguecast.ingest.cells.vocabulary import has
+from denguecast.ingest.cells.vocabulary import has_word
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.asking import THIS_TABLE, about_roles, cases_in
-from denguecast.ingest.guess.places import keeping
+from denguecast.ingest.guess.places import keep_only
 from denguecast.ingest.messages import listed, quoted
 from denguecast.ingest.read.table import Table
 from denguecast.ingest.recipe import EVERY, Answer
@@ -27,7 +27,7 @@ def guess_disease_codes(table: Table, draft: Draft) -> None:
         if is_settled or not column.mostly(lambda cell: 0 < (read_whole(cell) or 0) < 1000):
             return
         written = [cell for cell in pd.unique(column.cells) if read_whole(cell) in _DENGUE_IN_506]
-        others = ~for_each(column.cells, written.__contains__, bool)
+        others = ~map_cells(column.cells, written.__contains__, bool)
         key, codes = (*THIS_TABLE, "keep", column.key), table.printable(column)
         if written:
             kept = list(dict.fromkeys([*written, *map(str, _DENGUE_IN_506)]))
@@ -39,15 +39,19 @@ def guess_disease_codes(table: Table, draft: Draft) -> None:
                     column=quoted(column.key),
                     rows=cases_in(table, others),
                 )
-                every = flag("select", EVERY, column.key)
+                select_all = flag("select", EVERY, column.key)
                 draft.ask(
                     question,
                     Answer(phrase("only {names}", names=listed(written)), {key: kept}),
                     Answer(
-                        phrase("all of the rows"), {key: [c for c in codes if c] or kept}, every
+                        phrase("all of the rows"),
+                        {key: [c for c in codes if c] or kept},
+                        select_all,
                     ),
                 )
-        elif any(has(c.name, "report_506") or re.search("[ก-ฮ]", c.name) for c in table.columns):
+        elif any(
+            has_word(c.name, "report_506") or re.search("[ก-ฮ]", c.name) for c in table.columns
+        ):
             problem = phrase(
                 "{column} holds {names} but not dengue",
                 column=quoted(column.key),
@@ -59,5 +63,5 @@ def guess_disease_codes(table: Table, draft: Draft) -> None:
             draft.ask(
                 phrase("Are all the codes under {column} dengue?", column=quoted(column.key)),
                 about_roles(phrase("their sum"), table, {column: "disease"}),
-                *(keeping(column, [code]) for code in codes[:3] if code),
+                *(keep_only(column, [code]) for code in codes[:3] if code),
             )

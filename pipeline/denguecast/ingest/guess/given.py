@@ -1,4 +1,4 @@
-"""Writing --column and --select into a layout, whether that is being guessed or was saved."""
+"""Apply --column and --select to a layout, whether it is being guessed or was saved."""
 
 import pandas as pd
 
@@ -35,25 +35,25 @@ _OVERRULES = {
 
 
 def named_columns(table: Table, draft: Draft) -> dict[str, str]:
-    """By key, the role that the user gave each column."""
-    found = ((table.called(name), role) for role, name in draft.options.column.items())
-    return {column.key: role for column, role in found if column}
+    """Return, by key, the role that the user gave each column."""
+    matches = ((table.called(name), role) for role, name in draft.options.column.items())
+    return {column.key: role for column, role in matches if column}
 
 
-def give_roles(table: Table, draft: Draft) -> None:
-    """Those other than quantities. Columns that had such a role lose it."""
+def apply_column_roles(table: Table, draft: Draft) -> None:
+    """Apply --column to the date and site roles. Columns that had such a role lose it."""
     named = named_columns(table, draft)
-    given = {key: role for key, role in named.items() if role not in MEASURES}
-    overruled = {role for chosen in given.values() for role in _OVERRULES.get(chosen, (chosen,))}
+    roles = {key: role for key, role in named.items() if role not in MEASURES}
+    overruled = {role for chosen in roles.values() for role in _OVERRULES.get(chosen, (chosen,))}
     for column in table.columns:
-        if column.key in given:
-            column.use.role, column.use.rank = given[column.key], 0
+        if column.key in roles:
+            column.use.role, column.use.rank = roles[column.key], 0
         elif column.role in overruled and column.key not in named:
             column.use.role = "ignore"
 
 
-def give_selection(table: Table, draft: Draft) -> None:
-    """A column of which several values are kept holds parts, which add up."""
+def apply_selection(table: Table, draft: Draft) -> None:
+    """Apply --select. If several values of a column are kept, they are parts that add up."""
     for name, setting in draft.options.select.items():
         if column := table.called(name):
             table.layout.leave_out.pop(column.key, None)
@@ -71,22 +71,24 @@ def give_selection(table: Table, draft: Draft) -> None:
                 column.use.role = "part"
 
 
-def give_quantity(
+def apply_quantity(
     quantity: str, fields: list[Column], has_sites: bool, draft: Draft
 ) -> list[Column]:
-    """The fields that --column names for it, which now have that role."""
+    """Apply --column to one quantity, and return the fields that now have its role."""
     setting = next((name for role, name in draft.options.column.items() if role == quantity), EVERY)
     if setting == EVERY:
         return []
     names = names_in(setting, [field.key for field in fields])
-    found = [field for field in fields if field.key in names]
-    if not found:  # The lowest row of a header may say it under each site's name.
-        found = [field for field in fields if field.is_called(setting)]
-        for field in found if found[1:] and not has_sites else ():
-            field.use.site = " ".join(field.path[:-1])
-    for field in (found := found or _named_otherwise(setting, fields, draft)):
+    matches = [field for field in fields if field.key in names]
+    if not matches:  # The lowest row of a header may say it under each site's name.
+        matches = [field for field in fields if field.is_called(setting)]
+        if matches[1:] and not has_sites:
+            for field in matches:
+                field.use.site = " ".join(field.path[:-1])
+    matches = matches or _named_otherwise(setting, fields, draft)
+    for field in matches:
         field.use.role = quantity
-    return found
+    return matches
 
 
 def pieces_of(setting: str) -> list[str]:
@@ -94,30 +96,30 @@ def pieces_of(setting: str) -> list[str]:
 
 
 def _named_otherwise(setting: str, fields: list[Column], draft: Draft) -> list[Column]:
-    """Another year's sheet may have only some of the columns, or call DHF by its full name."""
-    found, lacking = [], []
+    """Match columns loosely: another year's sheet may lack some, or spell DHF out."""
+    matches, lacking = [], []
     for piece in pieces_of(setting):
         same = [field for field in fields if same_name(piece, field.key)]
         same = same or [
             field for field in fields if form_of(field.name) == form_of(piece) is not None
         ]
-        found += same[:1]
+        matches += same[:1]
         lacking += [piece] * (not same)
-    if found and lacking:
+    if matches and lacking:
         text = phrase(
             "one table has no {names}, so only {other_names} was read.",
             names=listed(lacking),
-            other_names=listed(field.name for field in found),
+            other_names=listed(field.name for field in matches),
         )
         draft.notes.warn(text)
-    return found
+    return matches
 
 
-def overrule(table: Table, draft: Draft) -> None:
+def apply_options(table: Table, draft: Draft) -> None:
     """Change a saved layout by the options. The table's columns share its uses."""
     layout = table.layout
-    give_roles(table, draft)
-    give_selection(table, draft)
+    apply_column_roles(table, draft)
+    apply_selection(table, draft)
     if draft.options.column.get("cases", "").lower() == ROWS and not table.called(ROWS):
         layout.each_row = "patient"
         for column in table.with_role("cases"):
@@ -126,50 +128,59 @@ def overrule(table: Table, draft: Draft) -> None:
     stacked = [field for field, _ in stacked_fields(long)] if long.with_role("value") else []
     fields = [*long.with_role("", "ignore", *MEASURES), *stacked]
     for quantity in MEASURES:
-        found = give_quantity(quantity, fields, bool(table.with_role("site")), draft)
+        matches = apply_quantity(quantity, fields, bool(table.with_role("site")), draft)
         if draft.options.column.get(quantity) == EVERY:  # type: ignore[call-overload]
-            found = [field for field in fields if field.use.site or field.key == EVERY]
-        for field in fields if found else ():
-            if field in found or field.role == quantity:
-                field.use.role, field.use.unit = quantity if field in found else "ignore", None
+            matches = [field for field in fields if field.use.site or field.key == EVERY]
+        if matches:
+            for field in fields:
+                if field in matches or field.role == quantity:
+                    field.use.role, field.use.unit = (
+                        quantity if field in matches else "ignore",
+                        None,
+                    )
     layout.columns |= {column.key: column.use for column in table.columns if column.role}
     layout.variables |= {field.key: field.use for field in stacked if field.role}
 
 
 def refuse_unknown_names(files: list[list[Grid]], options: ReadingOptions) -> None:
-    """A sheet, column or stacked variable that the user names must be in one of the files."""
-    grids = [grid for own in files for grid in own]
-    place, sheets = " and ".join(own[0].file for own in files), [g.sheet for g in grids if g.sheet]
+    """Refuse a sheet, column or stacked variable that the user names and no file has."""
+    grids = [grid for file in files for grid in file]
+    place, sheets = (
+        " and ".join(file[0].file for file in files),
+        [g.sheet for g in grids if g.sheet],
+    )
     if options.sheet and not any(same_name(options.sheet, sheet) for sheet in sheets):
         remedy = phrase("--sheet can take {names}", names=listed(sheets))
         remedy = remedy if sheets else phrase("leave out --sheet")
         raise RefusalError(
             place, phrase("no sheet is named {cell}", cell=quoted(options.sheet)), remedy
         )
-    asked = [("--select", name, False) for name in options.select]
-    asked += [("--column", name, role in MEASURES) for role, name in options.column.items()]
-    given = {fold(name) for _, name, _ in asked}
+    requested = [("--select", name, False) for name in options.select]
+    requested += [("--column", name, role in MEASURES) for role, name in options.column.items()]
+    folded = {fold(name) for _, name, _ in requested}
     headers = [
-        h for grid in grids if asked for h in dict.fromkeys(find_headers(grid, given).values())
+        h for grid in grids if requested for h in dict.fromkeys(find_headers(grid, folded).values())
     ]
     headings = {key: path for h in headers for key, path in headings_of(list(h.rows)).items()}
     names = [name for key, path in headings.items() for name in (key, *path[-1:])]
-    for option, name, is_quantity in asked:
-        if any(same_name(name, own) for own in names) or (
+    for option, name, is_quantity in requested:
+        if any(same_name(name, heading) for heading in names) or (
             is_quantity and _is_within(name, grids, headings)
         ):
             continue
-        shown = listed((key for key, path in headings.items() if path), 50)
+        choices = listed((key for key, path in headings.items() if path), 50)
         problem = phrase("no column is named {cell}", cell=quoted(name))
         raise RefusalError(
-            place, problem, phrase("{option} can take {names}", option=option, names=shown)
+            place, problem, phrase("{option} can take {names}", option=option, names=choices)
         )
 
 
 def _is_within(setting: str, grids: list[Grid], headings: Headings) -> bool:
-    """Whether a setting names columns to add, stacked variables, or headings beside a date."""
+    """Return whether a setting names columns to add, stacked variables, or dated headings."""
     names = [name for key, path in headings.items() for name in (key, *path, rest_of(path))]
     if setting.lower() in (EVERY, ROWS) or names_in(setting, names):
         return True
     names += {cell for grid in grids for row in grid.rows for cell in row if not cell[:1].isdigit()}
-    return bool(names_in(setting, names)) or all(names_in(own, names) for own in pieces_of(setting))
+    return bool(names_in(setting, names)) or all(
+        names_in(piece, names) for piece in pieces_of(setting)
+    )

@@ -1,4 +1,4 @@
-"""Where a sheet's headers are, among titles, section lines, data and footnotes."""
+"""Find a sheet's headers among its titles, section lines, data and footnotes."""
 
 import re
 from collections.abc import Collection
@@ -30,9 +30,9 @@ class Header(NamedTuple):
     of_people: bool
 
 
-def find_headers(grid: Grid, given: Collection[str]) -> dict[int, Header]:
-    """Each header that has data under it, by its position. `given` has the user's folded names."""
-    found: dict[int, Header] = {}
+def find_headers(grid: Grid, user_names: Collection[str]) -> dict[int, Header]:
+    """Return each header that has data under it, by position. `user_names` are folded."""
+    headers: dict[int, Header] = {}
     header: Header | None = None
     above: list[int] = []  # The positions of the rows since the last row of data.
     for position, row in enumerate(grid.rows):
@@ -43,16 +43,19 @@ def find_headers(grid: Grid, given: Collection[str]) -> dict[int, Header]:
             continue
         if _RULE.fullmatch("".join(row)) or (above and _are_tags(row)):
             continue
-        lines = [grid.rows[at] for at in above[-MOST_TITLE_ROWS:]]
-        if not (_is_a_person(row, header, lines) or _is_data(row, header, lines, given)):
+        lines = [grid.rows[index] for index in above[-MOST_TITLE_ROWS:]]
+        if not (_is_a_person(row, header, lines) or _is_data(row, header, lines, user_names)):
             above.append(position)
             continue
-        if own := _header_among(lines, row, header, given):
-            first, last = above[own.start - len(lines)], above[own.stop - 1 - len(lines)]
+        if header_lines := _header_among(lines, row, header, user_names):
+            first, last = (
+                above[header_lines.start - len(lines)],
+                above[header_lines.stop - 1 - len(lines)],
+            )
             rows = tuple(grid.rows[first : last + 1][-_MOST_HEADER_ROWS:])
-            found[last + 1 - len(rows)] = header = Header(rows, _heads_people(rows[-1]))
+            headers[last + 1 - len(rows)] = header = Header(rows, _heads_people(rows[-1]))
         above = []
-    return found
+    return headers
 
 
 def _filled(row: Row) -> int:
@@ -60,12 +63,12 @@ def _filled(row: Row) -> int:
 
 
 def _are_tags(row: Row) -> bool:
-    """Humanitarian data sets put a row of HXL tags, such as #date, under the header."""
+    """Return whether this is a row of HXL tags, such as #date, under a header."""
     return _filled(row) > 1 and all(re.fullmatch(r"(?:#[a-z][\w +]*)?", tag) for tag in row)
 
 
 def _is_plainly_data(row: Row, header: Header) -> bool:
-    """The quick test that nearly every row of a long table passes."""
+    """Apply the quick test for data that nearly every row of a long table passes."""
     for line in header.rows:
         if row[0] == line[0] and (row[0] or row[:2] == line[:2]):
             return False
@@ -76,7 +79,7 @@ def _is_plainly_data(row: Row, header: Header) -> bool:
 
 
 def _heads_people(row: Row) -> bool:
-    """Whether these are the headings of a line list."""
+    """Return whether these are the headings of a line list."""
     cells = [cell for cell in row if cell]
     if len(cells) < 2 or any(is_number(cell) or is_dated(cell) for cell in cells):
         return False
@@ -92,7 +95,7 @@ def _heads_people(row: Row) -> bool:
 
 
 def _is_a_person(row: Row, header: Header | None, above: list[Row]) -> bool:
-    """A patient's row may be all words and dates. As a heading, it could reach a message."""
+    """Return whether a row of words and dates is a patient's, and so must not be a heading."""
     if _filled(row) < 2 or (header and row in header.rows):
         return False
     if above and _heads_people(above[-1]):
@@ -104,7 +107,9 @@ def _is_a_person(row: Row, header: Header | None, above: list[Row]) -> bool:
     return is_under and sum(named) < 2 and not any(role_of(cell) in TIMES for cell in long)
 
 
-def _is_data(row: Row, header: Header | None, above: list[Row], given: Collection[str]) -> bool:
+def _is_data(
+    row: Row, header: Header | None, above: list[Row], user_names: Collection[str]
+) -> bool:
     cells = [cell for cell in row if cell]
     if len(cells) == 1 or (is_footnote(cells[0]) and sum(map(is_number, cells)) < 2):
         return is_data(row)
@@ -112,7 +117,7 @@ def _is_data(row: Row, header: Header | None, above: list[Row], given: Collectio
         return False
     if not _could_be_header(row):
         return True
-    if _is_sure_header(row, given) or (header and row in header.rows):
+    if _is_sure_header(row, user_names) or (header and row in header.rows):
         return False
     if not any(is_number(cell) or is_dated(cell) for cell in cells):
         return False
@@ -123,16 +128,16 @@ def _is_data(row: Row, header: Header | None, above: list[Row], given: Collectio
 
 
 def _header_among(
-    above: list[Row], data: Row, header: Header | None, given: Collection[str]
+    above: list[Row], data: Row, header: Header | None, user_names: Collection[str]
 ) -> range:
-    """Which of the rows above `data` are its header, if any are."""
+    """Return which of the rows above `data` are its header, if any are."""
 
     def is_header(row: Row) -> bool:
         if len(row) == len(data) == 1 and header is None:  # A list of dates and nothing else.
             return row == above[-1] and is_dated(data[0])
         if _filled(row) < 2 and (row[0] or header or _filled(data) > 2):
             return False
-        if _is_sure_header(row, given):
+        if _is_sure_header(row, user_names):
             return True
         is_wide = header is None or _filled(row) >= _filled(data)
         return is_wide and not is_footnote(next(filter(None, row)))
@@ -147,7 +152,7 @@ def _header_among(
 
 
 def _has_details_beside(row: Row, is_first: bool) -> bool:
-    """Whether headings, one of them about time, stand beside something else, such as a number."""
+    """Return whether headings, one about time, stand beside something else like a number."""
     if is_first and row[2:] and role_of(row[0]) in TIMES and meaning_of(row[1]):
         return not any(map(is_dated, row))
     if "" not in row:
@@ -162,7 +167,7 @@ def _has_details_beside(row: Row, is_first: bool) -> bool:
 
 
 def _could_be_header(row: Row) -> bool:
-    """Whether a row is all words, but for dates or ages that run across it."""
+    """Return whether a row is all words, but for dates or ages that run across it."""
     cells = [cell for cell in row if cell]
     numbers = [cell for cell in cells if is_number(cell)]
     dated = [cell for cell in cells if is_dated(cell)]
@@ -175,21 +180,21 @@ def _could_be_header(row: Row) -> bool:
     return not all(map(is_missing, cells[1:])) or len(cells) == 1
 
 
-def _is_sure_header(row: Row, given: Collection[str]) -> bool:
-    """Whether a row that could be a header has a name that data would not hold."""
+def _is_sure_header(row: Row, user_names: Collection[str]) -> bool:
+    """Return whether a row that could be a header has a name that data would not hold."""
     cells = [cell for cell in row if cell]
-    if any(role_of(cell) in TIMES or fold(cell) in given for cell in cells):
+    if any(role_of(cell) in TIMES or fold(cell) in user_names for cell in cells):
         return True
     labels = [cell for cell in cells if not (is_number(cell) or is_dated(cell))]
     if any(map(is_number, cells)):
-        known = (role_of(c) or is_summary(c) or personal_kind(c) == "age" for c in labels)
-        return not is_number(row[0]) and all(known)
+        recognised = (role_of(c) or is_summary(c) or personal_kind(c) == "age" for c in labels)
+        return not is_number(row[0]) and all(recognised)
     named = sum(bool(role_of(cell) or meaning_of(cell)) for cell in labels)
     return len(cells) - len(labels) > 2 or named > 1
 
 
 def _is_a_run(numbers: list[str], cells: list[str]) -> bool:
-    """Of years, of the months, weeks or days of a year, of dates, or of ages from 0."""
+    """Return whether the numbers count years, months, weeks, days, dates, or ages from 0."""
     years = [dates.read_year(cell) for cell in numbers]
     if all(years):
         if steps := {abs(b - a) for a, b in pairwise(filter(None, years))}:
@@ -205,7 +210,7 @@ def _is_a_run(numbers: list[str], cells: list[str]) -> bool:
 
 
 def _belongs_above(upper: Row, lower: Row) -> bool:
-    """Whether `upper` is a row of the same header, rather than a title or a detail of export."""
+    """Return whether `upper` is part of the same header, and not a title or export detail."""
     labels = [cell for cell in upper if cell]
     if len(labels) == 1:
         return not upper[0]

@@ -24,12 +24,12 @@ _MOST_PAIRS = 100_000
 
 
 def propose_one_name_each(readings: Readings, draft: Draft) -> None:
-    """Names that differ by a mark, a width or a leading zero take the commonest spelling.
+    """Give the commonest spelling to names that differ by a mark, a width or a leading zero.
 
     Unless both have values for most of the same dates, as two places would.
     """
-    sites, settled = readings["site"], draft.recipe.rename_places or {}
-    names = [name for name in pd.unique(sites) if name not in settled]
+    sites, renamed = readings["site"], draft.recipe.rename_places or {}
+    names = [name for name in pd.unique(sites) if name not in renamed]
     if len(names) == 2 and SHARED in names and not sites[readings["quantity"] == "cases"].any():
         if (readings["quantity"] == "cases").any():  # One weather station, beside unnamed cases.
             finding = phrase(
@@ -67,8 +67,8 @@ def propose_one_name_each(readings: Readings, draft: Draft) -> None:
 
 
 def _have_other_accents(name: str, other: str) -> bool:
-    """Whether one has an accent where the other has another, and not just where it has none."""
-    letters = (filter(str.isalpha, each.casefold()) for each in (name, other))
+    """Return whether the two have different accents on a letter, and not just one none."""
+    letters = (filter(str.isalpha, spelling.casefold()) for spelling in (name, other))
     return any(a != b and not (a.isascii() or b.isascii()) for a, b in zip(*letters, strict=False))
 
 
@@ -117,7 +117,7 @@ def _pairs(names: dict[str, str]) -> str:
 
 
 def _ask_of_names(question: str, names: dict[str, str], draft: Draft) -> None:
-    """They are kept apart, which the recipe records by giving each its own name again."""
+    """Ask whether names are one place. Until then the recipe keeps each under its own name."""
     apart = {old: old for old in names}
     if "rename_places" not in draft.open_repairs:
         draft.propose(remedies.rename(names), question)

@@ -8,9 +8,9 @@ import pandas as pd
 from denguecast.core.names import words
 from denguecast.core.notes import phrase
 from denguecast.ingest import remedies
-from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
+from denguecast.ingest.cells.arrays import distinct, map_cells, row_codes
 from denguecast.ingest.cells.numbers import rough_numbers
-from denguecast.ingest.cells.vocabulary import has, is_just, is_total
+from denguecast.ingest.cells.vocabulary import has_word, is_just, is_total
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.asking import THIS_TABLE, about_roles, cases_in
 from denguecast.ingest.guess.dates import days_of
@@ -26,7 +26,7 @@ from denguecast.ingest.guess.meaning import (
     place_level,
     place_level_within,
 )
-from denguecast.ingest.guess.places import keeping
+from denguecast.ingest.guess.places import keep_only
 from denguecast.ingest.guess.roles import ANY_TIME, WHOLE_DATES, holds_days
 from denguecast.ingest.messages import listed, quoted
 from denguecast.ingest.privacy import holds_identity_numbers, holds_names
@@ -44,7 +44,7 @@ _DISCARDED_IN_SINAN = "5"
 
 
 def is_line_list(table: Table, draft: Draft, last_resort: bool) -> bool:
-    """Whether each row is a patient, rather than a count of them.
+    """Return whether each row is a patient, rather than a count of them.
 
     Dates with no count and nothing about a person may be a list of anything, so that is the
     `last_resort` for a file in which nothing else could be read.
@@ -57,14 +57,17 @@ def is_line_list(table: Table, draft: Draft, last_resort: bool) -> bool:
     if EVERY in named.values():
         return False
     kinds = {column: _kind(column) for column in table.columns}
-    said = set(kinds.values())
+    personal = set(kinds.values())
     onset = any(event_of(c.name) == "onset" for c in table.with_role(*WHOLE_DATES))
-    about_people, individual = onset or bool(said - {None, "serial"}), bool(said & _INDIVIDUAL)
-    if "identifying" in said and (onset or said & {"age", "trait"}):
+    about_people, individual = (
+        onset or bool(personal - {None, "serial"}),
+        bool(personal & _INDIVIDUAL),
+    )
+    if "identifying" in personal and (onset or personal & {"age", "trait"}):
         return True
     if count := _count_column(table, draft, individual):
-        return _counts_one_each(table, count, about_people and (individual or "serial" in said))
-    if "identifying" in said:
+        return _counts_one_each(table, count, about_people and (individual or "serial" in personal))
+    if "identifying" in personal:
         return True
     free = [column for column in table.with_role("", "value") if not kinds[column]]
     unexplained = any(map(_may_count, free))
@@ -73,16 +76,16 @@ def is_line_list(table: Table, draft: Draft, last_resort: bool) -> bool:
     keys = [c for c in table.columns if c.role != "index" and not (c in free and c.is_numeric)]
     repeats = distinct(*(column.cells for column in keys)) < len(table)
     if individual:
-        return by_day or not unexplained or "serial" in said or repeats
+        return by_day or not unexplained or "serial" in personal or repeats
     is_a_grid = _is_a_grid(table)
-    if about_people and ("serial" in said or not unexplained or (by_day and repeats)):
+    if about_people and ("serial" in personal or not unexplained or (by_day and repeats)):
         return not (is_a_grid and any(column.is_numeric for column in free))
     says_nothing = not any(c.is_numeric or meaning_of(c.name) or not c.sample for c in free)
     return last_resort and says_nothing and by_day and not is_a_grid and distinct(*times) > 5
 
 
 def _is_a_grid(table: Table) -> bool:
-    """Whether dates come at a steady pace, each with as many rows, as no patients do."""
+    """Return whether dates come at a steady pace with equally many rows, unlike patients."""
     times = table.with_role(*WHOLE_DATES)[:1] or table.with_role(*ANY_TIME)
     rows_a_date = np.bincount(row_codes(*(column.cells for column in times)))
     if len(rows_a_date) <= 5 or np.bincount(rows_a_date).max() < 0.9 * len(rows_a_date):
@@ -93,16 +96,16 @@ def _is_a_grid(table: Table) -> bool:
 
 
 def _may_count(column: Column) -> bool:
-    whole = all(cell.isdigit() for cell in column.sample) and column.sample != ["1"]
-    return column.is_numeric and whole and not is_another_measure(column.name)
+    are_whole = all(cell.isdigit() for cell in column.sample) and column.sample != ["1"]
+    return column.is_numeric and are_whole and not is_another_measure(column.name)
 
 
 def _kind(column: Column) -> str | None:
-    """What it says of a person, if its values bear its heading out."""
+    """Return what a column says of a person, if its values agree with its heading."""
     kind = personal_kind(column.name)
     if column.role in ("", "value", "index") and (
         holds_identity_numbers(column.name, column.cells)
-        or (has(column.name, "cases") and holds_names(column.cells))
+        or (has_word(column.name, "cases") and holds_names(column.cells))
     ):
         return "identifying"
     if (
@@ -130,24 +133,26 @@ def _kind(column: Column) -> str | None:
 
 
 def _count_column(table: Table, draft: Draft, individual: bool) -> Column | None:
-    """Beside a person's details, 'Dengue IgM' or 'confirmed' is a finding and no count."""
+    """Return the column of counts. Beside a person's details, 'Dengue IgM' is not one."""
     setting = draft.options.column.get("cases", "")
     if setting and (named := table.called(setting) or table.called(pieces_of(setting)[0])):
         return named
-    for column in table.with_role("", "value") if setting.lower() != ROWS else ():
+    if setting.lower() == ROWS:
+        return None
+    for column in table.with_role("", "value"):
         meaning = meaning_of(column.name)
-        wanted = ("cases", "population") if draft.by_age else ("cases",)
-        counts = meaning is not None and meaning.quantity in wanted
+        quantities = ("cases", "population") if draft.by_age else ("cases",)
+        counts = meaning is not None and meaning.quantity in quantities
         if meaning and counts and individual:
-            counts = not meaning.rest or has(column.name, "counted")
-        said = counts or column.role == "value" or is_total(column.name)
-        if said and column.is_numeric and not _kind(column):
+            counts = not meaning.rest or has_word(column.name, "counted")
+        is_count = counts or column.role == "value" or is_total(column.name)
+        if is_count and column.is_numeric and not _kind(column):
             return column
     return None
 
 
 def _counts_one_each(table: Table, count: Column, of_individuals: bool) -> bool:
-    """A column of ones, or nearly that beside a person's details."""
+    """Return whether the counts are all ones, or nearly so beside a person's details."""
     if of_individuals:
         counts = rough_numbers(count.cells)
         return bool((counts <= 1).mean() >= 0.9 and (counts == 1).mean() >= 0.3)
@@ -164,7 +169,7 @@ def guess_patients(table: Table, draft: Draft) -> None:
     named, kinds = named_columns(table, draft), {c: _kind(c) for c in table.columns}
     count = _count_column(table, draft, bool(_INDIVIDUAL & set(kinds.values())))
     places = [c for c in table.columns if named.get(c.key) == "site"] or _places(table, draft)
-    ages = [c for c in table.with_role("") if has(c.name, "age_group")]
+    ages = [c for c in table.with_role("") if has_word(c.name, "age_group")]
     ages = table.with_role("age") or sorted(ages, key=lambda c: not is_just(c.name, "age"))[:1]
     ids = [
         c
@@ -181,7 +186,7 @@ def guess_patients(table: Table, draft: Draft) -> None:
 
 
 def _places(table: Table, draft: Draft) -> list[Column]:
-    """Down to districts: of residence, else of infection, else unqualified, else of the report."""
+    """Choose the place columns, down to districts: residence, else infection, else report."""
     kinds: dict[int, dict[Column, int]] = {}
     for column in table.with_role("", "site"):
         level = place_level(column.name) if column.role else place_level_within(column.name)
@@ -190,12 +195,12 @@ def _places(table: Table, draft: Draft) -> list[Column]:
         # A place that is given for few, as that of infection is for travellers, cannot be the site.
         if (
             name_no_place(column.cells)
-            | for_each(column.cells, lambda c: has(c, "unknown_place"), bool)
+            | map_cells(column.cells, lambda c: has_word(c, "unknown_place"), bool)
         ).mean() < 0.5:
             words_of = ("residence", "not_where_they_live", "infection")
-            said = next((entry for entry in words_of if has(column.name, entry)), "")
-            rank = ("residence", "infection", "", "not_where_they_live").index(said)
-            kinds.setdefault(rank if level or said == "residence" else max(rank, 2) + 2, {})[
+            qualifier = next((entry for entry in words_of if has_word(column.name, entry)), "")
+            rank = ("residence", "infection", "", "not_where_they_live").index(qualifier)
+            kinds.setdefault(rank if level or qualifier == "residence" else max(rank, 2) + 2, {})[
                 column
             ] = level
     if not kinds:
@@ -207,7 +212,7 @@ def _places(table: Table, draft: Draft) -> list[Column]:
     else:
         shared = (c for c in levels if _FEWEST_IN_A_PLACE * distinct(c.cells) <= len(table))
         chosen = sorted(shared, key=lambda column: levels[column] != ANY_PLACE)[:1]
-    if chosen and has(chosen[-1].name, "not_where_they_live") and best > 2:
+    if chosen and has_word(chosen[-1].name, "not_where_they_live") and best > 2:
         draft.ask(
             phrase("Is {column} where the patients live?", column=quoted(chosen[-1].key)),
             about_roles(phrase("a site for each"), table, dict.fromkeys(chosen, "site")),
@@ -219,8 +224,8 @@ def _places(table: Table, draft: Draft) -> list[Column]:
 
 
 def guess_updated_rows(tables: list[Table], draft: Draft) -> None:
-    """Rows with one ID, date, place, age and sex are one patient's, of which the last stands."""
-    for table in (each for each in tables if each.of_patients and not each.layout.unique_by):
+    """Take rows with one ID, date, place, age and sex as one patient, and keep the last."""
+    for table in (t for t in tables if t.of_patients and not t.layout.unique_by):
         numbers = [c for c in table.with_role("ignore") if _identifies_a_record(c)]
         ids = [c for c in (*table.with_role("id"), *numbers) if distinct(c.cells) < len(table)][:1]
         dated = sorted(table.with_role(*TIME_ROLES), key=lambda column: column.use.rank)
@@ -241,10 +246,10 @@ def guess_updated_rows(tables: list[Table], draft: Draft) -> None:
         )
         key = ("tables", table.number, "unique_by")
         once = Answer(phrase("one patient, whose last row stands"), {key: keys})
-        each = Answer(phrase("all of the rows"), {key: list(table.layout.columns)})
+        every_row = Answer(phrase("all of the rows"), {key: list(table.layout.columns)})
         if draft.is_new:
             draft.recipe.tables[table.number].unique_by = keys
-            draft.ask(question, once, each)
+            draft.ask(question, once, every_row)
         else:
             text = phrase(
                 "{text} If so, add {lines} to the recipe.",
@@ -269,11 +274,11 @@ def guess_days(table: Table, draft: Draft) -> bool:
     days = dict(zip(dated, days_of([column.cells for column in dated]), strict=True))
     latest = np.fmax.reduce(list(days.values()))
     lead = {c: float(np.nan_to_num(pd.Series(latest - days[c]).median())) for c in dated}
-    asked = [c for c in dated if named_columns(table, draft).get(c.key) == "date"]
+    named = [c for c in dated if named_columns(table, draft).get(c.key) == "date"]
     births = [c for c in dated if lead[c] >= LONGEST_ILLNESS and event_of(c.name) != "onset"]
-    dated = [c for c in dated if c not in births or c in asked]
-    own = asked or [column for column in dated if column.role != "reported"] or dated
-    first = min(own, key=lambda c: (_NEARNESS_TO_ONSET.get(event_of(c.name), 2), -lead[c]))
+    dated = [c for c in dated if c not in births or c in named]
+    candidates = named or [column for column in dated if column.role != "reported"] or dated
+    first = min(candidates, key=lambda c: (_NEARNESS_TO_ONSET.get(event_of(c.name), 2), -lead[c]))
     for column in table.with_role(*ANY_TIME):
         column.use.role = "ignore"
     dated.sort(key=lambda column: (column is not first, abs(lead[column] - lead[first])))
@@ -285,22 +290,21 @@ def guess_days(table: Table, draft: Draft) -> bool:
 
 def guess_non_cases(table: Table, draft: Draft) -> None:
     """Leave out the rows that were discarded, and ask about those that may be no cases."""
-    for column in (
-        table.with_role("ignore", "part") if table.of_patients else table.with_role("part")
-    ):
+    roles = ("ignore", "part") if table.of_patients else ("part",)
+    for column in table.with_role(*roles):
         if any(column.is_called(name) for name in draft.options.select):
             continue
-        is_class = has(column.name, "classification")
+        is_class = has_word(column.name, "classification")
         if column.is_numeric and not is_class:
             continue
         values = (
             [value for value in table.printable(column) if value] if len(column.sample) < 30 else []
         )
-        discarded = [value for value in values if has(value, "discarded")]
-        if has(column.name, "sinan_classification") and column.is_numeric:
+        discarded = [value for value in values if has_word(value, "discarded")]
+        if has_word(column.name, "sinan_classification") and column.is_numeric:
             discarded = [_DISCARDED_IN_SINAN] if _DISCARDED_IN_SINAN in column.sample else []
-        doubted = [value for value in values if has(value, "not_a_case")]
-        if column.is_numeric and values[1:] and not has(column.name, "sinan_classification"):
+        doubted = [value for value in values if has_word(value, "not_a_case")]
+        if column.is_numeric and values[1:] and not has_word(column.name, "sinan_classification"):
             doubted = [min(values, key=lambda value: (column.cells == value).sum())]
         question = phrase(
             "Do the rows count whose {column} is {names}? They are {rows}.",
@@ -316,4 +320,4 @@ def guess_non_cases(table: Table, draft: Draft) -> None:
                 question, Answer(phrase("no, they were discarded"), {key: discarded}), counted
             )
         elif doubted and (rest := [value for value in values if value not in doubted]):
-            draft.ask(question, counted, keeping(column, rest))
+            draft.ask(question, counted, keep_only(column, rest))

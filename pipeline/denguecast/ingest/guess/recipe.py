@@ -1,4 +1,4 @@
-"""Finishing a recipe. Each guess sees the readings as the keys that are known by then give them."""
+"""Finish a recipe. Each guess sees the readings that the keys known so far give."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from denguecast.core.names import same_name
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess import counts, dates, names, repairs, totals, units
-from denguecast.ingest.guess.given import overrule
+from denguecast.ingest.guess.given import apply_options
 from denguecast.ingest.guess.patients import guess_updated_rows
 from denguecast.ingest.guess.places import guess_sites_from_titles
 from denguecast.ingest.guess.tables import guess_tables
@@ -17,7 +17,7 @@ from denguecast.ingest.read.steps import Reader
 from denguecast.ingest.recipe import Recipe
 
 
-def finished_recipe(reader: Reader, draft: Draft, earlier_days: np.ndarray) -> Recipe:
+def finish_recipe(reader: Reader, draft: Draft, earlier_days: np.ndarray) -> Recipe:
     """Guess each key of the draft that is open and that the file needs, and return the recipe.
 
     Args:
@@ -32,10 +32,10 @@ def finished_recipe(reader: Reader, draft: Draft, earlier_days: np.ndarray) -> R
 
     _record_opening(reader.grids, draft)
     if draft.is_new:
-        guess_tables(chosen_sheets(reader.grids, recipe), reader.wanted, draft)
+        guess_tables(chosen_sheets(reader.grids, recipe), reader.quantities, draft)
     elif options.column or options.select:
         for table in find_tables(reader.grids, recipe, Notes()):
-            overrule(table, draft)
+            apply_options(table, draft)
     guess_updated_rows(reader.tables(recipe), draft)
     dates.guess_writing(reader.tables(recipe), draft)
     totals.propose_total_rows(reader.tables(recipe), draft)
@@ -74,5 +74,5 @@ def _record_opening(grids: list[Grid], draft: Draft) -> None:
     ):
         if len(kinds) == 1:
             setattr(recipe, key, kinds.pop())
-    if draft.is_open("serials_from_1904"):
+    if draft.may_guess("serials_from_1904"):
         recipe.serials_from_1904 = all(grid.counts_from_1904 for grid in grids)

@@ -1,4 +1,4 @@
-"""Proposing repairs: of weeks in the wrong year, stray dates, and codes for a missing value."""
+"""Propose repairs of weeks in the wrong year, stray dates, and codes for a missing value."""
 
 import datetime
 import re
@@ -9,12 +9,12 @@ import pandas as pd
 
 from denguecast.core.notes import phrase
 from denguecast.ingest import remedies
-from denguecast.ingest.cells.arrays import for_each, groups, row_codes
+from denguecast.ingest.cells.arrays import groups, map_cells, row_codes
 from denguecast.ingest.cells.calendar import DAY, LONGEST_MONTH, minute_of, month_of
 from denguecast.ingest.cells.dates import read_stamp
 from denguecast.ingest.cells.numbers import read_numbers
 from denguecast.ingest.draft import Draft
-from denguecast.ingest.messages import listed, month_name, quoted, word
+from denguecast.ingest.messages import listed, month_text, quoted, word
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.timing import week_numbers
 from denguecast.ingest.recipe import APPEND
@@ -31,14 +31,14 @@ def propose_misfiled_weeks(readings: Readings, draft: Draft) -> None:
     written = readings["when"]
     if not (week_numbers(written)[1] >= 52).any():
         return
-    meant = put_in_their_year(
+    mended = put_in_their_year(
         written, row_codes(*(readings[k] for k in ("source", "site", "part")))
     )
     corrected = {entry.date for entry in draft.recipe.correct_dates or ()}
-    for date, rows in groups(written, np.flatnonzero(meant != written)).items():
+    for date, rows in groups(written, np.flatnonzero(mended != written)).items():
         if date in corrected:
             continue
-        moved, entry = readings.rows.iloc[rows], {"date": date, "to": meant[rows[0]]}
+        moved, entry = readings.rows.iloc[rows], {"date": date, "to": mended[rows[0]]}
         conditions = [{}] if len(rows) == (written == date).sum() else readings.entries_for(moved)
         entries = [entry | condition for condition in conditions]
         repair = remedies.edit(
@@ -106,11 +106,11 @@ def propose_stray_dates(readings: Readings, draft: Draft, earlier: np.ndarray) -
     for index in np.flatnonzero(np.diff(starts) > (0.5 if sporadic else 2) * _YEAR):
         before, after = index + 1, len(starts) - index - 1
         gap = starts[index + 1] - starts[index]
-        far = gap > (min(_YEAR, 20 * np.ptp(starts) / len(starts)) if sporadic else 20 * _YEAR)
+        is_far = gap > (min(_YEAR, 20 * np.ptp(starts) / len(starts)) if sporadic else 20 * _YEAR)
         future = after < before and starts[index + 1] > today
         beyond = dated & (start > starts[index] if after < before else start <= starts[index])
         is_few = min(before, after) <= few < max(before, after)
-        if is_few and (far or future):
+        if is_few and (is_far or future):
             stray |= beyond
         elif _are_mistyped_codes(readings, beyond, dated):
             _propose_strays(readings, beyond, dated, draft, is_new_kind=True)
@@ -132,7 +132,7 @@ def _propose_strays(
         np.isin(months, months[dated & ~stray]) | (abs(start - today - _YEAR) < _YEAR)
     )
     entries: list[dict[str, Any]] = [
-        {"month": month_name(m)} for m in np.unique(months[stray & ~by_row])
+        {"month": month_text(m)} for m in np.unique(months[stray & ~by_row])
     ]
     entries += readings.entries_for(readings.rows[by_row])
     rows = readings.rows_named(readings.rows[stray])
@@ -144,8 +144,8 @@ def _propose_strays(
 
 
 def _are_mistyped_codes(readings: Readings, beyond: np.ndarray, dated: np.ndarray) -> bool:
-    """Whether those dates, and few others, are five digits that pass for a spreadsheet's day."""
-    serial = for_each(readings["when"], lambda t: (stamp := read_stamp(t)) and stamp.serial, bool)
+    """Return whether those dates, and few others, are five digits that look like serial days."""
+    serial = map_cells(readings["when"], lambda t: (stamp := read_stamp(t)) and stamp.serial, bool)
     return bool(beyond.any() and serial[beyond].all() and serial[dated & ~beyond].mean() < 0.5)
 
 
@@ -156,14 +156,14 @@ def propose_missing_values(readings: Readings, draft: Draft) -> None:
         cells = np.array(list(filter(_MAY_BE_A_CODE.match, set(readings["text"][rows]))), object)
         if not len(cells):
             continue
-        known = list(named.get(quantity, []))
-        values = np.unique(read_numbers(cells, "temperature", mark, known).values)
+        saved_codes = list(named.get(quantity, []))
+        values = np.unique(read_numbers(cells, "temperature", mark, saved_codes).values)
         is_weather = quantity in ("rainfall", "temperature")
         codes = [f"{v:g}" for v in values[np.isin(values, _CODES + _WEATHER_CODES * is_weather)]]
         nines = [f"{v:g}" for v in values if _NINES.fullmatch(f"{v:g}") and f"{v:g}" not in codes]
         if nines and quantity == "rainfall":
             rest = read_numbers(
-                readings["text"][rows], quantity, mark, known + codes + nines
+                readings["text"][rows], quantity, mark, saved_codes + codes + nines
             ).values
             codes += [code for code in nines if float(code) > 3 * np.nanmax(rest, initial=0) > 0]
         if codes:
@@ -175,5 +175,5 @@ def propose_missing_values(readings: Readings, draft: Draft) -> None:
             )
             units = {draft.recipe.rainfall_unit, *(s.column.use.unit for s in readings.sources)}
             is_new_kind = set(codes) <= set(nines) and "in" not in units
-            repair = remedies.edit("name_missing_value", label, key, known + codes)
+            repair = remedies.edit("name_missing_value", label, key, saved_codes + codes)
             draft.propose(repair, finding, is_new_kind)

@@ -13,10 +13,10 @@ import pandas as pd
 from denguecast.core.names import words
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells import dates
-from denguecast.ingest.cells.arrays import distinct, filled_down, for_each
+from denguecast.ingest.cells.arrays import distinct, filled_down, map_cells
 from denguecast.ingest.cells.headings import is_dated, is_full_date, is_numeric_date, time_in
 from denguecast.ingest.cells.numbers import is_number
-from denguecast.ingest.cells.vocabulary import has, is_summary
+from denguecast.ingest.cells.vocabulary import has_word, is_summary
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess import given
 from denguecast.ingest.guess.asking import about_roles
@@ -55,11 +55,12 @@ def guess_roles(table: Table, draft: Draft) -> None:
         role = "" if named.get(column.key) in MEASURES else _evident_role(column, wide) or ""
         is_report = role in WHOLE_DATES[:3] and event_of(column.name) == "report"
         column.use.role = "reported" if is_report else role
-    for column in table.with_role("variable") if table.is_private else ():
-        column.use.role = "ignore" if holds_names(column.cells) else column.role
+    if table.is_private:
+        for column in table.with_role("variable"):
+            column.use.role = "ignore" if holds_names(column.cells) else column.role
     for column in _details_beside(table):
         column.use.role = "" if column.key in named else "ignore"
-    given.give_roles(table, draft)
+    given.apply_column_roles(table, draft)
     for index, column in enumerate(table.columns):
         if column.key in named and column.role in TIMES:
             column.use.role = _time_role(column, column.role) or column.role
@@ -89,7 +90,7 @@ def _details_beside(table: Table) -> list[Column]:
 
 
 def holds_days(column: Column) -> bool:
-    """Whether a column's dates are days, rather than weeks or months."""
+    """Return whether a column's dates are days, rather than weeks or months."""
     return column.mostly(lambda c: (s := dates.read_stamp(c)) and s.kind in ("day", "unordered"))
 
 
@@ -119,7 +120,7 @@ def _evident_role(column: Column, wide: bool) -> str | None:
 
 
 def _is_another_word(column: Column) -> bool:
-    """'y' may be the values rather than the year, and 'mm' the rain rather than the month."""
+    """Return whether 'y' means the values and not the year, or 'mm' rain and not the month."""
     if words(column.name) == "y":
         return not column.mostly(dates.read_year)
     months = (0 < (dates.read_whole(cell) or 0) <= 12 for cell in column.sample)
@@ -131,20 +132,22 @@ def _role_by_content(column: Column) -> str | None:
         return "month"
     if column.mostly(is_full_date):
         return "other date"
-    said = event_of(column.name) == "onset" or "date" in map(role_of, words(column.name).split())
+    is_headed = event_of(column.name) == "onset" or "date" in map(
+        role_of, words(column.name).split()
+    )
     is_measure = meaning_of(column.name) and event_of(column.name) != "onset"
-    if said and not is_measure and column.mostly(is_numeric_date):
+    if is_headed and not is_measure and column.mostly(is_numeric_date):
         return "week date" if time_within(column.name) == "week" else "other date"
     if column.mostly(dates.read_week):
         return "week"
     # A data frame's index: whole numbers, all different, that are not years.
-    whole = all(cell.isdigit() for cell in column.sample) and not column.mostly(dates.read_year)
-    is_index = not column.path and whole and distinct(column.cells) > 0.9 * len(column.cells)
+    are_whole = all(cell.isdigit() for cell in column.sample) and not column.mostly(dates.read_year)
+    is_index = not column.path and are_whole and distinct(column.cells) > 0.9 * len(column.cells)
     return "index" if is_index else None
 
 
 def _time_role(column: Column, named: str) -> str | None:
-    """What a column with a heading about time holds: 'month' may be 3, March or 2020-03-01."""
+    """Return what a column headed as time holds: 'month' may be 3, March or 2020-03-01."""
     if _names_months(column):
         return "month"
     if column.mostly(lambda cell: is_full_date(cell) or is_numeric_date(cell)):
@@ -164,28 +167,30 @@ def _time_role(column: Column, named: str) -> str | None:
 
 
 def _names_months(column: Column) -> bool:
-    """Among months' names, '03 Mar' is March; among dates like '03 Jan', it is not."""
+    """Return whether it names months. '03 Mar' is March, but not among dates like '03 Jan'."""
     others = (cell for cell in column.sample if not dates.read_month(cell))
     return column.mostly(dates.read_month) and not any(map(is_full_date, others))
 
 
 def _is_split_year(cell: str) -> bool:
-    """2009-10 as a season is written, which must not be taken for October 2009."""
+    """Return whether this is a season such as 2009-10, which is not October 2009."""
     stamp = dates.read_stamp(cell)
     return stamp is not None and stamp.numbers[1:] == ((stamp.numbers[0] + 1) % 100,)
 
 
 def _role_under_any_heading(table: Table, index: int) -> str | None:
-    """Years, and the names of stacked variables or of diseases."""
+    """Recognise years, and names of stacked variables or diseases, by the cells alone."""
     column = table.columns[index]
     if column.mostly(dates.read_year):
         others = [cell for cell in column.sample if not (dates.read_year(cell) or is_summary(cell))]
-        said = index < 3 or "year" in map(role_of, words(column.name).split())
+        is_likely = index < 3 or "year" in map(role_of, words(column.name).split())
         is_free = not (
             meaning_of(column.name) or dates.read_year(column.name) or any(map(str.isdigit, others))
         )
-        return "year" if said and is_free and not table.with_role("year", *WHOLE_DATES) else None
-    if column.is_numeric or table.with_role("variable") or has(column.name, "breakdown"):
+        return (
+            "year" if is_likely and is_free and not table.with_role("year", *WHOLE_DATES) else None
+        )
+    if column.is_numeric or table.with_role("variable") or has_word(column.name, "breakdown"):
         return None
     named = [cell for cell in column.sample if meaning_of(cell) or is_another_measure(cell)]
     # Under a heading such as 'Type', they must be like 'Cases' and 'Deaths'.
@@ -195,13 +200,14 @@ def _role_under_any_heading(table: Table, index: int) -> str | None:
     if 2 * len(named) <= len(column.sample) or not any(map(meaning_of, named)):
         return None
     diseases = (
-        has(c, "other_disease") or (has(c, "dengue") and meaning_of(c)) for c in column.sample
+        has_word(c, "other_disease") or (has_word(c, "dengue") and meaning_of(c))
+        for c in column.sample
     )
     return "disease" if all(diseases) else "variable"
 
 
 def _settle_report_date(table: Table, named: dict[str, str]) -> None:
-    """The day of a report is the date itself, unless the table has an earlier one of its own."""
+    """Use the report's date as the date, unless the table has an earlier one."""
     if not (reports := table.with_role("reported")):
         return
     report = reports[0]
@@ -214,21 +220,25 @@ def _settle_report_date(table: Table, named: dict[str, str]) -> None:
         # If each day of report goes with one period, those are just its own month or week.
         fixes_the_period = distinct(report.cells) >= 0.9 * distinct(report.cells, *periods)
         others = [] if is_finer and fixes_the_period else others
-    for column in reports[1:] if others else reports:
-        column.use.role = "ignore" if others else _evident_role(column, False) or ""
+    if others:
+        for column in reports[1:]:
+            column.use.role = "ignore"
+    else:
+        for column in reports:
+            column.use.role = _evident_role(column, False) or ""
 
 
 def _is_later(column: Column, other: Column) -> bool:
-    own, others = days_of([column.cells[:500], other.cells[:500]], closing=True)
-    return bool((own > others).sum() > (own <= others).sum())
+    days, others = days_of([column.cells[:500], other.cells[:500]], closing=True)
+    return bool((days > others).sum() > (days <= others).sum())
 
 
 def _guess_flags(table: Table) -> None:
-    """What the file itself disowns: NOAA's failed days, and DHIS2's deleted rows."""
+    """Find the values that the file marks as bad: NOAA's failed days, DHIS2's deleted rows."""
     for index, flags in enumerate(table.columns):
-        if found := _FLAGS.fullmatch(words(flags.name)):
+        if match := _FLAGS.fullmatch(words(flags.name)):
             before = (c for c in reversed(table.columns[:index]) if c.is_numeric)
-            flagged = table.called(found["of"]) if found["of"] else next(before, None)
+            flagged = table.called(match["of"]) if match["of"] else next(before, None)
             # A flag on most values is some other scheme's, in which a letter may mean "good".
             if flagged and failed_checks(flags).mean() <= 0.5:
                 flags.use.role, flags.use.of = "flag", flagged.key
@@ -237,7 +247,7 @@ def _guess_flags(table: Table) -> None:
 
 
 def guess_counters(table: Table, draft: Draft) -> None:
-    """Columns that count 1, 2, 3: the weeks, fortnights or months of a year, or the rows."""
+    """Find columns that count 1, 2, 3: a year's weeks, fortnights or months, or the rows."""
     named = given.named_columns(table, draft)
     for column in _possible_parts(table):
         if role := _numbered_across_years(table, column):
@@ -282,7 +292,7 @@ def _numbered_across_years(table: Table, column: Column) -> str | None:
 
 
 def _are_numeric_dates(column: Column) -> bool:
-    """Such as 202301, 20230131 or a spreadsheet's serial numbers, at a pace that dates keep."""
+    """Return whether numbers like 202301, 20230131 or serial days step as dates do."""
     if len(column.sample) < 3 or not all(c.isdigit() and is_numeric_date(c) for c in column.sample):
         return False
     return bool(
@@ -294,8 +304,8 @@ def _ask_of_counter(table: Table, column: Column, role: str, draft: Draft) -> No
     question = phrase("What do the numbers under {column} count?", column=quoted(column.key))
     other = column.role if column.role in PARTS_OF_YEAR else "month" if role == "week" else "week"
     answers = (
-        about_roles(word(own), table, {column: own}, flag("column", column.key, own))
-        for own in (role, other)
+        about_roles(word(choice), table, {column: choice}, flag("column", column.key, choice))
+        for choice in (role, other)
     )
     draft.ask(question, *answers)
 
@@ -306,7 +316,7 @@ def _has_dates_across(table: Table, *but: str) -> bool:
 
 
 def _possible_parts(table: Table) -> list[Column]:
-    """The one column that is taken for a part of the year, or else all that might be one."""
+    """Return the one column taken for a part of the year, or else all that might be one."""
     timed = table.with_role(*PARTS_OF_YEAR, "day", *WHOLE_DATES)
     if len(timed) > 1 or _has_dates_across(table, "year"):
         return []
@@ -317,14 +327,14 @@ def _possible_parts(table: Table) -> list[Column]:
         or not (
             meaning_of(c.name)
             or is_another_measure(c.name)
-            or (has(c.name, "breakdown", "age_group") and len(c.name) > 1)
+            or (has_word(c.name, "breakdown", "age_group") and len(c.name) > 1)
         )
     ]
     return [c for c in timed or free if c.is_numeric and c.role != "day_of_year"]
 
 
 def _part_of_year(table: Table, column: Column) -> str | None:
-    numbers = for_each(column.cells, lambda cell: dates.read_whole(cell) or 0, int)
+    numbers = map_cells(column.cells, lambda cell: dates.read_whole(cell) or 0, int)
     numbers = numbers[numbers > 0]
     if 2 * len(numbers) <= len(table) or (largest := int(numbers.max())) > 53:
         return None
@@ -352,9 +362,9 @@ def _part_of_year(table: Table, column: Column) -> str | None:
 
 
 def _week_or_fortnight(table: Table, column: Column) -> str:
-    """Weeks that stop at 26 in year after year are fortnights."""
+    """Return "fortnight" for weeks that stop at 26 in year after year."""
     years = [filled_down(c.cells, c.cells == "") for c in table.with_role("year")]
-    last = for_each(column.cells, lambda cell: dates.read_whole(cell) == 26, bool)
+    last = map_cells(column.cells, lambda cell: dates.read_whole(cell) == 26, bool)
     return "fortnight" if years and len(set(years[0][last])) > 1 else "week"
 
 

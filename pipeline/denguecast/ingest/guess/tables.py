@@ -1,4 +1,4 @@
-"""The layout of each table in a file."""
+"""Guess the layout of each table in a file."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -11,12 +11,12 @@ from denguecast.core.notes import phrase, with_subject
 from denguecast.ingest.cells.grid import Grid
 from denguecast.ingest.cells.headings import dates_in, is_dated
 from denguecast.ingest.cells.numbers import rough_numbers
-from denguecast.ingest.cells.vocabulary import has
+from denguecast.ingest.cells.vocabulary import has_word
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess import patients, places, roles, timing
 from denguecast.ingest.guess.asking import THIS_TABLE, about_layout
 from denguecast.ingest.guess.diseases import guess_disease_codes
-from denguecast.ingest.guess.given import give_selection
+from denguecast.ingest.guess.given import apply_selection
 from denguecast.ingest.guess.headers import find_headers
 from denguecast.ingest.guess.meaning import is_another_measure, meaning_of
 from denguecast.ingest.guess.quantities import guess_quantities
@@ -27,7 +27,7 @@ from denguecast.ingest.read import rows
 from denguecast.ingest.read.locate import Block, as_table, blocks_under, title_above
 from denguecast.ingest.read.places import places_of
 from denguecast.ingest.read.table import Column, Table
-from denguecast.ingest.recipe import MEASURES, ROLES, Answer, Layout, Question, Use
+from denguecast.ingest.recipe import MEASURES, ROLES, Answer, ColumnSpec, Layout, Question
 from denguecast.ingest.refusals import NotDataError, RefusalError
 
 _ANY_YEAR = 2000
@@ -48,45 +48,51 @@ class _Guess(NamedTuple):
         return self.block.layout
 
 
-def guess_tables(grids: list[Grid], wanted: tuple[str, ...], draft: Draft) -> None:
+def guess_tables(grids: list[Grid], quantities: tuple[str, ...], draft: Draft) -> None:
     """Fill in the recipe's tables. If none can be read, it is left with the likeliest one."""
-    guesses = [each for grid in grids for each in _guesses(grid, wanted, draft, False)]
+    guesses = [guess for grid in grids for guess in _guesses(grid, quantities, draft, False)]
     if not guesses:
         problem = phrase("no table found")
         remedy = phrase(
             "it needs a row of headings, such as month,cases, with rows of data under it"
         )
         raise RefusalError(grids[0].file, problem, remedy)
-    if all(isinstance(each.error, NotDataError) for each in guesses) and wanted[0] == "cases":
-        again = [each for grid in grids for each in _guesses(grid, wanted, draft, True)]
-        guesses = again if any(not each.error for each in again) else guesses
-    used = [each for each in guesses if not each.error]
-    faults = [each for each in guesses if each.error and not isinstance(each.error, NotDataError)]
+    if all(isinstance(guess.error, NotDataError) for guess in guesses) and quantities[0] == "cases":
+        again = [guess for grid in grids for guess in _guesses(grid, quantities, draft, True)]
+        guesses = again if any(not guess.error for guess in again) else guesses
+    used = [guess for guess in guesses if not guess.error]
+    faults = [
+        guess for guess in guesses if guess.error and not isinstance(guess.error, NotDataError)
+    ]
     uses = (
         use
-        for each in used
-        for use in (*each.layout.columns.values(), *each.layout.variables.values())
+        for guess in used
+        for use in (*guess.layout.columns.values(), *guess.layout.variables.values())
     )
-    has_wanted = any(use.role == wanted[0] for use in uses) or any(
+    has_wanted = any(use.role == quantities[0] for use in uses) or any(
         e.layout.each_row == "patient" for e in used
     )
     if not used or (faults and not has_wanted):
-        worst = max(faults if used else guesses, key=lambda each: len(each.block.positions))
+        worst = max(faults if used else guesses, key=lambda guess: len(guess.block.positions))
         _add_layout(worst, [], draft)
         assert worst.error
         raise worst.error
-    for each in guesses:
-        beside = [other for other in used if other.grid is each.grid]
-        if each.error:
-            _note_left_out(each, beside, draft.notes)
-            each.layout.skip = True
+    for guess in guesses:
+        on_same_sheet = [other for other in used if other.grid is guess.grid]
+        if guess.error:
+            _note_left_out(guess, on_same_sheet, draft.notes)
+            guess.layout.skip = True
         # A table that is not read is listed only to end the one above it.
-        if not each.error or any(other.start < each.start for other in beside):
-            _add_layout(each, guesses, draft)
-    draft.recipe.skip_sheets += [g.sheet for g in grids if all(each.grid is not g for each in used)]
+        if not guess.error or any(other.start < guess.start for other in on_same_sheet):
+            _add_layout(guess, guesses, draft)
+    draft.recipe.skip_sheets += [
+        g.sheet for g in grids if all(guess.grid is not g for guess in used)
+    ]
 
 
-def _guesses(grid: Grid, wanted: tuple[str, ...], draft: Draft, last_resort: bool) -> list[_Guess]:
+def _guesses(
+    grid: Grid, quantities: tuple[str, ...], draft: Draft, last_resort: bool
+) -> list[_Guess]:
     options = draft.options
     headers = find_headers(
         grid, {fold(name) for name in (*options.column.values(), *options.select)}
@@ -97,18 +103,20 @@ def _guesses(grid: Grid, wanted: tuple[str, ...], draft: Draft, last_resort: boo
         )
         for h in headers.values()
     }
-    starts = {id(layouts[header]): at for at, header in reversed(headers.items())}
+    starts = {id(layouts[header]): position for position, header in reversed(headers.items())}
     guesses = []
-    for block in blocks_under({at: layouts[header] for at, header in headers.items()}, grid):
+    for block in blocks_under(
+        {position: layouts[header] for position, header in headers.items()}, grid
+    ):
         recipe = draft.recipe.model_copy(deep=True)
         recipe.questions.clear()
-        own, error = replace(draft, recipe=recipe, notes=Notes(grid.file)), None
+        table_draft, error = replace(draft, recipe=recipe, notes=Notes(grid.file)), None
         block.layout.each_row = "period"
         columns: tuple[Column, ...] = ()
         try:
             table = as_table(grid, block, Notes())
             columns = table.columns
-            _guess_layout(table, wanted, own, last_resort)
+            _guess_layout(table, quantities, table_draft, last_resort)
         except RefusalError as refusal:
             error = refusal.with_traceback(None)
         if error and any(remedy.action == "give_year" for remedy in error.edits):
@@ -116,28 +124,30 @@ def _guesses(grid: Grid, wanted: tuple[str, ...], draft: Draft, last_resort: boo
             block.layout.year = _ANY_YEAR
             with suppress(RefusalError):
                 columns = (table := as_table(grid, block, Notes())).columns
-                _guess_layout(table, wanted, own, last_resort)
+                _guess_layout(table, quantities, table_draft, last_resort)
             block.layout.year = None
         _finish(block, columns)
-        guesses.append(_Guess(grid, starts[id(block.layout)], block, own, error))
+        guesses.append(_Guess(grid, starts[id(block.layout)], block, table_draft, error))
     return guesses
 
 
-def _guess_layout(table: Table, wanted: tuple[str, ...], draft: Draft, last_resort: bool) -> None:
-    """Each step sees the table as reading would have it by then."""
+def _guess_layout(
+    table: Table, quantities: tuple[str, ...], draft: Draft, last_resort: bool
+) -> None:
+    """Guess one table's layout. Each step sees the table as it would be read by then."""
     layout, unheard = table.layout, Notes()
     roles.guess_roles(table, draft)
     totals = labelled_totals(table, table.with_role(*roles.ANY_TIME))
     table = _not_empty(table.take(~rows.rows_meeting(totals, table)))
     roles.guess_counters(table, draft)
     if patients.is_line_list(table, draft, last_resort):
-        return _guess_line_list(table, wanted, draft, last_resort)
+        return _guess_line_list(table, quantities, draft, last_resort)
     merged = ("year", "variable", "disease", *["month"] * bool(table.with_role("day", "week")))
     layout.filled_down = [
         c.key for c in table.with_role(*merged) if c.cells[0] and not c.cells.all()
     ]
     places.guess_named_parts(table, draft)
-    give_selection(table, draft)
+    apply_selection(table, draft)
     places.guess_places(table, draft)
     patients.guess_non_cases(table, draft)
     guess_disease_codes(table, draft)
@@ -156,7 +166,7 @@ def _guess_layout(table: Table, wanted: tuple[str, ...], draft: Draft, last_reso
     first = sites == sites[0]
     timing.refuse_years_that_wrap(table, put_in_their_year(when[first], sites[first]))
     free = table.with_role("")
-    guess_quantities(table, when, sites, wanted, draft)
+    guess_quantities(table, when, sites, quantities, draft)
     counts = table.with_role("cases") or table.with_role("value")
     has_cases = table.with_role("cases") or any(
         use.role == "cases" for use in layout.variables.values()
@@ -170,11 +180,11 @@ def _guess_layout(table: Table, wanted: tuple[str, ...], draft: Draft, last_reso
 
 
 def _warn_of_unread_headings(table: Table, across: list[Column], notes: Notes) -> None:
-    """A column of numbers between those under dates probably has a mistyped date over it."""
+    """Warn of a column of numbers among dated ones: its date is probably mistyped."""
     between = table.columns[table.columns.index(across[0]) : table.columns.index(across[-1])]
     for column in (c for c in between if c.role == "ignore" and c.is_numeric):
         if not (
-            has(column.name, "total", "summary")
+            has_word(column.name, "total", "summary")
             or is_another_measure(column.name)
             or meaning_of(column.name)
         ):
@@ -188,14 +198,14 @@ def _warn_of_unread_headings(table: Table, across: list[Column], notes: Notes) -
 
 
 def _guess_line_list(
-    table: Table, wanted: tuple[str, ...], draft: Draft, last_resort: bool
+    table: Table, quantities: tuple[str, ...], draft: Draft, last_resort: bool
 ) -> None:
-    if wanted[0] != "cases":
-        problem = phrase("no {quantity} found", quantity=word(wanted[0]))
+    if quantities[0] != "cases":
+        problem = phrase("no {quantity} found", quantity=word(quantities[0]))
         raise NotDataError(table.place(), problem, phrase("give a table that is not of patients"))
     patients.guess_patients(table, draft)
     rows.refuse_personal_columns(table)
-    give_selection(table, draft)
+    apply_selection(table, draft)
     places.guess_places(table, draft)
     patients.guess_non_cases(table, draft)
     guess_disease_codes(table, draft)
@@ -230,24 +240,27 @@ def _finish(block: Block, columns: tuple[Column, ...]) -> None:
         is_named = column.key in (*layout.keep, *layout.leave_out, *layout.filled_down)
         if column.path or column.role != "ignore" or is_named:
             layout.columns[column.key] = column.use
-    for key, path in block.headings.items() if not columns else ():
-        layout.columns |= {key: Use(role="ignore")} if path else {}
+    if not columns:
+        for key, path in block.headings.items():
+            layout.columns |= {key: ColumnSpec(role="ignore")} if path else {}
     for use in layout.variables.values():
         use.role = use.role if use.role in MEASURES else "ignore"
 
 
 def _add_layout(guess: _Guess, others: list[_Guess], draft: Draft) -> None:
-    """Once for all the tables that are laid out alike, with what tells it from the others."""
+    """Add a layout once for all tables that are alike, with what tells it from the others."""
     layout = guess.layout.model_copy()
-    alike = [each for each in others if each.layout.columns.keys() == layout.columns.keys()]
-    rivals = [each for each in alike if not each.error and each.layout != guess.layout]
-    rivals += [each for each in alike if each.error and not guess.error and each.grid is guess.grid]
-    if any(each.grid is not guess.grid for each in rivals):
+    alike = [other for other in others if other.layout.columns.keys() == layout.columns.keys()]
+    rivals = [other for other in alike if not other.error and other.layout != guess.layout]
+    rivals += [
+        other for other in alike if other.error and not guess.error and other.grid is guess.grid
+    ]
+    if any(other.grid is not guess.grid for other in rivals):
         layout.sheets = list(dict.fromkeys(e.grid.sheet for e in alike if e.layout == guess.layout))
-    if any(each.grid is guess.grid for each in rivals):
+    if any(other.grid is guess.grid for other in rivals):
         layout.title = title_above(guess.grid, guess.start)
     tables = draft.recipe.tables
-    index = next((n for n, own in enumerate(tables) if own == layout), len(tables))
+    index = next((n for n, existing in enumerate(tables) if existing == layout), len(tables))
     tables += [layout] * (index == len(tables))
     if guess.error and others:
         return
@@ -266,8 +279,8 @@ def _placed(question: Question, index: int) -> list[Answer]:
     ]
 
 
-def _note_left_out(guess: _Guess, beside: list[_Guess], notes: Notes) -> None:
-    """Of a table that cannot be read, where others can; `beside` are those on its sheet."""
+def _note_left_out(guess: _Guess, on_same_sheet: list[_Guess], notes: Notes) -> None:
+    """Note a table that cannot be read, in a file whose other tables can."""
     assert guess.error
     cause, positions = guess.error.cause, guess.block.positions
     if not isinstance(guess.error, NotDataError):
@@ -276,15 +289,15 @@ def _note_left_out(guess: _Guess, beside: list[_Guess], notes: Notes) -> None:
             "{cause}; that table was left out. To keep it, {remedy}.", cause=cause, remedy=remedy
         )
         notes.add("warning", text)
-    elif not beside:
+    elif not on_same_sheet:
         # Dates in its rows make it more than a cover or a list of codes.
         dated = len(positions) > 12 and any(
-            is_dated(guess.grid.rows[at][0]) for at in positions[:40]
+            is_dated(guess.grid.rows[position][0]) for position in positions[:40]
         )
         notes.add(
             "warning" if dated else "info", phrase("{cause}; that sheet was left out.", cause=cause)
         )
-    elif len(positions) > 12 or guess.start > beside[0].start:
+    elif len(positions) > 12 or guess.start > on_same_sheet[0].start:
         text = phrase(
             "the rows under {names} were left out.", names=listed(guess.layout.columns, 3)
         )

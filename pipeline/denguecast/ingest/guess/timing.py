@@ -1,4 +1,4 @@
-"""Which of a table's columns and headings give each row's date."""
+"""Guess which of a table's columns and headings give each row's date."""
 
 import re
 from collections import Counter
@@ -11,7 +11,7 @@ from denguecast.core.notes import phrase
 from denguecast.ingest import remedies
 from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.headings import times_in
-from denguecast.ingest.cells.vocabulary import has, is_summary
+from denguecast.ingest.cells.vocabulary import has_word, is_summary
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.guess.asking import about_layout
 from denguecast.ingest.guess.dates import days_of
@@ -30,7 +30,7 @@ _CALENDAR_YEARS = phrase(
 )
 
 
-class _Way(NamedTuple):
+class _DateSource(NamedTuple):
     """Columns by role that together give a date, and those dates."""
 
     columns: dict[str, Column]
@@ -80,13 +80,13 @@ def guess_across(table: Table, draft: Draft) -> list[Column]:
 
 
 def _numbered_roles(table: Table, column: Column, largest: int, shape: frozenset[str]) -> list[str]:
-    """What columns headed 1, 2, 3... may be, the likeliest first."""
+    """Return what columns headed 1, 2, 3... may be, the likeliest first."""
     if largest <= 31 and (shape & {"month", "date"} or table.with_role("month", *WHOLE_DATES)):
         return ["day"]
     for text in (column.name, table.title, table.sheet):
-        said = [role for role in ("fortnight", "week", "month") if has(text, f"by_{role}")]
-        if len(said) == 1 and (said != ["month"] or largest <= 12):
-            return said
+        named = [role for role in ("fortnight", "week", "month") if has_word(text, f"by_{role}")]
+        if len(named) == 1 and (named != ["month"] or largest <= 12):
+            return named
     if largest == 12 or largest > 31:
         return ["month" if largest == 12 else "week"]
     if largest < 12:
@@ -110,9 +110,9 @@ def guess_timing(table: Table, draft: Draft) -> np.ndarray:
         raise NotDataError(table.place(), problem, remedy, ways_to_name_dates(table))
     ways = list(filter(_is_readable, ways)) or ways
     # A date under an unknown heading may be that of the report, so it has to be clearly finer.
-    known = [way for way in ways if way.first.role != "other date"]
-    best, finest = (max(own, key=lambda way: way.variety) for own in (known or ways, ways))
-    best = _held_against_weeks(
+    headed = [way for way in ways if way.first.role != "other date"]
+    best, finest = (max(group, key=lambda way: way.variety) for group in (headed or ways, ways))
+    best = _prefer_days_to_week_numbers(
         finest if finest.variety > 2 * best.variety else best, ways, table, draft
     )
     for column in table.with_role(*ANY_TIME):
@@ -129,40 +129,40 @@ def guess_timing(table: Table, draft: Draft) -> np.ndarray:
     )
 
 
-def _way(table: Table, **columns: Column) -> _Way:
+def _date_source(table: Table, **columns: Column) -> _DateSource:
     parts = {role: column.cells for role, column in columns.items()}
     if table.layout.year:
         parts["year"] = years_from(table, table.layout.year)
-    return _Way(columns, written(parts))
+    return _DateSource(columns, written(parts))
 
 
-def _whole_dates(table: Table) -> list[_Way]:
+def _whole_dates(table: Table) -> list[_DateSource]:
     starts, ends = table.with_role("date")[:1], table.with_role("end")[:1]
-    ways = [_way(table, **{c.role: c for c in starts + ends})] if ends else []
+    ways = [_date_source(table, **{c.role: c for c in starts + ends})] if ends else []
     for column in table.with_role("date", "other date"):
         for finer in table.with_role("day")[:1] + table.with_role("hour")[:1]:
-            ways.append(_way(table, date=column, **{finer.role: finer}))
+            ways.append(_date_source(table, date=column, **{finer.role: finer}))
             if (
                 ways[-1].variety == len(pd.unique(column.cells))
                 and finer.role == "day"
                 and (ways[-1].when == column.cells).all()
             ):
                 ways.pop()
-        ways.append(_Way({"date": column}, column.cells))
-    return ways + [_way(table, week=column) for column in table.with_role("week date")]
+        ways.append(_DateSource({"date": column}, column.cells))
+    return ways + [_date_source(table, week=column) for column in table.with_role("week date")]
 
 
-def _dates_in_parts(table: Table, draft: Draft) -> list[_Way]:
+def _dates_in_parts(table: Table, draft: Draft) -> list[_DateSource]:
     parts = {column.role: column for column in reversed(table.columns)}
     year = {"year": parts["year"]} if "year" in parts else {}
     if not table.with_role(*PARTS_OF_YEAR):
-        return [_way(table, **year)] if year else []
+        return [_date_source(table, **year)] if year else []
     if not (year or table.layout.year):
         _guess_year(table, draft)
     heading, sample = (parts["year"].name, parts["year"].sample) if year else ("", [])
-    is_thai_fiscal = has(f"{heading} {table.sheet} {table.title}", "thai_fiscal_year")
+    is_thai_fiscal = has_word(f"{heading} {table.sheet} {table.title}", "thai_fiscal_year")
     is_split = any(re.fullmatch(r"\d{4} ?[-/] ?\d{2,4}", cell) for cell in sample)
-    if is_split or has(heading, "fiscal_year") or (is_thai_fiscal and "month" not in parts):
+    if is_split or has_word(heading, "fiscal_year") or (is_thai_fiscal and "month" not in parts):
         others = (
             c.key
             for c in table.with_role("", "ignore", "year")
@@ -177,12 +177,14 @@ def _dates_in_parts(table: Table, draft: Draft) -> list[_Way]:
     by_day = ("month", "day", *["hour"] * ("hour" in parts))
     sets = (by_day, ("month",), ("day_of_year",), ("week",), ("fortnight",))
     return [
-        _way(table, **{r: parts[r] for r in own}, **year) for own in sets if set(own) <= set(parts)
+        _date_source(table, **{r: parts[r] for r in roles}, **year)
+        for roles in sets
+        if set(roles) <= set(parts)
     ]
 
 
 def _guess_year(table: Table, draft: Draft) -> None:
-    """From the lines above the rows, the sheet's name, the title or the file's name."""
+    """Take the year from the lines above the rows, the sheet's name, the title or the file."""
     if len(set(years_from(table, "section")) - {""}) > 1:
         table.layout.year = "section"
         return
@@ -210,7 +212,7 @@ def _guess_year(table: Table, draft: Draft) -> None:
 
 
 def _guess_unnamed_year(table: Table, years: list[str], draft: Draft) -> None:
-    """A dashboard may name each past year, and leave the running one a label of its own."""
+    """Find the current year, where a dashboard names past years and gives this one a label."""
     odd = [
         cell
         for cell in years
@@ -224,7 +226,7 @@ def _guess_unnamed_year(table: Table, years: list[str], draft: Draft) -> None:
     ).sum() < 3:
         return
     table.layout.unnamed_year = "next"
-    if not has(odd[0], "thai_dashboard"):
+    if not has_word(odd[0], "thai_dashboard"):
         draft.ask(
             phrase("Which year is {cell}?", cell=quoted(odd[0])),
             about_layout(phrase("the one after the newest named"), "unnamed_year", "next"),
@@ -237,14 +239,16 @@ def _holds_years(column: Column) -> bool:
     return bool(not meaning_of(column.name) and column.sample and all(years))
 
 
-def _is_readable(way: _Way) -> bool:
+def _is_readable(way: _DateSource) -> bool:
     return any(
         dates.read_stamp(max(dates.split_range(text), key=len)) for text in pd.unique(way.when)[:60]
     )
 
 
-def _held_against_weeks(best: _Way, ways: list[_Way], table: Table, draft: Draft) -> _Way:
-    """A week's own first or last day says more than its number, whose calendar is unstated."""
+def _prefer_days_to_week_numbers(
+    best: _DateSource, ways: list[_DateSource], table: Table, draft: Draft
+) -> _DateSource:
+    """Prefer a week's first or last day to its number, whose calendar is not stated."""
     weeks = next((way for way in ways if "week" in way.columns), None)
     if (
         not weeks
@@ -264,14 +268,16 @@ def _held_against_weeks(best: _Way, ways: list[_Way], table: Table, draft: Draft
                 column=quoted(way.first.name),
             )
             draft.notes.warn(text, table.rows_named(np.flatnonzero(astray)))
-        return way if side == "start" or len(way.columns) > 1 else _way(table, end=way.first)
+        return (
+            way if side == "start" or len(way.columns) > 1 else _date_source(table, end=way.first)
+        )
     return best
 
 
 def _side_of_week(
     when: np.ndarray, days: np.ndarray, heading: str
 ) -> tuple[str | None, np.ndarray]:
-    """Whether these days "start" or "end" those weeks, and the rows that contradict the rest."""
+    """Return whether these days "start" or "end" the weeks, and the rows that disagree."""
     year, week = week_numbers(when)
     new_year = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64)
     into_year = np.where(week > 0, days - new_year - 7 * (week - 1), np.nan)
@@ -283,9 +289,9 @@ def _side_of_week(
     ends = ((iso == 6) | (mmwr == 6)).mean()
     if near.mean() < _MOSTLY:
         return None, astray
-    if has(heading, "period_start"):
+    if has_word(heading, "period_start"):
         return "start", astray
-    if has(heading, "period_end") or _MOSTLY <= ends > starts:
+    if has_word(heading, "period_end") or _MOSTLY <= ends > starts:
         return "end", astray
     return "start" if starts >= _MOSTLY else None, astray
 
@@ -296,8 +302,8 @@ def refuse_years_that_wrap(table: Table, when: np.ndarray) -> None:
         return
     by_year: dict[str, list[int]] = {}
     for text in pd.unique(when):
-        if found := re.fullmatch(r"(\d+)-W?(\d+)", text):
-            by_year.setdefault(found[1], []).append(int(found[2]))
+        if match := re.fullmatch(r"(\d+)-W?(\d+)", text):
+            by_year.setdefault(match[1], []).append(int(match[2]))
     for year, parts in by_year.items():
         wraps = parts.index(1) if 1 in parts else 0
         rotated = wraps > 1 and sorted(parts) == parts[wraps:] + parts[:wraps]

@@ -6,14 +6,14 @@ import pandas as pd
 from denguecast.core.names import tidy
 from denguecast.core.notes import phrase
 from denguecast.ingest import remedies
-from denguecast.ingest.cells.arrays import for_each, row_codes
+from denguecast.ingest.cells.arrays import map_cells, row_codes
 from denguecast.ingest.cells.headings import is_dated
 from denguecast.ingest.cells.numbers import rough_numbers
 from denguecast.ingest.cells.sums import ENOUGH_DIGITS, digits_of_agreement
 from denguecast.ingest.cells.vocabulary import is_summary, is_total
 from denguecast.ingest.draft import Draft
 from denguecast.ingest.messages import listed, nearly_sums
-from denguecast.ingest.read.account import counts_in
+from denguecast.ingest.read.account import cases_by_row
 from denguecast.ingest.read.readings import Readings
 from denguecast.ingest.read.rows import rows_meeting
 from denguecast.ingest.read.table import Column, Table
@@ -40,7 +40,7 @@ def labelled_totals(table: Table, times: list[Column]) -> list[LeftOutRows]:
 
 def propose_total_rows(tables: list[Table], draft: Draft) -> None:
     """Propose leaving out the rows of totals that the recipe does not already."""
-    known = [entry for entry in draft.recipe.leave_out_rows or () if entry.is_total_row]
+    listed_totals = [entry for entry in draft.recipe.leave_out_rows or () if entry.is_total_row]
     for table in tables:
         entries = labelled_totals(table, table.with_role(*TIME_ROLES))
         for column in table.with_role(*PART_ROLES):
@@ -48,7 +48,7 @@ def propose_total_rows(tables: list[Table], draft: Draft) -> None:
             labels = [text for text in texts if is_total(text)]
             if len(labels) < len(texts):
                 entries += [LeftOutRows(where={column.key: text}, why="total") for text in labels]
-        listed_already = rows_meeting(known, table)
+        listed_already = rows_meeting(listed_totals, table)
         entries = [e for e in entries if (rows_meeting([e], table) & ~listed_already).any()]
         if not table.of_patients:
             entries += _unlabelled_totals(
@@ -58,7 +58,7 @@ def propose_total_rows(tables: list[Table], draft: Draft) -> None:
             rows = table.rows_named(np.flatnonzero(rows_meeting(entries, table) & ~listed_already))
             repair = remedies.leave_out(*(e.model_dump(exclude_defaults=True) for e in entries))
             draft.propose(repair, phrase("{rows}: these look like totals.", rows=rows))
-            known += entries
+            listed_totals += entries
 
 
 def _unlabelled_totals(table: Table, labelled: np.ndarray, draft: Draft) -> list[LeftOutRows]:
@@ -66,7 +66,7 @@ def _unlabelled_totals(table: Table, labelled: np.ndarray, draft: Draft) -> list
     undated = np.zeros(len(table), dtype=bool)
     times = table.with_role(*TIME_ROLES)
     for column in times:
-        wordy = for_each(column.cells, lambda c: not (c[:1].isdigit() or is_dated(c)), bool)
+        wordy = map_cells(column.cells, lambda c: not (c[:1].isdigit() or is_dated(c)), bool)
         undated |= wordy & ((column.cells != "") | (column.key not in table.layout.filled_down))
     places = table.with_role("site")
     unplaced = np.all([c.cells == "" for c in places], axis=0) if places else undated & False
@@ -75,7 +75,7 @@ def _unlabelled_totals(table: Table, labelled: np.ndarray, draft: Draft) -> list
         marked = marked & ~labelled
         if not 0 < marked.sum() < len(table) / 2:
             continue
-        counts, totals = counts_in(table, draft.recipe), marked | labelled
+        counts, totals = cases_by_row(table, draft.recipe), marked | labelled
         sums = possible_sums(table, counts, totals)
         # With dates across, a bad cell or two do not disprove it. Reading warns of those.
         differ = (~np.isclose(sums, counts[totals])).sum(axis=2)
@@ -104,13 +104,13 @@ def _entry_for(table: Table, proven: np.ndarray, columns: list[Column]) -> LeftO
 
 def propose_total_places(readings: Readings, draft: Draft) -> None:
     """Propose leaving out places labelled as totals, and one that is the sum of all the others."""
-    known = {entry.place for entry in draft.recipe.leave_out_rows or ()}
+    left_out = {entry.place for entry in draft.recipe.leave_out_rows or ()}
     codes, names = pd.factorize(readings["site"])
     labelled = np.array([is_total(name) for name in names], dtype=bool)
     finding = phrase(
         "{names} looks like a total of the other places.", names=listed(names[labelled])
     )
-    if not labelled.all() and (new := [name for name in names[labelled] if name not in known]):
+    if not labelled.all() and (new := [name for name in names[labelled] if name not in left_out]):
         draft.propose(remedies.leave_out(*({"place": n, "why": "total"} for n in new)), finding)
     usable = (readings["quantity"] == "cases") & (readings["left_out"] == "") & ~labelled[codes]
     if (~labelled).sum() < 3 or readings.of_patients:
@@ -121,14 +121,16 @@ def propose_total_places(readings: Readings, draft: Draft) -> None:
     if (
         not 0.35 * sums.sum() < sums.max() < 0.65 * sums.sum()
         or (sums > 0).sum() < 3
-        or name in known
+        or name in left_out
     ):
         return
     periods = row_codes(readings["start"][usable], readings["end"][usable])
     slots = row_codes(codes[usable], periods, readings["part"][usable], counts)
     counts = counts * ~pd.Series(slots).duplicated().to_numpy()  # A copied row counts once.
     is_largest = codes[usable] == sums.argmax()
-    total, parts = (np.bincount(periods, counts * which) for which in (is_largest, ~is_largest))
+    total, parts = (
+        np.bincount(periods, counts * selected) for selected in (is_largest, ~is_largest)
+    )
     agrees = np.isclose(total, parts)
     if (
         agrees[total + parts > 0].mean() < _MOSTLY

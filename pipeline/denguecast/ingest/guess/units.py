@@ -1,4 +1,4 @@
-"""The units of rain and temperature, by their headings or else by their values."""
+"""Guess the units of rain and temperature, by their headings or else by their values."""
 
 import re
 from itertools import pairwise
@@ -9,13 +9,13 @@ from denguecast.core.names import fold, words
 from denguecast.core.notes import as_date, joined_by, phrase
 from denguecast.ingest.cells.arrays import groups, repeated
 from denguecast.ingest.cells.calendar import DAY, month_of
-from denguecast.ingest.cells.vocabulary import has
+from denguecast.ingest.cells.vocabulary import has_word
 from denguecast.ingest.draft import Draft, answer
 from denguecast.ingest.guess.meaning import meaning_of, role_of
-from denguecast.ingest.messages import month_name
+from denguecast.ingest.messages import month_text
 from denguecast.ingest.read.readings import Readings, Source, stacked_fields
 from denguecast.ingest.read.table import Column, Table
-from denguecast.ingest.read.values import RAIN_UNITS, in_celsius, known, rain_in_mm
+from denguecast.ingest.read.values import RAIN_UNITS, in_celsius, rain_in_mm, value_positions
 from denguecast.ingest.recipe import UNITS, Answer, UnitChange
 
 _PER = r" ?(?:/|per | )(?:day|d|dia|วัน)\b"
@@ -50,7 +50,7 @@ Stretch = tuple[str, int, int]
 
 
 def stated_unit(field: Column, beside: str, table: Table) -> str | None:
-    """The unit in a field's heading, `beside` it in a column of units, or in a line above."""
+    """Return the unit in a field's heading, `beside` it in a column of units, or above it."""
     name, meaning = field.name, meaning_of(field.name)
     if words(name).startswith("prectot") and words(name).endswith("sum"):
         return "mm"  # NASA POWER's monthly sum, which is no rate whatever the lines above say.
@@ -60,23 +60,23 @@ def stated_unit(field: Column, beside: str, table: Table) -> str | None:
         above += [*table.sections[0].splitlines()[::-1], *lines, table.sheet]
     units = UNITS.get(field.role or (meaning.quantity if meaning else ""), ())
     texts = (fold(text).replace("_", " ") for text in (name, f"({beside})", *above))
-    found = (u for text in texts for u in _IN_TEXT if u in units and re.search(_IN_TEXT[u], text))
-    unit = next(found, None)
+    matches = (u for text in texts for u in _IN_TEXT if u in units and re.search(_IN_TEXT[u], text))
+    unit = next(matches, None)
     for per in ("hour", "day"):  # A rate may be named in words, and apart from its length.
         rate = f"{unit or 'mm'}/{per}"
-        if rate in units and has(re.sub(r"/ ?(?=h|d)", " per ", name), f"per_{per}"):
+        if rate in units and has_word(re.sub(r"/ ?(?=h|d)", " per ", name), f"per_{per}"):
             return rate
     return unit
 
 
 def guess_rain_resets(readings: Readings, draft: Draft) -> None:
-    """Rain accumulates through each day if it falls back only at one hour, as ERA5-Land's does."""
-    sites = groups(readings["site"], known(readings, "rainfall"))
-    if not sites or not draft.is_open("rain_resets_at"):
+    """Detect rain that accumulates through each day and resets at one hour, as ERA5-Land's."""
+    sites = groups(readings["site"], value_positions(readings, "rainfall"))
+    if not sites or not draft.may_guess("rain_resets_at"):
         return
-    own = max(sites.values(), key=len)
-    own = own[np.argsort(readings["start"][own], kind="stable")]
-    values, start = readings["value"][own], readings["start"][own]
+    rows = max(sites.values(), key=len)
+    rows = rows[np.argsort(readings["start"][rows], kind="stable")]
+    values, start = readings["value"][rows], readings["start"][rows]
     if len(values) < 12 or not 0 < (step := np.median(np.diff(start))) < DAY:
         return
     rises, follows = np.diff(values, prepend=np.nan), np.diff(start, prepend=start[0]) == step
@@ -89,18 +89,18 @@ def guess_rain_resets(readings: Readings, draft: Draft) -> None:
 
 
 def guess_units(readings: Readings, draft: Draft) -> None:
-    """Each quantity's unit is the whole file's, but for stretches in which a site's changes."""
+    """Guess each quantity's unit for the whole file, and the stretches where a site's changes."""
     recipe = draft.recipe
     for quantity in ("temperature", "rainfall"):
-        key, own = f"{quantity}_unit", known(readings, quantity)
-        if not (len(own) and draft.is_open(key)):
+        key, with_value = f"{quantity}_unit", value_positions(readings, quantity)
+        if not (len(with_value) and draft.may_guess(key)):
             continue
         sources = {n: s for n, s in enumerate(readings.sources) if s.column.role == quantity}
         units = repeated("", len(readings.sources))
         for number, source in sources.items():
             is_guessed = draft.is_new and not source.column.use.unit
             units[number] = (_stated_for(source) if is_guessed else source.column.use.unit) or ""
-        for unit, rows in groups(units[readings["source"]], own).items():
+        for unit, rows in groups(units[readings["source"]], with_value).items():
             if draft.is_new or not unit:
                 guess = _guess_rain if quantity == "rainfall" else _guess_temperature
                 units[np.unique(readings["source"][rows])] = guess(readings, rows, unit, draft)
@@ -114,12 +114,12 @@ def guess_units(readings: Readings, draft: Draft) -> None:
 
 
 def _stated_for(source: Source) -> str | None:
-    """A stacked variable's unit may stand beside it, in a column of units."""
+    """Return a source's stated unit. A stacked variable's may be in a column of units."""
     table, beside = source.table, ""
     if columns := [column for column in table.columns if role_of(column.name) == "unit"]:
         stacked = stacked_fields(table) if table.with_role("value") else []
         rows = (rows for field, rows in stacked if field.key == source.column.key)
-        beside = next((columns[0].cells[each[0]] for each in rows), "")
+        beside = next((columns[0].cells[positions[0]] for positions in rows), "")
     return stated_unit(source.column, beside, table)
 
 
@@ -128,9 +128,9 @@ def _guess_temperature(readings: Readings, rows: np.ndarray, stated: str, draft:
     months, index = np.unique(
         month_of((readings["start"] + readings["end"])[rows] // 2), return_inverse=True
     )
-    if np.ptp(values) >= 30 and draft.is_open("unit_changes"):
+    if np.ptp(values) >= 30 and draft.may_guess("unit_changes"):
         by_month = np.split(values[np.argsort(index)], np.cumsum(np.bincount(index))[:-1])
-        units = np.array([_temperature_unit(own) for own in by_month])
+        units = np.array([_temperature_unit(month) for month in by_month])
         cuts = np.flatnonzero(units[1:] != units[:-1]) + 1
         warm = (
             _WARM_C[0] < in_celsius(np.median(v), u) < _WARM_C[1]
@@ -149,12 +149,14 @@ def _guess_temperature(readings: Readings, rows: np.ndarray, stated: str, draft:
 
 
 def _temperature_unit(values: np.ndarray) -> str:
-    """The scale on which these could be temperatures of the air."""
+    """Return the scale on which these could be temperatures of the air."""
     middle = np.median(values)
     if middle < 115:
         return "celsius" if middle < 45 else "fahrenheit"
-    whole = (values == np.round(values)).all()
-    return "0.1celsius" if whole and (np.ptp(values) > 25 or not 270 < middle < 310) else "kelvin"
+    are_whole = (values == np.round(values)).all()
+    return (
+        "0.1celsius" if are_whole and (np.ptp(values) > 25 or not 270 < middle < 310) else "kelvin"
+    )
 
 
 def _guess_rain(readings: Readings, rows: np.ndarray, stated: str, draft: Draft) -> str:
@@ -162,18 +164,22 @@ def _guess_rain(readings: Readings, rows: np.ndarray, stated: str, draft: Draft)
     heading = readings.sources[readings["source"][rows[0]]].column.name
     is_noaa = draft.recipe.temperature_unit == "fahrenheit" or words(heading) == "prcp"
     jumps, steady = {}, [rows[:0]]
-    for site, own in groups(readings["site"], rows).items():
-        if draft.is_new and (jump := _across_a_jump(values[own], start[own], end[own], stated)):
+    for site, site_rows in groups(readings["site"], rows).items():
+        if draft.is_new and (
+            jump := _across_a_jump(values[site_rows], start[site_rows], end[site_rows], stated)
+        ):
             jumps[site] = jump
         else:
-            steady.append(own)
-    if len(own := np.concatenate(steady)):
-        says_mean = has(heading, "mean")
-        units, oddity = _rain_units(values[own], start[own], end[own], stated, is_noaa, says_mean)
+            steady.append(site_rows)
+    if len(site_rows := np.concatenate(steady)):
+        says_mean = has_word(heading, "mean")
+        units, oddity = _rain_units(
+            values[site_rows], start[site_rows], end[site_rows], stated, is_noaa, says_mean
+        )
         if draft.recipe.temperature_unit in ("celsius", "kelvin") and not (is_noaa or oddity):
             units = [unit for unit in units if unit != "in"] or units
-        if has(heading, "rate") and "/" not in stated:  # It does not say over what time.
-            rate = "mm/hour" if np.median(end[own] - start[own]) < DAY else "mm/day"
+        if has_word(heading, "rate") and "/" not in stated:  # It does not say over what time.
+            rate = "mm/hour" if np.median(end[site_rows] - start[site_rows]) < DAY else "mm/day"
             units = list(dict.fromkeys([rate, *units]))
         question = oddity or phrase("In which unit is the rain?")
         if units[1:]:
@@ -194,14 +200,14 @@ def _ask_of_changes(
 
     changes = [
         UnitChange.model_validate(
-            {"unit": u, "site": site, "from": month_name(a), "until": month_name(b)}
+            {"unit": u, "site": site, "from": month_text(a), "until": month_text(b)}
         )
         for site, spans in sites.items()
         for u, a, b in spans
     ]
     before = [change.model_dump() for change in draft.recipe.unit_changes]
     draft.recipe.unit_changes += changes
-    told = (
+    descriptions = (
         phrase(
             "{unit} from {first} to {last}",
             unit=name(c.unit),
@@ -211,7 +217,7 @@ def _ask_of_changes(
         for c in changes[:3]
     )
     changed = phrase(
-        "{changes}, and {unit} otherwise", changes=joined_by(", ", told), unit=name(unit)
+        "{changes}, and {unit} otherwise", changes=joined_by(", ", descriptions), unit=name(unit)
     )
     same = answer(f"{quantity}_unit", unit, phrase("{unit} throughout", unit=name(unit)))
     draft.ask(
@@ -229,11 +235,13 @@ def _rain_units(
     is_noaa: bool = False,
     says_mean: bool = False,
 ) -> tuple[list[str], str]:
-    """The believable units, the likeliest first; and a question, if none is believable."""
+    """Return the believable units, the likeliest first; and a question, if none is believable."""
     minutes = end - start
     is_a_year, is_daily = len(np.unique(month_of(start) % 12)) >= 10, np.median(minutes) <= DAY
     totals = {unit: rain_in_mm(values, minutes, unit) for unit in RAIN_UNITS}
-    yearly = {unit: float(np.nansum(own) / minutes.sum() * _YEAR) for unit, own in totals.items()}
+    yearly = {
+        unit: float(np.nansum(amounts) / minutes.sum() * _YEAR) for unit, amounts in totals.items()
+    }
     if not yearly["mm"] > 0:
         return [stated or "mm"], ""
     is_whole, is_round = (np.allclose(values, values.round(n), rtol=0, atol=1e-9) for n in (0, 2))
@@ -285,7 +293,7 @@ def _is_believable(mm_a_year: float) -> bool:
 def _across_a_jump(
     values: np.ndarray, start: np.ndarray, end: np.ndarray, stated: str
 ) -> tuple[str, list[Stretch]] | None:
-    """One site's main unit and that of each stretch, if one is believable only in another."""
+    """Return a site's main unit and each stretch's, if one is believable only in another."""
     minutes = end - start
     months, index = np.unique(month_of((start + end) // 2), return_inverse=True)
 
@@ -295,9 +303,11 @@ def _across_a_jump(
 
     cuts = _steps(daily(stated or "mm"), months)
     stretches = [slice(*pair) for pair in pairwise([0, *cuts, len(months)])]
-    for main in sorted(stretches, key=lambda s: s.start - s.stop) if cuts else ():
-        own = (index >= main.start) & (index < main.stop)
-        unit = stated or _rain_units(values[own], start[own], end[own], "")[0][0]
+    if not cuts:
+        return None
+    for main in sorted(stretches, key=lambda s: s.start - s.stop):
+        in_main = (index >= main.start) & (index < main.stop)
+        unit = stated or _rain_units(values[in_main], start[in_main], end[in_main], "")[0][0]
         season = months[main] % 12
         usual = np.bincount(season, daily(unit)[main], 12) / np.maximum(
             np.bincount(season, None, 12), 1
@@ -318,7 +328,7 @@ def _across_a_jump(
 
 
 def _steps(rates: np.ndarray, months: np.ndarray) -> list[int]:
-    """Where log rain steps up or down beyond its season, by repeated splitting."""
+    """Find where log rain steps up or down beyond its season, by repeated splitting."""
     wet = np.flatnonzero(rates > 0)
     if len(wet) < 12 + _FEWEST_MONTHS:
         return []

@@ -1,4 +1,4 @@
-"""Adding sites up into one, using for each month nothing that came after it."""
+"""Add sites up into one, using for each month nothing that came after it."""
 
 from collections import Counter
 
@@ -11,7 +11,7 @@ from denguecast.ingest import ledger, remedies
 from denguecast.ingest.cells.sums import are_exact, find_subtotals
 from denguecast.ingest.check.repeats import check_repeats
 from denguecast.ingest.ledger import Fate
-from denguecast.ingest.messages import Notes, listed, month_runs, nearly_sums
+from denguecast.ingest.messages import Notes, list_month_ranges, listed, nearly_sums
 from denguecast.ingest.read.finer import added_up, reports_added_up
 
 _MOST_ABSENT = 0.05
@@ -20,7 +20,7 @@ _LEAST_WEATHER = 0.5
 
 
 def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = None) -> SiteSeries:
-    """Cases and population summed, and weather averaged by population.
+    """Sum the sites' cases and population, and average their weather by population.
 
     The sites whose keys are `subtotals` are left out; by default, `subtotals_among` them.
     """
@@ -39,11 +39,11 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
     months = pd.period_range(first, max(s.table.index[-1] for s in sites), name="month")
     values = np.stack([series.table.reindex(months).to_numpy() for series in sites], axis=2)
     labels = np.array([series.label for series in sites], dtype=object)
-    ledgers = tuple(map(ledger.note_of, ledger.summed(n for s in sites for n in s.notes)))
+    ledgers = tuple(map(ledger.note_of, ledger.sum_by_file(n for s in sites for n in s.notes)))
     subtotals = subtotals_among(sites)[0] if subtotals is None else subtotals
     if (sums := np.isin([series.site for series in sites], subtotals)).any():
         notes.info(f"Left out, as each is a total of other sites: {listed(labels[sums])}.")
-        ledgers = ledger.moved(ledgers, np.nansum(values[:, 0, sums]), Fate.SUBTOTALS)
+        ledgers = ledger.move_cases(ledgers, np.nansum(values[:, 0, sums]), Fate.SUBTOTALS)
         values, labels = values[:, :, ~sums], labels[~sums]
     cases, rain, temperature, population = values.transpose(1, 0, 2)
     population = pd.DataFrame(population).ffill().to_numpy()
@@ -55,8 +55,10 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
     weights = np.where(counted[:, None], people, 1.0)
     notes.info(f"This is the sum of {len(labels)} sites.")
     if not (np.isnan(rain).all() and np.isnan(temperature).all()):
-        how = "weighted by population" if counted.any() else "unweighted, for want of populations"
-        notes.info(f"Its weather is the mean over those sites, {how}.")
+        weighting = (
+            "weighted by population" if counted.any() else "unweighted, for want of populations"
+        )
+        notes.info(f"Its weather is the mean over those sites, {weighting}.")
     columns = (
         _total_cases(cases, labels, months.asi8, notes),
         _weighted(rain, weights),
@@ -64,7 +66,9 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
         np.where(counted, people.sum(axis=1), np.nan),
     )
     table = pd.DataFrame(dict(zip(VALUE_COLUMNS, columns, strict=True)), months)
-    notes.extend(ledger.moved(ledgers, np.nansum(cases[np.isnan(columns[0])]), Fate.PART_UNKNOWN))
+    notes.extend(
+        ledger.move_cases(ledgers, np.nansum(cases[np.isnan(columns[0])]), Fate.PART_UNKNOWN)
+    )
     summed = [series for series, is_sum in zip(sites, sums, strict=True) if not is_sum]
     # One province's change of definition is no break in the total.
     changes = set.intersection(*({change.month for change in s.breaks} for s in summed))
@@ -85,17 +89,17 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
 
 
 def _total_deaths(sites: list[SiteSeries]) -> pd.Series | None:
-    """The total is unknown in a month for which a site that has begun has no figure."""
-    given = [series.deaths for series in sites if series.deaths is not None]
-    if not given:
+    """Sum the deaths. A month is unknown if a site that has begun has no figure for it."""
+    by_site = [series.deaths for series in sites if series.deaths is not None]
+    if not by_site:
         return None
-    deaths = pd.concat(given, axis=1, ignore_index=True).sort_index()
+    deaths = pd.concat(by_site, axis=1, ignore_index=True).sort_index()
     months = pd.period_range(deaths.index[0], deaths.index[-1], name="month")
     total = deaths.reindex(months).sum(axis=1, min_count=1)
     for series in sites:
         if len(counted := series.table["cases"].dropna()):
-            known = months[:0] if series.deaths is None else series.deaths.dropna().index
-            total = total.mask((months >= counted.index[0]) & ~months.isin(known))
+            with_deaths = months[:0] if series.deaths is None else series.deaths.dropna().index
+            total = total.mask((months >= counted.index[0]) & ~months.isin(with_deaths))
     return total.rename("deaths")
 
 
@@ -122,22 +126,22 @@ def _repeat_warnings(series: SiteSeries) -> Notes:
 
 
 def _widest(sites: list[SiteSeries], quantity: str, file: str) -> SourceSpan:
-    own = [
+    spans = [
         s for series in sites for s in series.sources if (s.quantity, s.file) == (quantity, file)
     ]
-    return SourceSpan(quantity, file, min(s.first for s in own), max(s.last for s in own))
+    return SourceSpan(quantity, file, min(s.first for s in spans), max(s.last for s in spans))
 
 
 def _delivered(sites: list[SiteSeries]) -> tuple[Delivered, ...]:
     by_file: dict[str, list[Delivered]] = {}
-    for each in (each for series in sites for each in series.deliveries):
-        by_file.setdefault(each.file, []).append(each)
+    for delivery in (delivery for series in sites for delivery in series.deliveries):
+        by_file.setdefault(delivery.file, []).append(delivery)
     return tuple(
         Delivered(
             file,
-            min(each.first_day for each in shares),
-            max(each.last_day for each in shares),
-            sum(each.cases for each in shares),
+            min(delivery.first_day for delivery in shares),
+            max(delivery.last_day for delivery in shares),
+            sum(delivery.cases for delivery in shares),
         )
         for file, shares in by_file.items()
     )
@@ -154,9 +158,9 @@ def _total_cases(
     recent = pd.DataFrame(cases).rolling(12, min_periods=1).mean().where(reported).ffill()
     usual = np.where(started, recent.to_numpy() + 0.5, 0)
     share = (usual * absent).sum(axis=1) / np.maximum(usual.sum(axis=1), 0.5)
-    given = started.any(axis=1) & (share <= _MOST_ABSENT)
+    has_total = started.any(axis=1) & (share <= _MOST_ABSENT)
     total = np.full(len(cases), np.nan)
-    total[given] = np.nansum(cases[given], axis=1) / (1 - share[given])
+    total[has_total] = np.nansum(cases[has_total], axis=1) / (1 - share[has_total])
 
     late = started[-1] & ~started[started.any(axis=1).argmax()]
     if late.any():
@@ -170,17 +174,17 @@ def _total_cases(
         )
     if not started[-1].all() and started.any():
         notes.info(f"There are no counts at all from {listed(labels[~started[-1]])}.")
-    if (scaled := given & (share > 0)).any():
+    if (scaled := has_total & (share > 0)).any():
         notes.info(
-            f"Sites with under 5% of the usual cases are absent in {month_runs(months[scaled])}; "
-            "the total was raised by their usual share."
+            "Sites with under 5% of the usual cases are absent in "
+            f"{list_month_ranges(months[scaled])}; the total was raised by their usual share."
         )
     if (unknown := (share > _MOST_ABSENT) & reported.any(axis=1)).any():
         notes.warn(
             phrase(
                 "The total is unknown in {months}, for want of counts from {names}; --site "
                 "chooses the sites to add.",
-                months=month_runs(months[unknown]),
+                months=list_month_ranges(months[unknown]),
                 names=listed(labels[absent[unknown].any(axis=0)]),
             )
         )

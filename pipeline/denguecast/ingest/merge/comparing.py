@@ -5,7 +5,7 @@ import pandas as pd
 
 from denguecast.core.notes import phrase
 from denguecast.data.series import Break
-from denguecast.ingest.messages import NOUNS, Notes, month_name, month_runs, part_month, word
+from denguecast.ingest.messages import NOUNS, Notes, list_month_ranges, month_text, part_month, word
 
 # Two values differ if they are further apart than this share of the larger, and this amount.
 _TOLERANCES = {"cases": (0.02, 1.0), "rainfall": (0.25, 20.0), "temperature": (0.0, 1.5)}
@@ -14,10 +14,10 @@ _STILL_FILLING_MONTHS = 3
 _REFERENCE_MONTHS = 36
 
 
-def disagreeing(one: np.ndarray, other: np.ndarray, quantity: str) -> np.ndarray:
+def disagreeing(first: np.ndarray, second: np.ndarray, quantity: str) -> np.ndarray:
     """Mark the values that differ by more than rounding or a stray case explains."""
     share, amount = _TOLERANCES[quantity]
-    return np.asarray(np.abs(one - other) > np.maximum(share * np.fmax(one, other), amount))
+    return np.asarray(np.abs(first - second) > np.maximum(share * np.fmax(first, second), amount))
 
 
 def with_reference(
@@ -25,23 +25,23 @@ def with_reference(
 ) -> Break:
     """Return the break with the file that spans it and differs most nearly from `cases`."""
     names = cases.index.astype(str)
-    at, place = np.searchsorted(names, month), np.arange(len(names))
+    position, place = np.searchsorted(names, month), np.arange(len(names))
     passed = np.searchsorted(changes, names, side="right") - changes.index(month)
-    near = (np.abs(place - at + 0.5) < _REFERENCE_MONTHS) & np.isin(passed, (0, 1))
+    near = (np.abs(place - position + 0.5) < _REFERENCE_MONTHS) & np.isin(passed, (0, 1))
     spanning = []
     for counts in files:
         shared = near & np.isfinite(counts + cases.to_numpy())
         differs = shared & disagreeing(counts, cases.to_numpy(), "cases")
-        if shared[:at].any() and shared[at:].any() and differs.any():
+        if shared[:position].any() and shared[position:].any() and differs.any():
             reference = dict(zip(names[shared], counts[shared].tolist(), strict=True))
-            spanning.append((np.abs(place[differs] - at + 0.5).min(), reference))
+            spanning.append((np.abs(place[differs] - position + 0.5).min(), reference))
     return Break(month, min(spanning, key=lambda pair: pair[0])[1] if spanning else {})
 
 
 def report_disagreements(
     quantity: str,
     used: np.ndarray,
-    giver: np.ndarray,
+    source: np.ndarray,
     alone: dict[int, np.ndarray],
     files: list[str],
     months: np.ndarray,
@@ -53,18 +53,20 @@ def report_disagreements(
     Args:
         quantity: One of the recipe's quantities.
         used: Each month's value in the joined series.
-        giver: The position in `files` of the file that each came from.
+        source: The position in `files` of the file that each came from.
         alone: By position in `files`, the months as that file alone has them.
         files: The names of all the files.
         months: The months' numbers.
         eras: For each month, how many declared breaks have passed.
         notes: Where the notes go.
     """
-    for later, other in alone.items() if quantity in _TOLERANCES else ():
-        replaced = (giver < later) & np.isfinite(used + other)
+    if quantity not in _TOLERANCES:
+        return
+    for later, other in alone.items():
+        replaced = (source < later) & np.isfinite(used + other)
         differing = replaced & disagreeing(used, other, quantity)
-        for first, era in sorted(set(zip(giver[differing], eras[differing], strict=True))):
-            shared = replaced & (giver == first) & (eras == era)
+        for first, era in sorted(set(zip(source[differing], eras[differing], strict=True))):
+            shared = replaced & (source == first) & (eras == era)
             differs = shared & differing
             text = phrase(
                 "{first} and {later} disagree on {quantity} in {count} of {shared} shared "
@@ -74,7 +76,7 @@ def report_disagreements(
                 quantity=word(NOUNS[quantity]),
                 count=differs.sum(),
                 shared=shared.sum(),
-                months=month_runs(months[differs], 3),
+                months=list_month_ranges(months[differs], 3),
                 used=f"{used[differs].mean():,.0f}",
                 other=f"{other[differs].mean():,.0f}",
             )
@@ -96,12 +98,12 @@ def describe_coverage(
     numbers = np.array(months)
     unknown = np.isnan(values)
     first, last = np.flatnonzero(covered)[[0, -1]]
-    for month in (month_name(numbers[end]) for end in (first, last) if unknown[end]):
+    for month in (month_text(numbers[end]) for end in (first, last) if unknown[end]):
         notes.info(part_month(month, NOUNS[quantity]))
     gaps = numbers[first + 1 : last][unknown[first + 1 : last]]
     if len(gaps):
         tell = notes.warn if len(gaps) > 0.2 * (last - first) else notes.info
-        what = (
+        lack = (
             phrase("no complete count of cases")
             if quantity == "cases"
             else phrase("rain for under 90% of days")
@@ -110,8 +112,8 @@ def describe_coverage(
         tell(
             phrase(
                 "there is {what} in {months}; such months are unknown, not zero{see}.",
-                what=what,
-                months=month_runs(gaps),
+                what=lack,
+                months=list_month_ranges(gaps),
                 see=see,
             )
         )
@@ -119,6 +121,7 @@ def describe_coverage(
     if len(scaled):
         notes.info(
             phrase(
-                "rain was scaled up for a few missing days in {months}.", months=month_runs(scaled)
+                "rain was scaled up for a few missing days in {months}.",
+                months=list_month_ranges(scaled),
             )
         )

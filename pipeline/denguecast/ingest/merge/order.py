@@ -1,4 +1,4 @@
-"""Which of a table's files is the newer, where nobody has listed them in order."""
+"""Decide which of a table's files is the newer, where nobody has listed them in order."""
 
 import datetime
 import re
@@ -35,7 +35,7 @@ def newest_first(files: Sequence[Arrived]) -> list[Arrived]:
     A revision is the exception: it is newer than the files that it revises, however early it ends.
     """
     dated: dict[Arrived, int] = {}
-    for file in sorted(files, key=lambda f: (f.run, -f.length, _naturally(f.name))):
+    for file in sorted(files, key=lambda f: (f.run, -f.length, _natural_sort_key(f.name))):
         revised = (when for other, when in dated.items() if _revises(file, other, files))
         dated[file] = max([file.end, _date_in(file.name), *revised])
     return sorted(dated, key=dated.__getitem__)[::-1]
@@ -47,7 +47,7 @@ def _revises(file: Arrived, other: Arrived, files: Sequence[Arrived]) -> bool:
     if other.run < file.run:
         return True
     # A later export spans the files before it, and they fill most of it.
-    inside = sum(each.length for each in files if each.lies_within(other))
+    inside = sum(inner.length for inner in files if inner.lies_within(other))
     is_dated_earlier = 0 < _date_in(file.name) < _date_in(other.name)
     return file.lies_within(other) and 2 * inside < other.length and not is_dated_earlier
 
@@ -60,6 +60,6 @@ def _date_in(name: str) -> int:
     return 0
 
 
-def _naturally(name: str) -> list[str]:
-    """So that week 9 comes before week 10."""
+def _natural_sort_key(name: str) -> list[str]:
+    """Return a sort key by which week 9 comes before week 10."""
     return [part.zfill(20) for part in re.split(r"(\d+)", name)]

@@ -34,7 +34,7 @@ def touching(start: np.ndarray, end: np.ndarray, periods: Periods) -> np.ndarray
     return np.asarray(np.append(periods.start, np.iinfo(np.int64).max)[following] < end)
 
 
-def summed(periods: Periods) -> Periods:
+def sum_by_period(periods: Periods) -> Periods:
     """Add up the rows of one period, as several lists of patients give it."""
     firsts = np.flatnonzero(np.diff(periods.start, prepend=periods.start[:1] - 1))
     if len(firsts) == len(periods.start):
@@ -53,10 +53,10 @@ def joined_cases(deliveries: dict[int, Delivery], lost: Lost, notes: Notes) -> R
     zeros = _zeros(deliveries)
     # Lists of patients add up, and running totals continue one another. So each kind is one layer.
     layers: dict[object, list[int]] = {}
-    for position, each in deliveries.items():
-        layer: object = "running totals" if each.running_totals else position
-        if each.of_patients:
-            layer = "list", pace_of(each.listed.start, each.listed.end)
+    for position, delivery in deliveries.items():
+        layer: object = "running totals" if delivery.running_totals else position
+        if delivery.of_patients:
+            layer = "list", pace_of(delivery.listed.start, delivery.listed.end)
         layers.setdefault(layer, []).append(position)
     kinds = []
     for kind in ("months", "finer"):
@@ -76,12 +76,12 @@ def joined_cases(deliveries: dict[int, Delivery], lost: Lost, notes: Notes) -> R
                 stack, beneath = [*stack, *rows], [*beneath, *empty]
         kept, replaced = overlaid([*stack, *beneath])
         for periods in replaced:
-            enter(lost, periods, Fate.EARLIER_FILE)
+            record_fate(lost, periods, Fate.EARLIER_FILE)
         kinds.append(kept)
     return Rows(kinds[0], kinds[1], kinds[0].take(np.arange(0)))
 
 
-def enter(lost: Lost, periods: Periods, fate: Fate) -> None:
+def record_fate(lost: Lost, periods: Periods, fate: Fate) -> None:
     """Enter the cases of these periods under `fate`, each for its own delivery."""
     for position in np.unique(periods.files):
         lost[position][fate] += periods.values[periods.files == position].sum()
@@ -100,9 +100,13 @@ def pace_of(start: np.ndarray, end: np.ndarray) -> int:
 def _zeros(deliveries: dict[int, Delivery]) -> dict[int, Periods]:
     """Return the periods with no row that had no cases, under the oldest delivery of each table."""
     tables: dict[object, list[int]] = {}
-    for position, each in deliveries.items():
-        if each.zeros:
-            kind = each.zeros, each.of_patients, pace_of(each.listed.start, each.listed.end)
+    for position, delivery in deliveries.items():
+        if delivery.zeros:
+            kind = (
+                delivery.zeros,
+                delivery.of_patients,
+                pace_of(delivery.listed.start, delivery.listed.end),
+            )
             tables.setdefault(kind, []).append(position)
     zeros = {}
     for positions in tables.values():
@@ -110,9 +114,9 @@ def _zeros(deliveries: dict[int, Delivery]) -> dict[int, Periods]:
         span = deliveries[positions[0]].zeros
         assert span
         start, end = absent_periods(listed.start, listed.end, span)
-        unknown = [each for n in positions for each in deliveries[n].options.missing]
+        unknown = [gap for n in positions for gap in deliveries[n].options.missing]
         allowed = np.any([in_window(start, end, deliveries[n].options) for n in positions], axis=0)
-        wanted = allowed & ~in_spans(start, end, unknown)
-        empty = Periods.made(start, end, np.zeros(len(start))).take(wanted)
+        is_zero = allowed & ~in_spans(start, end, unknown)
+        empty = Periods.made(start, end, np.zeros(len(start))).take(is_zero)
         zeros[positions[-1]] = empty.take(np.argsort(empty.start)).from_file(positions[-1])
     return zeros

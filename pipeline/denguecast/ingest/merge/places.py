@@ -1,4 +1,4 @@
-"""Whether two places are the same one: in two files, or in this run and an earlier one."""
+"""Decide whether two places are the same: in two files, or in this run and an earlier one."""
 
 import re
 from collections import defaultdict
@@ -111,13 +111,13 @@ def match_places(
     """
     by_key = defaultdict(set)
     for position, site in enumerate(sites):
-        for key in {key for each in site for key in each.keys}:
+        for key in {key for known_place in site for key in known_place.keys}:
             by_key[key].add(position)
     pairs = [
         (number, position)
         for number, place in enumerate(places)
         for position in sorted(set().union(*(by_key[key] for key in place.keys)))
-        if not all(_have_other_codes(place, each) for each in sites[position])
+        if not all(_have_other_codes(place, known_place) for known_place in sites[position])
     ]
     verdicts = {pair: _verdict(places[pair[0]], sites[pair[1]], meeting) for pair in pairs}
     rivals = defaultdict(list)
@@ -148,70 +148,81 @@ def match_places(
     return matches
 
 
-def compare_counts(one: Place, other: Place, fewest_days: int = _FEW_DAYS) -> Counts:
+def compare_counts(first: Place, other: Place, fewest_days: int = _FEW_DAYS) -> Counts:
     """Compare on the longer kind of period, where either has cases, if that is `fewest_days`."""
-    if (ours := one.counts) is None or (theirs := other.counts) is None:
+    if (first_counts := first.counts) is None or (second_counts := other.counts) is None:
         return Counts.UNKNOWN
-    if ours.start[0] >= theirs.end[-1] or theirs.start[0] >= ours.end[-1]:
+    if (
+        first_counts.start[0] >= second_counts.end[-1]
+        or second_counts.start[0] >= first_counts.end[-1]
+    ):
         return Counts.UNKNOWN
-    ours, theirs = on_shared_periods(ours, theirs)
-    busy = ours.values + theirs.values > 0
-    if (ours.end - ours.start)[busy].sum() <= fewest_days * DAY:
+    first_counts, second_counts = on_shared_periods(first_counts, second_counts)
+    busy = first_counts.values + second_counts.values > 0
+    if (first_counts.end - first_counts.start)[busy].sum() <= fewest_days * DAY:
         return Counts.UNKNOWN
-    if np.isclose(ours.values, theirs.values, rtol=0.02)[busy].mean() > 0.7:
+    if np.isclose(first_counts.values, second_counts.values, rtol=0.02)[busy].mean() > 0.7:
         return Counts.EQUAL
-    apart = np.abs(np.log1p(ours.values) - np.log1p(theirs.values))[busy]
+    apart = np.abs(np.log1p(first_counts.values) - np.log1p(second_counts.values))[busy]
     return Counts.ALIKE if np.median(apart) <= _ALIKE else Counts.DIFFERENT
 
 
-def could_be_one_place(one: Place, other: Place) -> bool:
-    """Whether two places with different names have no counts that say they are two."""
-    return compare_counts(one, other, fewest_days=0) in (Counts.UNKNOWN, Counts.EQUAL)
+def could_be_one_place(first: Place, other: Place) -> bool:
+    """Return whether two places with different names have no counts that say they are two."""
+    return compare_counts(first, other, fewest_days=0) in (Counts.UNKNOWN, Counts.EQUAL)
 
 
-def _have_other_codes(one: Place, other: Place) -> bool:
-    return one.has_code and other.has_code and bare_name(one.name) != bare_name(other.name)
+def _have_other_codes(first: Place, other: Place) -> bool:
+    return first.has_code and other.has_code and bare_name(first.name) != bare_name(other.name)
 
 
 def _counts_against(place: Place, site: Sequence[Place]) -> Counts:
-    known = {compare_counts(place, each) for each in site} - {Counts.UNKNOWN}
-    return max(known, default=Counts.UNKNOWN)
+    comparisons = {compare_counts(place, known_place) for known_place in site} - {Counts.UNKNOWN}
+    return max(comparisons, default=Counts.UNKNOWN)
 
 
-def _company(place: Place, site: Sequence[Place]) -> int:
+def _compare_neighbours(place: Place, site: Sequence[Place]) -> int:
     """Return 1 if their tables have mostly the same other places, -1 if not, and 0 if none."""
     signs = set()
-    for each in site:
-        if fewer := max(min(len(place.neighbours), len(each.neighbours)) - 1, 0):
-            signs.add(1 if 2 * (len(place.neighbours & each.neighbours) - 1) >= fewer else -1)
-        if place.within and each.within:
-            signs.add(1 if bare_name(place.within) == bare_name(each.within) else -1)
+    for known_place in site:
+        if fewer := max(min(len(place.neighbours), len(known_place.neighbours)) - 1, 0):
+            signs.add(
+                1 if 2 * (len(place.neighbours & known_place.neighbours) - 1) >= fewer else -1
+            )
+        if place.within and known_place.within:
+            signs.add(1 if bare_name(place.within) == bare_name(known_place.within) else -1)
     return max(signs, default=0)
 
 
 def _files_are_named_alike(place: Place, site: Sequence[Place]) -> bool:
-    return any(place.file_names & each.file_names for each in site)
+    return any(place.file_names & known_place.file_names for known_place in site)
 
 
 def _share_a_file(place: Place, site: Sequence[Place]) -> bool:
-    return any(set(place.files) & set(each.files) for each in site)
+    return any(set(place.files) & set(known_place.files) for known_place in site)
 
 
 def _verdict(place: Place, site: Sequence[Place], meeting: Meeting) -> bool | None:
-    """Whether a place continues a site of the same name; None if that cannot be told."""
-    if any(each.name == place.name and (place.is_renamed or each.is_renamed) for each in site):
+    """Return whether a place continues a site of the same name; None if that cannot be told."""
+    if any(
+        known_place.name == place.name and (place.is_renamed or known_place.is_renamed)
+        for known_place in site
+    ):
         return True
-    company, named_alike = _company(place, site), _files_are_named_alike(place, site)
-    if company >= 0 and (meeting == "named together" or _share_a_file(place, site)):
+    same_neighbours, named_alike = (
+        _compare_neighbours(place, site),
+        _files_are_named_alike(place, site),
+    )
+    if same_neighbours >= 0 and (meeting == "named together" or _share_a_file(place, site)):
         return True
-    if company > 0 and (named_alike or meeting == "next run"):
+    if same_neighbours > 0 and (named_alike or meeting == "next run"):
         return True
     counts = _counts_against(place, site)
     if counts == Counts.EQUAL:
         return True
-    if company < 0:
+    if same_neighbours < 0:
         return counts == Counts.UNKNOWN and (named_alike or meeting == "named together")
-    says_no_place = any("" in each.file_names for each in (place, *site))
+    says_no_place = any("" in known_place.file_names for known_place in (place, *site))
     if counts == Counts.UNKNOWN or (counts == Counts.ALIKE and (named_alike or says_no_place)):
         return True
     return None if meeting == "next run" else False
@@ -220,8 +231,8 @@ def _verdict(place: Place, site: Sequence[Place], meeting: Meeting) -> bool | No
 def _strength(place: Place, site: Sequence[Place]) -> tuple[int, ...]:
     return (
         _counts_against(place, site) == Counts.EQUAL,
-        _company(place, site),
-        any(each.name == place.name for each in site),
+        _compare_neighbours(place, site),
+        any(known_place.name == place.name for known_place in site),
         _files_are_named_alike(place, site),
         _counts_against(place, site),
         _share_a_file(place, site),

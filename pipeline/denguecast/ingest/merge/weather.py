@@ -1,4 +1,4 @@
-"""Joining the weather of a second file to the sites of the first."""
+"""Join the weather of a second file to the sites of the first."""
 
 from dataclasses import replace
 
@@ -21,14 +21,14 @@ def match_stations(
     offered: list[Hint],
     one_serves_all: bool = True,
 ) -> dict[str, str]:
-    """For each site that has one, its place in the weather file; `stations` maps key to name."""
+    """Return each site's place in the weather file, if any. `stations` maps key to name."""
     if len(stations) <= 1 and one_serves_all:
         return {series.site: station for series in sites for station in stations}
     matches = {}
     for series in sites:
-        found = sites_matching(series.site, series.label, stations)
-        if len(found) == 1:
-            matches[series.site] = found[0]
+        keys = sites_matching(series.site, series.label, stations)
+        if len(keys) == 1:
+            matches[series.site] = keys[0]
     if not matches:
         problem = phrase(
             "its places ({names}) match none of the sites ({other_names})",
@@ -40,7 +40,7 @@ def match_stations(
 
 
 def with_weather(series: SiteSeries, station: SiteSeries | None, file: str) -> SiteSeries:
-    """The site with the station's rain, and with its temperature if it has any."""
+    """Return the site with the station's rain, and with its temperature if it has any."""
     notes = Notes(file)
     notes.extend(series.notes)
     table = series.table

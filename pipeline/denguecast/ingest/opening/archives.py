@@ -13,18 +13,20 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".json")
 
 
 def tables_in_zip(content: bytes, name: str) -> dict[str, bytes] | None:
-    """Each table's bytes by its name; None if the zip is itself a workbook."""
+    """Return each table's bytes by its name; None if the zip is itself a workbook."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
-        limits.UNPACKED_MB.check(sum(each.file_size for each in archive.infolist()) / 1e6, name)
-        paths = {each: PurePosixPath(each) for each in archive.namelist()}
+        limits.UNPACKED_MB.check(sum(info.file_size for info in archive.infolist()) / 1e6, name)
+        paths = {member: PurePosixPath(member) for member in archive.namelist()}
         if any(path.name == "workbook.xml" for path in paths.values()):
             return None
-        seen = {each: p.suffix.lower() for each, p in paths.items() if not p.name.startswith(".")}
-        tables = [each for each, suffix in seen.items() if suffix in _TABLES]
-        tables = tables or [each for each, suffix in seen.items() if suffix == ".txt"]
+        suffixes = {
+            member: p.suffix.lower() for member, p in paths.items() if not p.name.startswith(".")
+        }
+        tables = [member for member, suffix in suffixes.items() if suffix in _TABLES]
+        tables = tables or [member for member, suffix in suffixes.items() if suffix == ".txt"]
         limits.TABLES.check(len(tables), name)
-        found = {each: archive.read(each) for each in tables}
+        contents = {member: archive.read(member) for member in tables}
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
@@ -37,10 +39,10 @@ def tables_in_zip(content: bytes, name: str) -> dict[str, bytes] | None:
                 ),
             )
         ) from error
-    if not found:
+    if not contents:
         raise InputError(
             with_subject(
                 name, phrase("an archive or document with no table in it; use CSV or .xlsx")
             )
         )
-    return found
+    return contents

@@ -14,10 +14,10 @@ _UNICODE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _LEGACY = ["cp874", "cp1252", "gb18030", "cp950", "cp949"]
 
 
-def decode(content: bytes, name: str, given: str | None) -> tuple[str, str | None]:
+def decode(content: bytes, name: str, declared: str | None) -> tuple[str, str | None]:
     """Return a file's text, and its encoding if that is not Unicode.
 
-    The `given` encoding is for text that is not Unicode, so that one `--encoding` can serve a
+    The `declared` encoding is for text that is not Unicode, so that one `--encoding` can serve a
     legacy file of cases beside a UTF-8 file of rain.
     """
     with suppress(UnicodeDecodeError):
@@ -27,9 +27,9 @@ def decode(content: bytes, name: str, given: str | None) -> tuple[str, str | Non
 
     # Tables are far messier than the prose that the library's threshold is set for.
     match = from_bytes(content, cp_isolation=[*_UNICODE, *_LEGACY], threshold=1).best()
-    if match and match.encoding in _UNICODE and (match.bom or not given):
+    if match and match.encoding in _UNICODE and (match.bom or not declared):
         return _plain(str(match)), None
-    if not (encoding := given or (match and match.encoding)):
+    if not (encoding := declared or (match and match.encoding)):
         problem = phrase(
             "neither an Excel workbook nor text in a known encoding; save it as CSV in UTF-8 or as "
             ".xlsx, or see --encoding"

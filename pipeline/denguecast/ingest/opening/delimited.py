@@ -20,7 +20,7 @@ _NOT_TEXT = (phrase("a character is not valid"), phrase("retype it, or see --enc
 
 
 def read_delimited(text: str, name: str, separator: str | None) -> Grid:
-    """The cells of a text table. The separator is found if it is not given."""
+    """Split a text table into cells. The separator is detected if it is not given."""
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     limits.ROWS.check(max(text.count("\n"), text.count("\r")), name)
     declared = _SEPARATOR_LINE.match(text)
@@ -35,36 +35,42 @@ def read_delimited(text: str, name: str, separator: str | None) -> Grid:
         for number, line in enumerate(lines, start=1):
             grid.add(number, [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)])
         return grid
-    at = 0
-    while (at := _add_sound_rows(grid, lines, at)) < len(lines):
-        cells = lines[at].replace('"', "").split(grid.delimiter)
-        grid.add(at := at + 1, list(map(str.strip, cells)))
-        grid.damaged.setdefault(_OPEN_QUOTE, []).append(at)
+    position = 0
+    while (position := _add_sound_rows(grid, lines, position)) < len(lines):
+        cells = lines[position].replace('"', "").split(grid.delimiter)
+        grid.add(position := position + 1, list(map(str.strip, cells)))
+        grid.damaged.setdefault(_OPEN_QUOTE, []).append(position)
     return grid
 
 
 def _add_sound_rows(grid: Grid, lines: list[str], start: int) -> int:
     """Add the rows from that line up to one with an unclosed quote, and return where that is."""
-    following = chain((lines[at] for at in range(start, len(lines))), ["\n"])
+    following = chain((lines[position] for position in range(start, len(lines))), ["\n"])
     reader = csv.reader(following, delimiter=grid.delimiter, skipinitialspace=True)
-    at = start
+    position = start
     with suppress(csv.Error):
         for cells in reader:
             end = start + reader.line_num
-            if end > at + 1:  # A cell of several lines must at least be well formed.
-                own = lines[at:end]
-                if len(own) > _MOST_LINES_IN_A_CELL and _are_rows(own[1:-1], grid):
+            if end > position + 1:  # A cell of several lines must at least be well formed.
+                cell_lines = lines[position:end]
+                if len(cell_lines) > _MOST_LINES_IN_A_CELL and _are_rows(cell_lines[1:-1], grid):
                     break
-                next(csv.reader(own, delimiter=grid.delimiter, skipinitialspace=True, strict=True))
-            elif grid.rows and 0 < len(cells) < len(grid.rows[-1]) and lines[at].count('"') % 2:
+                next(
+                    csv.reader(
+                        cell_lines, delimiter=grid.delimiter, skipinitialspace=True, strict=True
+                    )
+                )
+            elif (
+                grid.rows and 0 < len(cells) < len(grid.rows[-1]) and lines[position].count('"') % 2
+            ):
                 break
-            grid.add(at + 1, list(map(str.strip, cells)))
-            at = end
-    return at
+            grid.add(position + 1, list(map(str.strip, cells)))
+            position = end
+    return position
 
 
 def _are_rows(lines: list[str], grid: Grid) -> bool:
-    """Whether lines within quotes have as many cells as the rows do, unlike those of a remark."""
+    """Return whether quoted lines have as many cells as the rows, unlike those of a remark."""
     width = len(grid.rows[-1]) if grid.rows else 2
     return 2 * sum(line.count(grid.delimiter) >= width - 1 for line in lines[:100]) > len(
         lines[:100]
@@ -72,7 +78,7 @@ def _are_rows(lines: list[str], grid: Grid) -> bool:
 
 
 def _separator(text: str) -> str:
-    """The separator that cuts the most whole numbers and dates out of the opening lines."""
+    """Return the separator that cuts the most whole numbers and dates out of the opening lines."""
     lines = [line[:20_000] for line in text[:500_000].splitlines()[:300] if line.strip()]
     with_digits = [line for line in lines if re.search(r"\d", line)]
     common = [

@@ -46,7 +46,7 @@ def read_grids(source: Source, recipe: Recipe) -> list[Grid]:
         try:
             if packed.startswith(_ZIP):
                 tables_in_zip(packed, name)  # For its limit on what a workbook unpacks to.
-            found = _grids(packed, name, recipe)
+            member_grids = _grids(packed, name, recipe)
         except InputError as error:
             if len(members or ()) == 1:
                 raise
@@ -58,8 +58,8 @@ def read_grids(source: Source, recipe: Recipe) -> list[Grid]:
             )
             warnings.append(text)
             continue
-        own = PurePosixPath(member).stem if len(members or ()) > 1 else ""
-        grids += [replace(grid, sheet=f"{own} {grid.sheet}".strip()) for grid in found]
+        prefix = PurePosixPath(member).stem if len(members or ()) > 1 else ""
+        grids += [replace(grid, sheet=f"{prefix} {grid.sheet}".strip()) for grid in member_grids]
     grids = [grid for grid in grids if grid.rows]
     if not grids:
         raise InputError(with_subject(name, phrase("the file is empty; export it again")))

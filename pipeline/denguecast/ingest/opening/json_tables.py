@@ -14,13 +14,13 @@ _WORKINGS = ("numerator", "denominator", "factor", "multiplier", "divisor")
 
 
 def read_json(text: str, name: str) -> Grid:
-    """Rows are numbered as in the same table saved as CSV."""
+    """Read JSON as a grid. Rows are numbered as in the same table saved as CSV."""
     try:
         content = json.loads(text)
         is_analytics = isinstance(content, dict) and {"headers", "rows"} <= set(content)
         rows = _analytics(content) if is_analytics else _records(content, name)
-        about_it = (content.get("metaData") or content) if isinstance(content, dict) else {}
-        pager = dict(about_it.get("pager") or {})
+        metadata = (content.get("metaData") or content) if isinstance(content, dict) else {}
+        pager = dict(metadata.get("pager") or {})
         is_a_part = (
             pager.get("pageCount", 1) > 1 or pager.get("isLastPage") is False or "nextPage" in pager
         )
@@ -50,10 +50,10 @@ def read_json(text: str, name: str) -> Grid:
 
 
 def _analytics(content: dict[str, Any]) -> list[list[Any]]:
-    """Rows hold identifiers, whose names are in the metadata. Periods are clearer without."""
-    about = content.get("metaData") or {}
-    names = dict(about.get("names") or {})
-    names |= {key: item.get("name", key) for key, item in (about.get("items") or {}).items()}
+    """Return an analytics reply's rows, with names in place of identifiers, except periods."""
+    metadata = content.get("metaData") or {}
+    names = dict(metadata.get("names") or {})
+    names |= {key: item.get("name", key) for key, item in (metadata.get("items") or {}).items()}
     columns = {}
     for index, header in enumerate(content["headers"]):
         key, cells = header["name"], [row[index] for row in content["rows"]]
@@ -67,11 +67,11 @@ def _analytics(content: dict[str, Any]) -> list[list[Any]]:
 
 
 def _records(content: Any, name: str) -> list[list[Any]]:
-    """A data value set says once, beside its list, what all of its values share."""
+    """Return a list of records as rows, with the keys that a data value set gives only once."""
     shared = {}
     if isinstance(content, dict):
         shared = {key: content[key] for key in ("period", "orgUnit") if key in content}
-        (content,) = (each for each in content.values() if isinstance(each, list))
+        (content,) = (value for value in content.values() if isinstance(value, list))
     records = [shared | record for record in content]
     keys = list(dict.fromkeys(key for record in records for key in record))
     limits.COLUMNS.check(len(keys), name)

@@ -12,7 +12,7 @@ _UNSEEN = ("script", "style", "sup", "comment")
 
 
 def read_markup(text: str, name: str) -> list[Grid]:
-    """The page's tables and titles as one grid, or one for each worksheet."""
+    """Return the page's tables and titles as one grid, or one for each worksheet."""
     parser = _TableParser(name)
     parser.feed(text)
     parser.close()
@@ -33,11 +33,11 @@ class _TableParser(HTMLParser):
         self._merged_until: dict[int, int] = {}  # Column: last row covered from above.
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        given = {key.removeprefix("ss:"): value or "" for key, value in attrs}
+        attributes = {key.removeprefix("ss:"): value or "" for key, value in attrs}
         tag = tag.removeprefix("ss:")
         if tag == "worksheet":
             self.end_row()
-            self.grids.append(Grid(self.grids[0].file, given.get("name", "")))
+            self.grids.append(Grid(self.grids[0].file, attributes.get("name", "")))
             limits.TABLES.check(len(self.grids), self.grids[0].file)
             self._number = 0
         elif tag == "table":
@@ -46,7 +46,7 @@ class _TableParser(HTMLParser):
             self.end_row()
             self._number += 1
         elif tag in _CELLS:
-            self._start_cell(given)
+            self._start_cell(attributes)
         elif tag in _TITLES and self._open_cell is None:
             self.end_row()
             self._row, self._open_cell = [""], 0
@@ -72,9 +72,9 @@ class _TableParser(HTMLParser):
         self.grids[-1].add(self._number, [" ".join(cell.split()) for cell in self._row])
         self._row, self._open_cell = [], None
 
-    def _start_cell(self, given: dict[str, str]) -> None:
+    def _start_cell(self, attributes: dict[str, str]) -> None:
         def count(key: str) -> int:
-            text = given.get(key, "")
+            text = attributes.get(key, "")
             return int(text) if text.isdecimal() and len(text) < 9 else 0
 
         column = max(len(self._row), count("index") - 1)

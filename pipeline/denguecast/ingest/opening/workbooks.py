@@ -22,7 +22,7 @@ _FORMATTED_CELLS = 10  # As a multiple of the limit on cells. Empty ones cost on
 
 
 def read_xlsx(content: bytes, name: str, sheet: str | None) -> list[Grid]:
-    """The visible sheets of an .xlsx workbook, and `sheet` even if it is hidden."""
+    """Return the visible sheets of an .xlsx workbook, and `sheet` even if it is hidden."""
     import openpyxl
 
     with _refusing_damage(name):
@@ -52,7 +52,7 @@ def _rows_of(page: Any) -> Iterator[Sequence[Any]]:
 
 def _lacks_results(content: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sheets = (archive.read(each) for each in archive.namelist() if "worksheets/" in each)
+        sheets = (archive.read(member) for member in archive.namelist() if "worksheets/" in member)
         return any(b"<f" in xml and _BARE_FORMULA.search(xml) for xml in sheets)
 
 
@@ -62,7 +62,7 @@ def _with_formulas_marked(values: Sequence[Any], written: Sequence[Any]) -> list
 
 
 def read_xls(content: bytes, name: str, sheet: str | None) -> list[Grid]:
-    """The visible sheets of an Excel 97-2003 workbook, and `sheet` even if it is hidden."""
+    """Return the visible sheets of an Excel 97-2003 workbook, and `sheet` even if it is hidden."""
     import xlrd
 
     def value(cell: Any) -> Any:

@@ -41,7 +41,7 @@ def span_of_zeros(rows: pd.DataFrame) -> Span:
 
 
 def absent_periods(start: np.ndarray, end: np.ndarray, span: Span) -> tuple[np.ndarray, np.ndarray]:
-    """What a series' rows leave of the span, in periods like its own."""
+    """Return the parts of the span that a series has no rows for, in periods like its own."""
     short = end - start <= LONGEST_MONTH
     if not short.any():
         return start[:0], end[:0]
@@ -70,5 +70,5 @@ def absent_periods(start: np.ndarray, end: np.ndarray, span: Span) -> tuple[np.n
 
 
 def _places_within(counts: np.ndarray) -> np.ndarray:
-    """0, 1, 2, 0, 1 for counts of 3 and 2."""
+    """Return 0, 1, 2, 0, 1 for counts of 3 and 2."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

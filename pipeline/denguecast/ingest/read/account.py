@@ -1,4 +1,4 @@
-"""Counting a file's cases, rows and columns from its cells, to hold the sites' ledgers against."""
+"""Count a file's cases, rows and columns from its cells, to check the sites' ledgers against."""
 
 from collections import Counter
 
@@ -11,7 +11,7 @@ from denguecast.ingest.cells.headings import dates_in
 from denguecast.ingest.cells.vocabulary import is_summary
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes
-from denguecast.ingest.read.readings import Readings, fields_of
+from denguecast.ingest.read.readings import Readings, measured_fields
 from denguecast.ingest.read.rows import filled, unpivoted
 from denguecast.ingest.read.table import Column, Table
 from denguecast.ingest.read.values import numbers_in
@@ -20,11 +20,11 @@ from denguecast.ingest.recipe import Recipe
 _READ = "read"
 
 
-def counts_in(table: Table, recipe: Recipe) -> np.ndarray:
+def cases_by_row(table: Table, recipe: Recipe) -> np.ndarray:
     """Return the cases in each row of a table as it was found, under each date across its top."""
     long = unpivoted(filled(table))
     cases = np.zeros(len(long))
-    for column, rows in fields_of(long, ("cases",), Notes()):
+    for column, rows in measured_fields(long, ("cases",), Notes()):
         values = numbers_in(column.cells, "cases", recipe, table.of_patients).values
         cases[rows] += np.nan_to_num(values)
     return cases.reshape(len(table), -1)
@@ -35,16 +35,16 @@ def account_of(grids: list[Grid], readings: Readings, recipe: Recipe) -> FileAcc
     cases, set_aside = 0.0, Counter[str]()
     dropped = pd.concat(readings.set_aside) if readings.set_aside else readings.rows[:0]
     rows, columns = Counter[str](), Counter[str]()
-    every = pd.concat(
-        [each[["source", "position", "left_out"]] for each in (dropped, readings.rows)]
+    all_readings = pd.concat(
+        [part[["source", "position", "left_out"]] for part in (dropped, readings.rows)]
     )
     for table in readings.tables:
-        by_row = counts_in(table.whole, recipe).sum(axis=1)
+        by_row = cases_by_row(table.whole, recipe).sum(axis=1)
         cases += by_row.sum()
         for numbers, fate in table.set_aside:
             set_aside[fate.value] += by_row[np.isin(table.whole.row_numbers, numbers)].sum()
         is_here = np.array([source.table is table for source in readings.sources])
-        rows.update(_fates_of_rows(table, every[is_here[every["source"]]]))
+        rows.update(_fates_of_rows(table, all_readings[is_here[all_readings["source"]]]))
         columns.update(_fate_of(c, table) for c in table.whole.columns if c.is_numeric)
     for reason, cells in dropped[dropped["quantity"] == "cases"].groupby("left_out")["text"]:
         values = numbers_in(cells.to_numpy(object), "cases", recipe, readings.of_patients).values
@@ -59,7 +59,7 @@ def account_of(grids: list[Grid], readings: Readings, recipe: Recipe) -> FileAcc
 
 
 def _fates_of_rows(table: Table, readings: pd.DataFrame) -> dict[str, int]:
-    """A row is read if any of its cells is. One that gave no reading is about something else."""
+    """Count the rows by fate. A row is read if any of its cells is."""
     numbers = table.whole.row_numbers
     fates = np.full(len(numbers), Fate.NOT_SELECTED.value, dtype=object)
     for left_out, fate in table.set_aside:

@@ -11,10 +11,10 @@ import pandas as pd
 
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells.ages import Group, age_group, group_name, resolve_age_groups
-from denguecast.ingest.cells.arrays import distinct, for_each, row_codes
+from denguecast.ingest.cells.arrays import distinct, map_cells, row_codes
 from denguecast.ingest.cells.calendar import month_of
 from denguecast.ingest.cells.numbers import is_missing
-from denguecast.ingest.cells.vocabulary import has
+from denguecast.ingest.cells.vocabulary import has_word
 from denguecast.ingest.messages import Notes, listed
 from denguecast.ingest.read.duplicates import Periods, one_for_each_period
 from denguecast.ingest.read.readings import Readings
@@ -30,34 +30,34 @@ _MANY_UNKNOWN = 0.1
 
 
 def sums_by_age(readings: Readings, quantity: str, recipe: Recipe, notes: Notes) -> Sums:
-    """Each year's cases, or its mean population, in groups that do not overlap."""
+    """Return each year's cases, or its mean population, in groups that do not overlap."""
     readings = readings.where(readings["quantity"] == quantity)
     is_tally = quantity == "cases" and (readings.of_patients or recipe.absent == "zero")
-    meant = _groups_meant(list(pd.unique(readings["age"])), is_tally, readings.of_patients)
-    has_age = for_each(readings["age"], meant.__contains__, bool)
+    group_of = _parse_groups(list(pd.unique(readings["age"])), is_tally, readings.of_patients)
+    has_age = map_cells(readings["age"], group_of.__contains__, bool)
     if quantity == "cases" and len(has_age):
         _check_unknown_ages(readings, has_age, notes)
     if not has_age.any():
         return {}
     readings = readings.where(has_age)
     sites, start, values = (readings[key] for key in ("site", "start", "value"))
-    groups = for_each(readings["age"], meant.__getitem__)
+    groups = map_cells(readings["age"], group_of.__getitem__)
     keys = sites, start, readings["age"]
     if quantity == "population" and distinct(*keys) == distinct(*keys, values):
         # The same people stand beside each diagnosis or class of case.
         readings = readings.assign(part=readings["age"])
     over_a_year = np.mean if quantity == "population" else np.max if recipe.cumulative else np.sum
     sums: Sums = {}
-    known = pd.Series(np.flatnonzero(~np.isnan(values)))
-    for _, rows in known.groupby(row_codes(sites, groups)[known]):
+    with_value = pd.Series(np.flatnonzero(~np.isnan(values)))
+    for _, rows in with_value.groupby(row_codes(sites, groups)[with_value]):
         periods, _ = one_for_each_period(readings, Periods.of(readings, rows.to_numpy()), notes)
         years, first = _years(periods.start, periods.end), rows.iloc[0]
         for year in set(years):
-            own = sums.setdefault((sites[first], year), {})
-            own[groups[first]] = over_a_year(periods.values[years == year])
-    sums = _settled(sums, is_tally)
-    for (_, year), own in sums.items():
-        refuse_overlap(own, year, readings.sources[0].table.file)
+            by_group = sums.setdefault((sites[first], year), {})
+            by_group[groups[first]] = over_a_year(periods.values[years == year])
+    sums = _resolve_groups(sums, is_tally)
+    for (_, year), by_group in sums.items():
+        refuse_overlap(by_group, year, readings.sources[0].table.file)
     # A wide table has blanks under the groups of other years, and those are no loss.
     blanks = zip(sites, _years(start, readings["end"]), groups, np.isnan(values), strict=True)
     if quantity == "cases" and any(
@@ -78,29 +78,29 @@ def _years(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     return 1970 + month_of((start + end) // 2) // 12
 
 
-def _groups_meant(cells: list[str], is_tally: bool, of_patients: bool) -> dict[str, Group]:
-    """The group of each cell that names one."""
-    meant = {cell: group for cell in cells if (group := age_group(cell))}
-    firsts = sorted({math.floor(first) for first, _ in meant.values()})
-    singles = [cell for cell, (first, last) in meant.items() if first == last]
-    if not meant or len(singles) < 0.8 * len(meant):
-        return meant
+def _parse_groups(cells: list[str], is_tally: bool, of_patients: bool) -> dict[str, Group]:
+    """Return the group of each cell that names one."""
+    group_of = {cell: group for cell in cells if (group := age_group(cell))}
+    firsts = sorted({math.floor(first) for first, _ in group_of.values()})
+    singles = [cell for cell, (first, last) in group_of.items() if first == last]
+    if not group_of or len(singles) < 0.8 * len(group_of):
+        return group_of
     if not of_patients and firsts[-1] > 2 * len(firsts) and not any(n % 5 for n in firsts[-3:]):
         edges = firsts  # 0, 5, 10... are where the groups begin.
     elif is_tally:
         edges = [first for first in _FIRST_AGES if first <= firsts[-1]]
     else:
-        return meant
+        return group_of
     # A list from a children's hospital says nothing of adults.
     oldest = math.inf if edges is firsts or firsts[-1] >= _FIRST_AGES[-1] else firsts[-1]
     groups = [(first, following - 1) for first, following in pairwise([*edges, oldest + 1])]
-    return {cell: groups[bisect_right(edges, first) - 1] for cell, (first, _) in meant.items()}
+    return {cell: groups[bisect_right(edges, first) - 1] for cell, (first, _) in group_of.items()}
 
 
 def _check_unknown_ages(readings: Readings, has_age: np.ndarray, notes: Notes) -> None:
     cases, table = np.nan_to_num(readings["value"]), readings.sources[0].table
     lost, cells = cases[~has_age].sum(), pd.unique(readings["age"][~has_age])
-    odd = [cell for cell in cells if not (is_missing(cell) or has(cell, "unknown_place"))]
+    odd = [cell for cell in cells if not (is_missing(cell) or has_word(cell, "unknown_place"))]
     cause = phrase(
         "{count} of {total} cases have no age", count=round(lost), total=round(cases.sum())
     )
@@ -118,27 +118,29 @@ def _check_unknown_ages(readings: Readings, has_age: np.ndarray, notes: Notes) -
         (notes.warn if is_serious else notes.info)(phrase("{cause}; left out.", cause=cause))
 
 
-def _settled(sums: Sums, is_tally: bool) -> Sums:
-    """Without groups that add others up. In a tally, a group with no row had no cases."""
+def _resolve_groups(sums: Sums, is_tally: bool) -> Sums:
+    """Drop the groups that add others up. In a tally, give 0 to a group with no row."""
     of_year: dict[int, set[Group]] = {}
-    for (_, year), own in sums.items():
-        of_year.setdefault(year, set()).update(own)
-    found: Sums = {}
-    for (site, year), own in sums.items():
-        meant, found[site, year] = (
-            resolve_age_groups(frozenset(of_year[year] if is_tally else own)),
-            {},
-        )
-        for written, value in own.items():
-            if group := meant[written]:
-                found[site, year][group] = found[site, year].get(group, 0) + value
-    usual = Counter(group for own in found.values() for group in own)
-    for group, _ in usual.most_common() if is_tally else ():
-        for own in found.values():
-            own |= {group: 0} if is_apart(group, own) else {}
-    for own in found.values() if is_tally else ():
-        own |= {(a + 1, b - 1): 0 for (_, a), (b, _) in pairwise(sorted(own)) if b > a + 1}
-    return found
+    for (_, year), by_group in sums.items():
+        of_year.setdefault(year, set()).update(by_group)
+    resolved: Sums = {}
+    for (site, year), by_group in sums.items():
+        group_of = resolve_age_groups(frozenset(of_year[year] if is_tally else by_group))
+        resolved[site, year] = {}
+        for written, value in by_group.items():
+            if group := group_of[written]:
+                resolved[site, year][group] = resolved[site, year].get(group, 0) + value
+    if not is_tally:
+        return resolved
+    usual = Counter(group for by_group in resolved.values() for group in by_group)
+    for group, _ in usual.most_common():
+        for by_group in resolved.values():
+            by_group |= {group: 0} if is_apart(group, by_group) else {}
+    for by_group in resolved.values():
+        by_group |= {
+            (a + 1, b - 1): 0 for (_, a), (b, _) in pairwise(sorted(by_group)) if b > a + 1
+        }
+    return resolved
 
 
 def refuse_overlap(groups: dict[Group, float], year: int, file: str) -> None:

@@ -11,10 +11,10 @@ from denguecast.core.names import fold
 from denguecast.core.notes import FileAccount, Ledger, Note, as_date, phrase
 from denguecast.data.series import Break
 from denguecast.ingest import ledger
-from denguecast.ingest.cells.arrays import for_each, groups
+from denguecast.ingest.cells.arrays import groups, map_cells
 from denguecast.ingest.cells.calendar import DAY, LONGEST_MONTH, WEEK, is_a_month, month_of
 from denguecast.ingest.ledger import Fate
-from denguecast.ingest.messages import NOUNS, Notes, month_name, quoted, word
+from denguecast.ingest.messages import NOUNS, Notes, month_text, quoted, word
 from denguecast.ingest.options import ReadingOptions
 from denguecast.ingest.read.absence import Span
 from denguecast.ingest.read.duplicates import Periods, one_for_each_period
@@ -129,7 +129,7 @@ class Splitter:
             listed=Periods.of(self._readings, counts[self._left_out[counts] == ""]),
             span=(self._start[dated].min(), self._end[dated].max()),
             options=self._options.model_copy(update={"missing": unknown}),
-            ledger=ledger.entered(self.ledger_of(site), lost) if len(counts) else None,
+            ledger=ledger.add_cases(self.ledger_of(site), lost) if len(counts) else None,
             notes=tuple(notes),
             breaks=breaks,
             reports=reports,
@@ -146,52 +146,58 @@ class Splitter:
         notes: Notes,
     ) -> Rows:
         """Return one series without its duplicates, and add the cases that it drops to `lost`."""
-        given = Periods.of(self._readings, positions[~np.isnan(self._value[positions])])
+        valued = Periods.of(self._readings, positions[~np.isnan(self._value[positions])])
         lost = lost if quantity == "cases" else Counter()
-        for span in unknown if quantity in ("cases", "deaths") else []:
-            if (within := in_spans(given.start, given.end, [span])).any():
+        spans = unknown if quantity in ("cases", "deaths") else []
+        for span in spans:
+            if (within := in_spans(valued.start, valued.end, [span])).any():
                 first, last = span.split(":")
                 notes.info(f"the counts of {first} to {last} were left out, as asked.")
-                lost[Fate.NOT_ASKED] += given.values[within].sum()
-                given = given.take(~within)
-        long, whole = given.end - given.start > LONGEST_MONTH, is_a_month(given.start, given.end)
+                lost[Fate.NOT_ASKED] += valued.values[within].sum()
+                valued = valued.take(~within)
+        long, is_month = (
+            valued.end - valued.start > LONGEST_MONTH,
+            is_a_month(valued.start, valued.end),
+        )
         if long.any() and quantity != "population":
             notes.info(
                 phrase(
                     "{quantity} given only for whole years or quarters cannot be put in months; "
                     "those rows were left out ({years}).",
                     quantity=word(NOUNS[quantity]),
-                    years=_years(month_of(given.start[long])),
+                    years=_years(month_of(valued.start[long])),
                 )
             )
-            lost[Fate.TOO_LONG] += given.values[long].sum()
-        finer, kinds = ~whole & ~long, []
-        for kind in (whole, finer, long & (quantity == "population")):
-            periods = given.take(kind)
+            lost[Fate.TOO_LONG] += valued.values[long].sum()
+        finer, kinds = ~is_month & ~long, []
+        for kind in (is_month, finer, long & (quantity == "population")):
+            periods = valued.take(kind)
             if kind.any():
                 periods, dropped = one_for_each_period(self._readings, periods, notes)
                 lost.update(dropped)
             kinds.append(periods)
         if finer.any() and quantity in ("cases", "rainfall"):
-            _describe_spreading(quantity, (given.end - given.start)[finer], notes)
+            _describe_spreading(quantity, (valued.end - valued.start)[finer], notes)
         return Rows(*kinds)
 
     def ledger_of(self, site: str, others: str = "") -> Ledger:
-        """With the cases that are already left out, and the `others` under that reason, if any."""
+        """Return a site's ledger of the cases left out. The rest go under the fate `others`."""
         counts = self._counts_of(site)
         dated = counts[self._left_out[counts] == ""]
         dated = dated if len(dated) else self._rows_of[site]
         ends = month_of(np.array([self._start[dated].min(), self._end[dated].max() - 1]))
-        found = Ledger(self._file, month_name(ends[0]), month_name(ends[1]), self._selected)
-        found = replace(found, account=self._account, counted=float(np.nansum(self._value[counts])))
+        result = Ledger(self._file, month_text(ends[0]), month_text(ends[1]), self._selected)
+        result = replace(
+            result, account=self._account, counted=float(np.nansum(self._value[counts]))
+        )
         is_whole_file = len(self._rows_of) == 1 and not (self._options.from_ or self._options.until)
         if self._account and is_whole_file:
-            found = replace(found, selected=False, account=replace(self._account, set_aside={}))
-            found = ledger.entered(found, self._account.set_aside)
-        for reason, own in groups(self._left_out, counts).items():
+            result = replace(result, selected=False, account=replace(self._account, set_aside={}))
+            result = ledger.add_cases(result, self._account.set_aside)
+        for reason, rows in groups(self._left_out, counts).items():
             if reason or others:
-                found = ledger.entered(found, {reason or others: np.nansum(self._value[own])})
-        return found
+                result = ledger.add_cases(result, {reason or others: np.nansum(self._value[rows])})
+        return result
 
     def _counts_of(self, site: str) -> np.ndarray:
         return self._rows_of[site][self._is_count[self._rows_of[site]]]
@@ -200,14 +206,14 @@ class Splitter:
         stated = self._readings["definition"]
         if not (parts := self._series[site].get("cases")):
             return ()
-        own = parts[""][stated[parts[""]] != ""]
-        if not len(own):
+        rows = parts[""][stated[parts[""]] != ""]
+        if not len(rows):
             return ()
-        own = own[
-            ~np.isnan(self._value[own]) & (self._end[own] - self._start[own] <= LONGEST_MONTH)
+        rows = rows[
+            ~np.isnan(self._value[rows]) & (self._end[rows] - self._start[rows] <= LONGEST_MONTH)
         ]
-        own = own[np.argsort(self._start[own], kind="stable")]
-        names = for_each(stated[own], fold)
+        rows = rows[np.argsort(self._start[rows], kind="stable")]
+        names = map_cells(stated[rows], fold)
         changes = np.flatnonzero(names[1:] != names[:-1]) + 1
         if len(changes) > _MOST_CHANGES:
             notes.warn(
@@ -218,9 +224,9 @@ class Splitter:
                 )
             )
             return ()
-        months = [month_name(m) for m in month_of((self._start + self._end)[own[changes]] // 2)]
+        months = [month_text(m) for m in month_of((self._start + self._end)[rows[changes]] // 2)]
         for change, month in zip(changes, months, strict=True):
-            before, after = map(quoted, stated[own[change - 1 : change + 1]])
+            before, after = map(quoted, stated[rows[change - 1 : change + 1]])
             notes.warn(
                 phrase(
                     "the case definition changes from {before} to {after} in {month}; that was "

@@ -1,4 +1,4 @@
-"""Readings that cover the same time: parts add up, copies count once, contradictions not at all."""
+"""Resolve readings of the same period: add parts, count copies once, and drop contradictions."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ import pandas as pd
 from denguecast.core.notes import Remedy, phrase
 from denguecast.ingest import remedies
 from denguecast.ingest.cells.arrays import distinct
-from denguecast.ingest.cells.vocabulary import has, is_total
+from denguecast.ingest.cells.vocabulary import has_word, is_total
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, quoted, word
 from denguecast.ingest.read.readings import Readings
@@ -36,103 +36,109 @@ class Periods(NamedTuple):
 
     @classmethod
     def made(cls, start: np.ndarray, end: np.ndarray, values: np.ndarray) -> "Periods":
-        """Periods that stand on no row of a file."""
+        """Return periods that come from no row of a file."""
         return cls(start, end, values, *np.zeros((2, len(start)), int))
 
     @classmethod
     def stacked(cls, parts: Sequence["Periods"]) -> "Periods":
-        """All of them, in order of their starts."""
+        """Return all the parts' periods, in order of their starts."""
         if len(parts) == 1:
             return parts[0]
-        every = cls(*map(np.concatenate, zip(*parts, strict=True)))
-        return every.take(np.argsort(every.start, kind="stable"))
+        joined = cls(*map(np.concatenate, zip(*parts, strict=True)))
+        return joined.take(np.argsort(joined.start, kind="stable"))
 
     def from_file(self, position: int) -> "Periods":
         return self._replace(files=np.full(len(self.start), position))
 
-    def take(self, which: np.ndarray) -> "Periods":
-        return Periods(*(array[which] for array in self))
+    def take(self, selection: np.ndarray) -> "Periods":
+        return Periods(*(array[selection] for array in self))
 
 
 def one_for_each_period(
-    readings: Readings, given: Periods, notes: Notes
+    readings: Readings, periods: Periods, notes: Notes
 ) -> tuple[Periods, dict[str, float]]:
-    """In order of time and without overlap; and the sum of those left out for each reason."""
-    adds, part = readings["adds"][given.rows], pd.factorize(readings["part"][given.rows])[0]
-    order = np.lexsort((given.values, adds, part, given.end, given.start))
-    given, adds, part = given.take(order), adds[order], part[order]
-    if (given.start[1:] >= given.end[:-1]).all():
-        return given, {}
-    quantity = readings["quantity"][given.rows[0]]
-    again = _as_the_last(given) & (np.diff(part, prepend=-1) == 0)
-    copies = again & ~adds & (np.diff(given.values, prepend=np.nan) == 0)
-    if quantity not in (
-        "cases",
-        "deaths",
-        "rainfall",
-    ):  # Two pieces of a week are no warmer than one.
+    """Return the periods in order and without overlap, and the cases left out by reason."""
+    adds, part = readings["adds"][periods.rows], pd.factorize(readings["part"][periods.rows])[0]
+    order = np.lexsort((periods.values, adds, part, periods.end, periods.start))
+    periods, adds, part = periods.take(order), adds[order], part[order]
+    if (periods.start[1:] >= periods.end[:-1]).all():
+        return periods, {}
+    quantity = readings["quantity"][periods.rows[0]]
+    again = _same_period_as_previous(periods) & (np.diff(part, prepend=-1) == 0)
+    copies = again & ~adds & (np.diff(periods.values, prepend=np.nan) == 0)
+    # Two pieces of a week are no warmer than one.
+    if quantity not in ("cases", "deaths", "rainfall"):
         copies |= again & adds
     if quantity == "cases" and copies.any():
         # Equal counts for men and for women are not copies.
-        doubtful = np.flatnonzero(copies & (given.values > 0))[:50]
-        if any(_differences(readings, *given.rows[[at - 1, at]]) for at in doubtful):
-            copies &= given.values == 0
+        doubtful = np.flatnonzero(copies & (periods.values > 0))[:50]
+        if any(
+            _differences(readings, *periods.rows[[position - 1, position]]) for position in doubtful
+        ):
+            copies &= periods.values == 0
         if copies.any():
             notes.info("rows that repeat another exactly were counted once.")
-    lost: dict[str, float] = {Fate.REPEATED: given.values[copies].sum()}
-    given, rivals = given.take(~copies), (again & ~adds)[~copies]
-    firsts = np.flatnonzero(~_as_the_last(given) | rivals)
-    before = given.rows[firsts - 1]
-    given = given.take(firsts)._replace(values=np.add.reduceat(given.values, firsts))
-    overlaps = given.start[1:] < np.maximum.accumulate(given.end)[:-1]
+    lost: dict[str, float] = {Fate.REPEATED: periods.values[copies].sum()}
+    periods, rivals = periods.take(~copies), (again & ~adds)[~copies]
+    firsts = np.flatnonzero(~_same_period_as_previous(periods) | rivals)
+    before = periods.rows[firsts - 1]
+    periods = periods.take(firsts)._replace(values=np.add.reduceat(periods.values, firsts))
+    overlaps = periods.start[1:] < np.maximum.accumulate(periods.end)[:-1]
     if not overlaps.any():
-        return given, lost
-    clashing = np.insert(overlaps, 0, False) | np.append(given.start[1:] < given.end[:-1], False)
+        return periods, lost
+    clashing = np.insert(overlaps, 0, False) | np.append(
+        periods.start[1:] < periods.end[:-1], False
+    )
     later = int(overlaps.argmax()) + 1
-    error = _conflict(readings, before[later], given.rows[later])
+    error = _conflict(readings, before[later], periods.rows[later])
     if too_many(clashing.sum(), len(clashing)):
         raise error
     more = phrase(", as were {count} more such rows", count=clashing.sum() - 2)
     more = more if clashing.sum() > 2 else ""
     text = phrase("{cause}; both were left out{more}.", cause=error.cause, more=more)
     notes.add("warning", text, error.edits)
-    return given.take(~clashing), lost | {Fate.CONFLICT: given.values[clashing].sum()}
+    return periods.take(~clashing), lost | {Fate.CONFLICT: periods.values[clashing].sum()}
 
 
-def _as_the_last(given: Periods) -> np.ndarray:
-    return np.insert((np.diff(given.start) == 0) & (np.diff(given.end) == 0), 0, False)
+def _same_period_as_previous(periods: Periods) -> np.ndarray:
+    return np.insert((np.diff(periods.start) == 0) & (np.diff(periods.end) == 0), 0, False)
 
 
 def _differences(readings: Readings, first: int, second: int) -> list[Column]:
-    """The unread columns in which two readings' rows differ, the likeliest reason first."""
-    one, other = readings.rows.iloc[first], readings.rows.iloc[second]
-    table = readings.table_of(one)
-    if table is not readings.table_of(other):
+    """Return the unread columns in which two readings' rows differ, the likeliest reason first."""
+    first_row, second_row = readings.rows.iloc[first], readings.rows.iloc[second]
+    table = readings.table_of(first_row)
+    if table is not readings.table_of(second_row):
         return []
-    found = [
+    columns = [
         column
         for column in table.with_role("ignore", "definition", "deaths")
         if column.name
-        and column.cells[one["position"]] != column.cells[other["position"]]
-        and not has(column.name, "index")
+        and column.cells[first_row["position"]] != column.cells[second_row["position"]]
+        and not has_word(column.name, "index")
     ]
-    return sorted(found, key=lambda column: (column.is_numeric, len(column.sample)))
+    return sorted(columns, key=lambda column: (column.is_numeric, len(column.sample)))
 
 
 def _conflict(readings: Readings, first: int, second: int) -> RefusalError:
-    one, other = readings.rows.iloc[min(first, second)], readings.rows.iloc[max(first, second)]
-    table, other_table = readings.table_of(one), readings.table_of(other)
-    when, other_when = (readings.quote(r, r["when"], phrase("the date")) for r in (one, other))
-    site = phrase(" at {site}", site=quoted(one["label"])) if one["site"] else ""
-    elsewhere = table.rows_named([one["position"]])
-    if (one["start"], one["end"]) == (other["start"], other["end"]):
+    first_row, second_row = (
+        readings.rows.iloc[min(first, second)],
+        readings.rows.iloc[max(first, second)],
+    )
+    table, other_table = readings.table_of(first_row), readings.table_of(second_row)
+    when, other_when = (
+        readings.quote(r, r["when"], phrase("the date")) for r in (first_row, second_row)
+    )
+    site = phrase(" at {site}", site=quoted(first_row["label"])) if first_row["site"] else ""
+    elsewhere = table.rows_named([first_row["position"]])
+    if (first_row["start"], first_row["end"]) == (second_row["start"], second_row["end"]):
         problem = phrase(
             "a duplicate of {elsewhere}: {quantity} for {other_when}{site} given as both "
             "{cell} and {other_cell}",
-            quantity=word(one["quantity"]),
+            quantity=word(first_row["quantity"]),
             site=site,
-            cell=readings.quote(one, one["text"], phrase("the cell")),
-            other_cell=readings.quote(other, other["text"], phrase("the cell")),
+            cell=readings.quote(first_row, first_row["text"], phrase("the cell")),
+            other_cell=readings.quote(second_row, second_row["text"], phrase("the cell")),
             elsewhere=elsewhere,
             other_when=other_when,
         )
@@ -145,12 +151,12 @@ def _conflict(readings: Readings, first: int, second: int) -> RefusalError:
             other_when=other_when,
         )
     if table.sheet == other_table.sheet:
-        offered = _ways_to_tell_apart(readings, one, _differences(readings, first, second))
+        offered = _ways_to_tell_apart(readings, first_row, _differences(readings, first, second))
     else:
         offered = hints(phrase("choose one with"), "sheet", (table.sheet, other_table.sheet))
     remedy = phrase("correct or remove one of them")
     edits = [_leaving_out(readings, position) for position in sorted((first, second))]
-    return RefusalError(readings.place(other), problem, remedy, offered, edits)
+    return RefusalError(readings.place(second_row), problem, remedy, offered, edits)
 
 
 def _leaving_out(readings: Readings, position: int) -> Remedy:
@@ -166,16 +172,19 @@ def _ways_to_tell_apart(readings: Readings, row: "pd.Series", columns: list[Colu
     columns = [c for c in columns if 2 * distinct(c.cells) <= len(table) + 2 and table.printable(c)]
     for column in columns[:2]:
         values = list(filter(None, table.printable(column)))
-        its = [value for value in values if value == column.cells[row["position"]]]
-        own = dict.fromkeys([*filter(is_total, values), *its, *values])
-        offered += hints(phrase("choose with"), "select", list(own)[:2], column.key)
-        if are_cases and not any(has(value, "not_a_count", "other_disease") for value in values):
+        of_this_row = [value for value in values if value == column.cells[row["position"]]]
+        choices = dict.fromkeys([*filter(is_total, values), *of_this_row, *values])
+        offered += hints(phrase("choose with"), "select", list(choices)[:2], column.key)
+        if are_cases and not any(
+            has_word(value, "not_a_count", "other_disease") for value in values
+        ):
             offered += hints(phrase("add them up with"), "select", ["*"], column.key)
         if not row["site"]:
             offered += hints(phrase("if they are places, use"), "column", [column.key], "site")
-    numbered = [c.key for c in table.with_role("ignore") if has(c.name, "index")]
-    for key in numbered[:1] if are_cases and not columns else ():
-        offered += hints(
-            phrase("if the rows are separate records, add them with"), "select", "*", key
-        )
+    numbered = [c.key for c in table.with_role("ignore") if has_word(c.name, "index")]
+    if are_cases and not columns:
+        for key in numbered[:1]:
+            offered += hints(
+                phrase("if the rows are separate records, add them with"), "select", "*", key
+            )
     return offered

@@ -11,7 +11,7 @@ _SPAN = ["first_day", "last_day"]
 
 
 def periods_from(start: np.ndarray, end: np.ndarray, cases: np.ndarray) -> pd.DataFrame:
-    """From readings in order of time, in minutes; parts of one day become that day."""
+    """Build the periods from readings in order of time. Parts of one day become that day."""
     first, where, day = np.unique(start // DAY, return_index=True, return_inverse=True)
     last = np.maximum.reduceat((end - 1) // DAY, where) if len(where) else first
     days = (numbers.astype("datetime64[D]").astype("datetime64[s]") for numbers in (first, last))
@@ -19,7 +19,7 @@ def periods_from(start: np.ndarray, end: np.ndarray, cases: np.ndarray) -> pd.Da
 
 
 def reports_from(rows: pd.DataFrame) -> pd.DataFrame | None:
-    """`SiteSeries.reports`, from a site's readings of cases. One before its onset is a slip."""
+    """Build `SiteSeries.reports` from a site's cases, without reports before their onset."""
     rows = rows[rows["added"].notna() & (rows["reported"] >= rows["start"] // DAY)]
     rows = rows[rows["end"] - rows["start"] <= LONGEST_MONTH]
     days = (rows["start"] // DAY, (rows["end"] - 1) // DAY, rows["reported"])
@@ -29,16 +29,16 @@ def reports_from(rows: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def reports_added_up(parts: Sequence[pd.DataFrame | None]) -> pd.DataFrame | None:
-    """One row for each period and day of report."""
-    if not (given := [part for part in parts if part is not None and len(part)]):
+    """Return one row for each period and day of report."""
+    if not (present := [part for part in parts if part is not None and len(part)]):
         return None
-    return pd.concat(given).groupby([*_SPAN, "reported"])[["cases"]].sum().reset_index()
+    return pd.concat(present).groupby([*_SPAN, "reported"])[["cases"]].sum().reset_index()
 
 
 def reports_of(
     reports: pd.DataFrame | None, periods: pd.DataFrame | None, months: pd.Index
 ) -> pd.DataFrame | None:
-    """Only those of these periods, or of these months (YYYY-MM) as a whole."""
+    """Return the reports of these periods, or of these whole months (YYYY-MM)."""
     if reports is None:
         return None
     first, last = reports["first_day"], reports["last_day"]
@@ -49,20 +49,24 @@ def reports_of(
 
 
 def added_up(parts: Sequence[pd.DataFrame | None]) -> pd.DataFrame | None:
-    """The periods that all the parts have, or at least all of those that had begun by then."""
-    given = [part for part in parts if part is not None and len(part)]
-    if len(given) < max(len(parts), 1):
+    """Sum the periods that all the parts have, or all of those that had begun by then."""
+    present = [part for part in parts if part is not None and len(part)]
+    if len(present) < max(len(parts), 1):
         return None
-    if len(given) == 1:
-        return given[0]
-    sums = pd.concat(given).groupby(_SPAN)["cases"].agg(cases="sum", parts="size").reset_index()
-    begun = np.sort([part["first_day"].iloc[0] for part in given])
-    whole = sums["parts"] == np.searchsorted(begun, sums["last_day"], side="right")
-    return sums.loc[whole, [*_SPAN, "cases"]].reset_index(drop=True) if whole.any() else None
+    if len(present) == 1:
+        return present[0]
+    sums = pd.concat(present).groupby(_SPAN)["cases"].agg(cases="sum", parts="size").reset_index()
+    begun = np.sort([part["first_day"].iloc[0] for part in present])
+    is_complete = sums["parts"] == np.searchsorted(begun, sums["last_day"], side="right")
+    return (
+        sums.loc[is_complete, [*_SPAN, "cases"]].reset_index(drop=True)
+        if is_complete.any()
+        else None
+    )
 
 
 def outside(periods: pd.DataFrame | None, months: pd.Index) -> pd.DataFrame | None:
-    """Those that lie wholly outside these months."""
+    """Return the periods that lie wholly outside these months."""
     if periods is None:
         return None
     begins, ends = (periods[side].dt.to_period("M").isin(months) for side in _SPAN)

@@ -1,4 +1,4 @@
-"""Finding a recipe's tables by their headings, among titles, section lines and footnotes."""
+"""Find a recipe's tables by their headings, among titles, section lines and footnotes."""
 
 import re
 from collections import Counter
@@ -14,7 +14,7 @@ from denguecast.ingest.cells import dates
 from denguecast.ingest.cells.grid import Grid, Row
 from denguecast.ingest.cells.headings import dates_in, is_dated
 from denguecast.ingest.cells.numbers import is_missing, is_number
-from denguecast.ingest.cells.vocabulary import has, is_footnote, is_just, is_summary, without
+from denguecast.ingest.cells.vocabulary import has_word, is_footnote, is_just, is_summary, without
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed, quoted
 from denguecast.ingest.privacy import may_be_people
@@ -42,7 +42,7 @@ class Block:
 
 
 def find_tables(grids: list[Grid], recipe: Recipe, notes: Notes) -> list[Table]:
-    """The tables that the recipe describes. Raises a refusal if a column that it reads is gone."""
+    """Return the tables that the recipe describes. Refuse if a column that it reads is gone."""
     tables, unknown = [], []
     number_of = {id(layout): number for number, layout in enumerate(recipe.tables)}
     for warning in (warning for grid in grids for warning in grid.warnings):
@@ -50,15 +50,25 @@ def find_tables(grids: list[Grid], recipe: Recipe, notes: Notes) -> list[Table]:
     for grid in chosen_sheets(grids, recipe):
         if grid.sheet in recipe.skip_sheets:
             continue
-        layouts = [own for own in recipe.tables if not own.sheets or grid.sheet in own.sheets]
-        headers = {at: own for own in reversed(layouts) for at in _headers_of(own, grid)}
-        if all(own.skip for own in headers.values()):
+        layouts = [
+            candidate
+            for candidate in recipe.tables
+            if not candidate.sheets or grid.sheet in candidate.sheets
+        ]
+        headers = {
+            start_row: candidate
+            for candidate in reversed(layouts)
+            for start_row in _headers_of(candidate, grid)
+        }
+        if all(candidate.skip for candidate in headers.values()):
             headers |= _changed_header(grid, layouts, notes)
         blocks = [block for block in blocks_under(headers, grid) if not block.layout.skip]
         tables += [as_table(grid, block, notes, number_of[id(block.layout)]) for block in blocks]
         unknown += [grid.sheet] * (not blocks)
     if not tables:
-        names = listed(key for own in recipe.tables if not own.skip for key in own.columns)
+        names = listed(
+            key for candidate in recipe.tables if not candidate.skip for key in candidate.columns
+        )
         problem = phrase("no rows stand under the recipe's headings, {names}", names=names)
         raise RefusalError(grids[0].file, problem, MEND_THE_RECIPE)
     if unknown:
@@ -78,7 +88,7 @@ def chosen_sheets(grids: list[Grid], recipe: Recipe) -> list[Grid]:
 
 
 def headings_of(header: list[Row]) -> Headings:
-    """Each column's headings from the top down, with merged ones carried across their span."""
+    """Return each column's headings from the top down, with merged ones carried across."""
     columns = [[tidy(cell) for cell in cells] for cells in zip_longest(*header, fillvalue="")]
     for level in range(len(header) - 1):
         if is_units(header[level + 1]):
@@ -96,15 +106,15 @@ def headings_of(header: list[Row]) -> Headings:
 
 
 def is_units(row: Row) -> bool:
-    """Whether a row of a header holds units or formats, with no name of what is measured."""
+    """Return whether a row of a header holds units or formats, with no name of what is measured."""
     cells = [cell for cell in row if cell and cell.lower() != "cases"]
     measured = ("cases", "dengue", "precipitation", "rain", "temperature", "population")
     units = (c for c in cells if not (without(c, "filler") or is_just(c, "value") or is_summary(c)))
-    return any(units) and not any(has(cell, *measured) for cell in cells)
+    return any(units) and not any(has_word(cell, *measured) for cell in cells)
 
 
-def changes(layout: Layout, headings: Headings) -> tuple[list[str], list[str]]:
-    """The layout's columns that these headings lack, and the named ones that are new."""
+def compare_headings(layout: Layout, headings: Headings) -> tuple[list[str], list[str]]:
+    """Return the layout's columns that these headings lack, and the named ones that are new."""
     others = {key: path for key, path in headings.items() if path and key not in layout.columns}
     new = [key for key, path in others.items() if not dates_in(path, layout.across)]
     lacks_dates = ["/".join(layout.across)] if layout.across and len(new) == len(others) else []
@@ -112,7 +122,7 @@ def changes(layout: Layout, headings: Headings) -> tuple[list[str], list[str]]:
 
 
 def last_words(text: str) -> str:
-    """The words, other than years, of the last line that has any."""
+    """Return the words, other than years, of the last line that has any."""
     without_years = re.sub(r"(?:\b[Yy]ear |ปี ?)?(?<!\d)(?:19|20|25)\d\d(?!\d)", "", text)
     lines = [tidy(line).strip(" -_:,()") for line in without_years.splitlines()]
     return next(filter(None, reversed(lines)), "")
@@ -123,58 +133,69 @@ def title_above(grid: Grid, position: int) -> str:
 
 
 def _headers_of(layout: Layout, grid: Grid) -> list[int]:
-    """The positions at which exactly the layout's headings begin."""
+    """Return the positions at which exactly the layout's headings begin."""
     # Only rows near cells that could begin its longest headings are worth comparing.
     named = sorted((key for key in layout.columns if "column " not in key), key=len)
     height, near = layout.header_rows, []
     for key in named[-2:] or [""]:
         starts = set(accumulate(key.split(" "), "{} {}".format))
-        marks = starts | {cell for cell, own in grid.untidy.items() if own in starts}
-        rows = [at for at, row in enumerate(grid.rows) if not marks.isdisjoint(row)]
+        marks = starts | {cell for cell, tidied in grid.untidy.items() if tidied in starts}
+        rows = [start_row for start_row, row in enumerate(grid.rows) if not marks.isdisjoint(row)]
         near.append({row - above for row in rows for above in range(min(height, row + 1))})
-    found: list[int] = []
-    for at in sorted(set.intersection(*near)):
-        is_free = not found or at >= found[-1] + height
-        if is_free and changes(layout, headings_of(grid.rows[at : at + height])) == ([], []):
-            found.append(at)
+    positions: list[int] = []
+    for start_row in sorted(set.intersection(*near)):
+        is_free = not positions or start_row >= positions[-1] + height
+        if is_free and compare_headings(
+            layout, headings_of(grid.rows[start_row : start_row + height])
+        ) == ([], []):
+            positions.append(start_row)
     return [
-        at for at in found if not layout.title or same_name(layout.title, title_above(grid, at))
+        start_row
+        for start_row in positions
+        if not layout.title or same_name(layout.title, title_above(grid, start_row))
     ]
 
 
 def _changed_header(grid: Grid, layouts: list[Layout], notes: Notes) -> dict[int, Layout]:
-    """The header that is most like a layout's, with one line on how it differs."""
+    """Find the header that is most like a layout's, and warn of how it differs."""
     likeness = {
-        (number, at): len(own.columns.keys() & headings_of(grid.rows[at : at + own.header_rows]))
-        for number, own in enumerate(layouts)
-        for at in range(min(len(grid.rows), MOST_TITLE_ROWS))
-        if not own.skip
+        (number, start_row): len(
+            candidate.columns.keys()
+            & headings_of(grid.rows[start_row : start_row + candidate.header_rows])
+        )
+        for number, candidate in enumerate(layouts)
+        for start_row in range(min(len(grid.rows), MOST_TITLE_ROWS))
+        if not candidate.skip
     }
     if not any(likeness.values()):
         return {}
-    number, at = max(likeness, key=likeness.__getitem__)
+    number, start_row = max(likeness, key=likeness.__getitem__)
     layout = layouts[number]
-    gone, new = changes(layout, headings_of(grid.rows[at : at + layout.header_rows]))
-    said = [phrase("without {names}", names=listed(gone, 20))] if gone else []
-    said += [phrase("with {names}, not read", names=listed(new, 20))] if new else []
-    problem = phrase("the columns are not the recipe's: {changes}", changes=joined_by("; ", said))
+    gone, new = compare_headings(
+        layout, headings_of(grid.rows[start_row : start_row + layout.header_rows])
+    )
+    differences = [phrase("without {names}", names=listed(gone, 20))] if gone else []
+    differences += [phrase("with {names}, not read", names=listed(new, 20))] if new else []
+    problem = phrase(
+        "the columns are not the recipe's: {changes}", changes=joined_by("; ", differences)
+    )
     unused = {key for key, use in layout.columns.items() if use.role == "ignore"}
     if set(gone) - (unused - {*layout.keep, *layout.leave_out}):
         raise RefusalError(grid.place, problem, MEND_THE_RECIPE)
     notes.add("warning", with_subject(grid.place, phrase("{cause}.", cause=problem)))
-    return {other: layout for other, row in enumerate(grid.rows) if row == grid.rows[at]}
+    return {other: layout for other, row in enumerate(grid.rows) if row == grid.rows[start_row]}
 
 
 def blocks_under(headers: dict[int, Layout], grid: Grid) -> list[Block]:
-    """The rows from each header to the next, parted into data and lines of text."""
-    limits.TABLES.check(len({grid.rows[at] for at in headers}), grid.place)
+    """Return the rows from each header to the next, split into data and lines of text."""
+    limits.TABLES.check(len({grid.rows[start_row] for start_row in headers}), grid.place)
     blocks: dict[tuple[int, tuple[Row, ...]], Block] = {}
     starts = sorted(headers)
     lines, title, section = grid.rows[: starts[0]][-MOST_TITLE_ROWS:] if starts else [], "", ""
-    for at, stop in pairwise([*starts, len(grid.rows)]):
-        layout = headers[at]
+    for start_row, stop in pairwise([*starts, len(grid.rows)]):
+        layout = headers[start_row]
         header, section, lines = (
-            grid.rows[at : at + layout.header_rows],
+            grid.rows[start_row : start_row + layout.header_rows],
             _text(lines) or section,
             [],
         )
@@ -182,7 +203,7 @@ def blocks_under(headers: dict[int, Layout], grid: Grid) -> list[Block]:
             title = "\n".join(filter(None, (title, section)))[-_LONGEST_TITLE:]
             blocks[key] = Block(headings_of(header), layout, title)
         block, of_patients = blocks[key], layout.each_row == "patient"
-        for position in range(at + layout.header_rows, stop):
+        for position in range(start_row + layout.header_rows, stop):
             if not is_data(row := grid.rows[position], of_patients):
                 lines.append(row)
                 continue
@@ -194,7 +215,7 @@ def blocks_under(headers: dict[int, Layout], grid: Grid) -> list[Block]:
 
 
 def is_data(row: Row, of_patients: bool = False) -> bool:
-    """Whether a row under a header is neither a footnote nor the title of a section."""
+    """Return whether a row under a header is neither a footnote nor the title of a section."""
     is_filled = len(row) > 1 and row[0] and row[1]
     if is_filled and (row[0][0].isdigit() or (row[1][0].isdigit() and not is_footnote(row[0]))):
         return True
@@ -216,7 +237,7 @@ def _text(lines: list[Row]) -> str:
 
 
 def as_table(grid: Grid, block: Block, notes: Notes, number: int = 0) -> Table:
-    """The block's columns with their uses, and without the rows that are damaged."""
+    """Return the block's columns with their uses, and without the rows that are damaged."""
     rows, width = [grid.rows[position] for position in block.positions], len(block.headings)
     # R writes each row's number before it, with no heading above.
     if rows[1:] and all(len(r) == width + 1 and r[0] == str(n) for n, r in enumerate(rows, 1)):
@@ -240,10 +261,11 @@ def as_table(grid: Grid, block: Block, notes: Notes, number: int = 0) -> Table:
         looks_like_people=may_be_people([(column.name, column.cells) for column in columns]),
     )
     faults = [
-        (np.flatnonzero(np.isin(numbers, own)), *fault) for fault, own in grid.damaged.items()
+        (np.flatnonzero(np.isin(numbers, damaged)), *fault)
+        for fault, damaged in grid.damaged.items()
     ]
     sound = np.ones(len(rows), dtype=bool)
-    for positions, cause, remedy in (*faults, *_slipped(grid, rows, width, notes)):
+    for positions, cause, remedy in (*faults, *_misaligned_rows(grid, rows, width, notes)):
         if too_many(len(positions), len(rows)):
             raise RefusalError(table.place(positions[0]), cause, remedy)
         if sound[positions].any():
@@ -253,10 +275,10 @@ def as_table(grid: Grid, block: Block, notes: Notes, number: int = 0) -> Table:
     return table.without(~sound, Fate.UNREADABLE)
 
 
-def _slipped(
+def _misaligned_rows(
     grid: Grid, rows: list[Row], width: int, notes: Notes
 ) -> list[tuple[np.ndarray, str, str]]:
-    """The rows whose cells have slipped under the wrong headings, with the cause and remedy."""
+    """Return the rows whose cells are under the wrong headings, with the cause and remedy."""
     lengths = Counter(map(len, rows))
     usual = lengths.most_common(1)[0][0]
     if set(lengths) == {width} or not grid.delimiter:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells import dates
-from denguecast.ingest.cells.arrays import for_each, groups, row_codes
+from denguecast.ingest.cells.arrays import groups, map_cells, row_codes
 from denguecast.ingest.cells.calendar import (
     DAY,
     WEEK,
@@ -46,7 +46,7 @@ def with_dates(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
         end[ranged] -= DAY * shared_last_days(start[ranged], end[ranged], readings["site"][ranged])
     surplus = np.array([text in calendar.surplus_weeks for text in texts])[codes]
     holds = surplus & (np.isin(readings["quantity"], ("cases", "rainfall", "deaths")))
-    holds[holds] = for_each(readings["text"][holds], is_above_zero, bool)
+    holds[holds] = map_cells(readings["text"][holds], is_above_zero, bool)
     if holds.any():
         text = phrase(
             "that year has no week 53 in this system, so it was added to the week "
@@ -59,21 +59,28 @@ def with_dates(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
 
 
 def with_periods(readings: Readings, recipe: Recipe) -> Readings:
-    """With each bare date widened to its period.
+    """Widen each bare date to its period.
 
     A value without a usable date is left out, and spans the rows on each side of it, so that
     --from and --until can tell whether it matters.
     """
     start, end = readings["start"].copy(), readings["end"].copy()
     undated = (start == OPEN) & (end == OPEN)
-    for quantity, own in bare_dates(readings).items():
+    for quantity, positions in bare_dates(readings).items():
         period = recipe.period.get("cases" if quantity == "deaths" else quantity, "varies")
-        start[own], end[own] = widened(readings, own, period, recipe.date_is == "last_day")
-        for change in recipe.period_changes if quantity in ("cases", "deaths") else ():
+        start[positions], end[positions] = widened(
+            readings, positions, period, recipe.date_is == "last_day"
+        )
+        if quantity not in ("cases", "deaths"):
+            continue
+        for change in recipe.period_changes:
             first, last = (
                 np.datetime64(d, "m").astype(int) for d in (change.from_, change.until or "9999")
             )
-            rows = own[(readings["start"][own] >= first) & (readings["start"][own] < last + DAY)]
+            rows = positions[
+                (readings["start"][positions] >= first)
+                & (readings["start"][positions] < last + DAY)
+            ]
             start[rows] = readings["start"][rows] // DAY * DAY - 6 * DAY * (
                 change.date_is == "last_day"
             )
@@ -101,34 +108,34 @@ def with_periods(readings: Readings, recipe: Recipe) -> Readings:
 
 
 def bare_dates(readings: Readings) -> dict[str, np.ndarray]:
-    """By quantity, the positions of the readings that have one day for their date."""
+    """Return, by quantity, the positions of the readings that have one day for their date."""
     bare = (readings["start"] == OPEN) != (readings["end"] == OPEN)
     return groups(readings["quantity"], np.flatnonzero(bare))
 
 
 def widened(
-    readings: Readings, own: np.ndarray, period: Period, are_last_days: bool
+    readings: Readings, positions: np.ndarray, period: Period, are_last_days: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The start and end of those readings, whose bare dates each stand for such a period."""
-    closes = readings["start"][own] == OPEN
-    moments = np.where(closes, readings["end"][own], readings["start"][own] + DAY) - DAY
+    """Return the start and end of those readings, whose bare dates stand for such a period."""
+    closes = readings["start"][positions] == OPEN
+    moments = np.where(closes, readings["end"][positions], readings["start"][positions] + DAY) - DAY
     start, end = moments // DAY * DAY, moments // DAY * DAY + DAY
     if period == "day":
         return start, end
     # Blank days between weekly or monthly totals are no periods of their own.
     is_a_grid = period != "varies" and np.median(np.diff(np.unique(start), append=0)) <= DAY
-    counts = ~for_each(readings["text"][own], is_missing, bool) if is_a_grid else np.True_
+    counts = ~map_cells(readings["text"][positions], is_missing, bool) if is_a_grid else np.True_
     for are_ends in (False, True):
         side = np.flatnonzero(counts & ((closes | are_last_days) == are_ends))
         everyone = np.unique(moments[side])
-        known: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
-        for rows in groups(readings["site"][own], side).values():
+        bounds_cache: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+        for rows in groups(readings["site"][positions], side).values():
             series = np.unique(moments[rows])
             series = everyone if len(series) < _FEWEST_FOR_A_PACE else series
-            if series.tobytes() not in known:
-                known[series.tobytes()] = periods_of(series, period, are_ends)
+            if series.tobytes() not in bounds_cache:
+                bounds_cache[series.tobytes()] = periods_of(series, period, are_ends)
             index = np.searchsorted(series, moments[rows])
-            start[rows], end[rows] = (bounds[index] for bounds in known[series.tobytes()])
+            start[rows], end[rows] = (bounds[index] for bounds in bounds_cache[series.tobytes()])
     return start, end
 
 

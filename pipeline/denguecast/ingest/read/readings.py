@@ -12,8 +12,8 @@ import pandas as pd
 from denguecast.core.names import tidy
 from denguecast.core.notes import phrase
 from denguecast.ingest import limits
-from denguecast.ingest.cells.arrays import filled_down, for_each, groups, repeated, row_codes
-from denguecast.ingest.cells.vocabulary import has
+from denguecast.ingest.cells.arrays import filled_down, groups, map_cells, repeated, row_codes
+from denguecast.ingest.cells.vocabulary import has_word
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed, quoted, word
 from denguecast.ingest.privacy import is_shared
@@ -22,7 +22,7 @@ from denguecast.ingest.read.places import Places, places_of
 from denguecast.ingest.read.rows import long_table
 from denguecast.ingest.read.table import Column, Table, no_use
 from denguecast.ingest.read.timing import as_week, dates_of
-from denguecast.ingest.recipe import EVERY, MEASURES, PART_ROLES, QUANTITIES, Recipe, Use
+from denguecast.ingest.recipe import EVERY, MEASURES, PART_ROLES, QUANTITIES, ColumnSpec, Recipe
 from denguecast.ingest.refusals import MEND_THE_RECIPE, NotDataError, RefusalError, too_many
 
 Field = tuple[Column, np.ndarray]
@@ -81,13 +81,13 @@ class Readings:
         return np.asarray(values[offsets[self["source"]] + self["position"]])
 
     def assign(self, **columns: np.ndarray) -> "Readings":
-        own = {
+        series = {
             name: pd.Series(cells, self.rows.index, cells.dtype) for name, cells in columns.items()
         }
-        return replace(self, rows=self.rows.assign(**own))
+        return replace(self, rows=self.rows.assign(**series))
 
     def leaving_out(self, mask: np.ndarray, fate: Fate) -> "Readings":
-        """The same readings, with those marked for the ledger as not to be used."""
+        """Mark these readings as not to be used, with their fate for the ledger."""
         return (
             self.assign(left_out=np.where(mask, fate.value, self["left_out"]))
             if mask.any()
@@ -102,11 +102,11 @@ class Readings:
         return self.sources[row["source"]].table
 
     def place(self, row: "pd.Series") -> str:
-        """File, sheet and row of one reading."""
+        """Return the file, sheet and row of one reading."""
         return self.table_of(row).place(row["position"])
 
     def rows_named(self, rows: pd.DataFrame) -> str:
-        """Sheet and rows of some readings, to begin a note with."""
+        """Return the sheet and rows of some readings, to begin a note with."""
         table = self.table_of(rows.iloc[0])
         here = np.array([source.table is table for source in self.sources])[rows["source"]]
         named = table.rows_named(rows["position"].to_numpy()[here])
@@ -119,37 +119,41 @@ class Readings:
             table = self.sources[cast(int, source)].table
             numbers.setdefault(table.sheet, set()).update(table.row_numbers[positions].tolist())
         return [
-            ({"sheet": sheet} if sheet else {}) | {"rows": sorted(each)}
-            for sheet, each in numbers.items()
+            ({"sheet": sheet} if sheet else {}) | {"rows": sorted(row_numbers)}
+            for sheet, row_numbers in numbers.items()
         ]
 
     def quote(self, row: "pd.Series", text: str, instead: str) -> str:
-        """A cell of that reading's row for a message, unless the row may be a person's."""
+        """Quote a cell of that reading's row for a message, unless the row may be a person's."""
         return instead if self.table_of(row).is_private else quoted(text)
 
 
-def gather(tables: list[Table], recipe: Recipe, wanted: tuple[str, ...], notes: Notes) -> Readings:
-    """Read the `wanted` quantities, the first of which is what the file was offered as."""
-    found, tables = [], [long_table(table, recipe, notes) for table in tables]
+def gather(
+    tables: list[Table], recipe: Recipe, quantities: tuple[str, ...], notes: Notes
+) -> Readings:
+    """Read the `quantities` quantities, the first of which is what the file was offered as."""
+    parts_read, tables = [], [long_table(table, recipe, notes) for table in tables]
     for table in filter(len, tables):
-        found += _readings_of(table, recipe, wanted, notes)
-    if not found:
-        problem = phrase("no {quantity} found", quantity=word(wanted[0]))
+        parts_read += _readings_of(table, recipe, quantities, notes)
+    if not parts_read:
+        problem = phrase("no {quantity} found", quantity=word(quantities[0]))
         raise NotDataError(tables[0].file, problem, MEND_THE_RECIPE)
-    frames = [frame.assign(source=index) for index, (_, frame) in enumerate(found)]
-    return Readings(pd.concat(frames, ignore_index=True), [source for source, _ in found], tables)
+    frames = [frame.assign(source=index) for index, (_, frame) in enumerate(parts_read)]
+    return Readings(
+        pd.concat(frames, ignore_index=True), [source for source, _ in parts_read], tables
+    )
 
 
 def stacked_fields(table: Table) -> list[Field]:
-    """For each variable, its part of each column of values."""
+    """Return each stacked variable's part of each column of values."""
     names, stacked = repeated("", len(table)), table.with_role("value")
     if table.layout.variables_from_titles:
-        names = for_each(
+        names = map_cells(
             table.sections, lambda t: re.sub(r"\s*\b\d{4}\b", "", t.rpartition("\n")[2])
         )
     for column in table.with_role("variable"):
         names = names + " " + column.cells
-    rows_of = groups(for_each(names, tidy))
+    rows_of = groups(map_cells(names, tidy))
     limits.COLUMNS.check(len(rows_of) * len(stacked), table.place())
     fields = []
     for name, positions in rows_of.items():
@@ -161,7 +165,7 @@ def stacked_fields(table: Table) -> list[Field]:
     return fields
 
 
-def fields_of(table: Table, wanted: tuple[str, ...], notes: Notes) -> list[Field]:
+def measured_fields(table: Table, quantities: tuple[str, ...], notes: Notes) -> list[Field]:
     """Return what a long table measures. Each row of a list of patients is one case."""
     everywhere = np.arange(len(table))
     fields = [
@@ -170,20 +174,20 @@ def fields_of(table: Table, wanted: tuple[str, ...], notes: Notes) -> list[Field
     ]
     if table.of_patients and not table.with_role("cases"):
         fields.append(
-            (Column("rows", (), repeated("1", len(table)), Use(role="cases")), everywhere)
+            (Column("rows", (), repeated("1", len(table)), ColumnSpec(role="cases")), everywhere)
         )
     fields += stacked_fields(table) if table.with_role("value") else []
     if new := [column.key for column, _ in fields if not column.role]:
         notes.warn(phrase("the recipe does not list {names}; left out.", names=listed(new)))
-    return [(column, rows) for column, rows in fields if column.role in wanted]
+    return [(column, rows) for column, rows in fields if column.role in quantities]
 
 
 def _readings_of(
-    table: Table, recipe: Recipe, wanted: tuple[str, ...], notes: Notes
+    table: Table, recipe: Recipe, quantities: tuple[str, ...], notes: Notes
 ) -> list[tuple[Source, pd.DataFrame]]:
     when, reported = dates_of(table, recipe)
-    if any(has(column.name, "by_week") for column in table.with_role("reported")):
-        reported = for_each(reported, as_week)
+    if any(has_word(column.name, "by_week") for column in table.with_role("reported")):
+        reported = map_cells(reported, as_week)
     if table.of_patients and (dated := table.with_role("date")):
         first = min(dated, key=lambda column: column.use.rank)
         if table.with_role("date", "reported")[1:] and (others := (when != first.cells).sum()):
@@ -199,39 +203,43 @@ def _readings_of(
     if table.with_role("site", "label") and (unplaced := (places.site == "") & (when != "")).any():
         places = _with_nearest_site(table, places, np.flatnonzero(unplaced), notes)
         left_out = np.where(unplaced, Fate.NO_SITE.value, left_out)
-    for column in [] if table.of_patients else table.with_role(*PART_ROLES):
-        parts = column.cells if parts is nothing else parts + ", " + column.cells
+    if not table.of_patients:
+        for column in table.with_role(*PART_ROLES):
+            parts = column.cells if parts is nothing else parts + ", " + column.cells
     definition = next((column.cells for column in table.with_role("definition")), nothing)
     if table.is_private and definition is not nothing:
         definition = np.where(is_shared(definition), definition, "")
     age = next((column.cells for column in table.with_role("age")), nothing)
     texts = places._asdict() | {"origin": _origins(table), "definition": definition, "age": age}
     texts |= {"when": when, "reported": reported, "left_out": left_out, "part": parts}
-    fields, found = fields_of(table, wanted, notes), []
+    fields, parts_read = measured_fields(table, quantities, notes), []
     alike = Counter((column.role, column.use.site) for column, _ in fields)
     for column, rows in fields:
-        own = {name: cells[rows] for name, cells in texts.items()}
-        own["text"], own["quantity"] = column.cells, repeated(column.role, len(rows))
+        cells_by_name = {name: cells[rows] for name, cells in texts.items()}
+        cells_by_name["text"], cells_by_name["quantity"] = (
+            column.cells,
+            repeated(column.role, len(rows)),
+        )
         if column.use.site:
-            own["site"] = own["label"] = repeated(column.use.site, len(rows))
+            cells_by_name["site"] = cells_by_name["label"] = repeated(column.use.site, len(rows))
         if column.use.age:
-            own["age"] = repeated(column.use.age, len(rows))
+            cells_by_name["age"] = repeated(column.use.age, len(rows))
         if column.role in ("rainfall", "temperature"):  # The weather is the same for every age.
-            own["part"] = nothing[rows]
+            cells_by_name["part"] = nothing[rows]
         if alike[column.role, column.use.site] > 1:
-            own["part"] = _after(column.key, own["part"])
+            cells_by_name["part"] = _after(column.key, cells_by_name["part"])
         adds = table.of_patients and column.role == "cases"
-        frame = pd.DataFrame(own, dtype=object).assign(adds=adds, position=rows)
-        found.append((Source(table, column), frame))
-    return found
+        frame = pd.DataFrame(cells_by_name, dtype=object).assign(adds=adds, position=rows)
+        parts_read.append((Source(table, column), frame))
+    return parts_read
 
 
 def _after(name: str, parts: np.ndarray) -> np.ndarray:
-    return for_each(parts, lambda part: f"{name}, {part}" if part else name)
+    return map_cells(parts, lambda part: f"{name}, {part}" if part else name)
 
 
 def _with_nearest_site(table: Table, places: Places, rows: np.ndarray, notes: Notes) -> Places:
-    """Rows that name no site are left out, in the ledger of a site beside them."""
+    """Give rows that name no site the nearest one, in whose ledger they are left out."""
     if too_many(len(rows), len(table)):
         raise RefusalError(
             table.place(rows[0]), phrase("the row names no site"), phrase("fill it in")
@@ -243,8 +251,8 @@ def _with_nearest_site(table: Table, places: Places, rows: np.ndarray, notes: No
 
 
 def _origins(table: Table) -> np.ndarray:
-    """The words, other than years, of the line above each row's section, or else of its sheet."""
-    lines = for_each(table.sections, last_words)
+    """Return the words, without years, of the line above each row's section, or of its sheet."""
+    lines = map_cells(table.sections, last_words)
     lines = filled_down(lines, lines == "")
     if len(set(lines)) > 1 or not table.sheet:
         return lines

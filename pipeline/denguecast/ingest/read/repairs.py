@@ -1,4 +1,4 @@
-"""Obeying the recipe's entries that correct dates and leave out rows."""
+"""Apply the recipe's entries that correct dates and leave out rows."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -31,10 +31,10 @@ def with_dates_corrected(readings: Readings, recipe: Recipe, notes: Notes) -> Re
 
 
 def without_listed_rows(
-    readings: Readings, recipe: Recipe, asked: Sequence[str], notes: Notes
+    readings: Readings, recipe: Recipe, requested: Sequence[str], notes: Notes
 ) -> Readings:
-    """Apply `leave_out_rows`, but keep a place that is a total if it is among the sites `asked`."""
-    for entry in (each for each in recipe.leave_out_rows or () if not each.is_total_row):
+    """Apply `leave_out_rows`, but keep a place that is a total if it is `requested`."""
+    for entry in (item for item in recipe.leave_out_rows or () if not item.is_total_row):
         if not (marked := _meeting(entry, readings)).any():
             notes.info("an entry of leave_out_rows matches no row.")
         elif entry.why == "stray_date":
@@ -43,7 +43,7 @@ def without_listed_rows(
             readings = readings.leaving_out(marked, Fate.STRAY_DATE)
         elif entry.why == "unwanted":
             readings = readings.without(marked, Fate.NOT_SELECTED)
-        elif not (entry.place and _is_asked_for(readings, marked, asked)):
+        elif not (entry.place and _is_asked_for(readings, marked, requested)):
             place = f"{quoted(entry.place)} adds up the other places; --site gives it alone."
             notes.info(place if entry.place and not is_total(entry.place) else TOTALS_LEFT_OUT)
             readings = readings.without(marked, Fate.TOTALS)
@@ -59,6 +59,6 @@ def _meeting(entry: LeftOutRows, readings: Readings) -> np.ndarray:
     return marked
 
 
-def _is_asked_for(readings: Readings, marked: np.ndarray, asked: Sequence[str]) -> bool:
+def _is_asked_for(readings: Readings, marked: np.ndarray, requested: Sequence[str]) -> bool:
     site, label = (readings[name][marked.argmax()] for name in ("site", "label"))
-    return any(sites_named(name, {site: label}) for name in asked)
+    return any(sites_named(name, {site: label}) for name in requested)

@@ -10,10 +10,10 @@ import pandas as pd
 from denguecast.core.names import same_name, tidy
 from denguecast.core.notes import phrase
 from denguecast.ingest import limits, remedies
-from denguecast.ingest.cells.arrays import distinct, filled_down, for_each, row_codes
+from denguecast.ingest.cells.arrays import distinct, filled_down, map_cells, row_codes
 from denguecast.ingest.cells.headings import dates_in, rest_of
 from denguecast.ingest.cells.numbers import FAILED_CHECK, is_missing
-from denguecast.ingest.cells.vocabulary import has, is_just
+from denguecast.ingest.cells.vocabulary import has_word, is_just
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, listed, quoted, word
 from denguecast.ingest.read.table import Column, Table, names_in
@@ -21,9 +21,9 @@ from denguecast.ingest.recipe import (
     EVERY,
     PART_ROLES,
     QUANTITIES,
+    ColumnSpec,
     LeftOutRows,
     Recipe,
-    Use,
 )
 from denguecast.ingest.refusals import NotDataError, RefusalError, hints
 
@@ -60,7 +60,7 @@ def rows_meeting(entries: Iterable[LeftOutRows], table: Table) -> np.ndarray:
         meets = rows_numbered(table, entry.sheet, entry.rows)
         for heading, text in entry.where.items():
             column = table.called(heading)
-            meets &= for_each(column.cells, tidy) == tidy(text) if column else False
+            meets &= map_cells(column.cells, tidy) == tidy(text) if column else False
         marked |= meets
     return marked
 
@@ -77,18 +77,18 @@ def without_earlier_versions(table: Table) -> Table:
     if not keys:
         return table
     earlier = pd.Series(row_codes(*keys)).duplicated(keep="last").to_numpy()
-    earlier = earlier & ~for_each(keys[0], is_missing, bool)
+    earlier = earlier & ~map_cells(keys[0], is_missing, bool)
     return table.without(earlier, Fate.REPEATED)
 
 
 def failed_checks(flags: Column) -> np.ndarray:
     if flags.name.lower().startswith("m") and "attrib" not in flags.name.lower():
         return np.asarray(flags.cells == "P")
-    return for_each(flags.cells, _FAILED.fullmatch, bool)
+    return map_cells(flags.cells, _FAILED.fullmatch, bool)
 
 
 def with_failures_marked(table: Table) -> Table:
-    """Each value that its publisher has flagged is marked, so that it reads as no number."""
+    """Mark each value that its publisher has flagged, so that it reads as no number."""
     for flags in table.with_role("flag"):
         if column := table.called(flags.use.of):
             cells = np.where(failed_checks(flags), column.cells + FAILED_CHECK, column.cells)
@@ -97,7 +97,7 @@ def with_failures_marked(table: Table) -> Table:
 
 
 def filled(table: Table) -> Table:
-    """With merged cells carried down. A place is not carried past the start of a wider one."""
+    """Carry merged cells down. A place is not carried past the start of a wider one."""
     places = table.with_role("site")
     for column in (c for c in table.columns if c.key in table.layout.filled_down):
         blank = column.cells == ""
@@ -108,22 +108,24 @@ def filled(table: Table) -> Table:
 
 
 def selected(table: Table, notes: Notes) -> Table:
-    """The rows that `keep` and `leave_out` allow."""
+    """Return the rows that `keep` and `leave_out` allow."""
     keep, leave_out = table.layout.keep, table.layout.leave_out
     for key in dict.fromkeys([*leave_out, *keep]):
         column = table.column(key)
         present = list(pd.unique(column.cells))
-        unwanted = {v for v in present if any(same_name(v, own) for own in leave_out.get(key, ()))}
-        wanted = set(present) - unwanted
+        unwanted = {
+            v for v in present if any(same_name(v, excluded) for excluded in leave_out.get(key, ()))
+        }
+        kept = set(present) - unwanted
         if key in keep:
-            wanted = {
+            kept = {
                 value for setting in keep[key] for value in names_in(setting, present)
             } - unwanted
-            if not wanted:
+            if not kept:
                 raise _no_such_rows(table, column, " + ".join(keep[key]))
-        table = table.without(~for_each(column.cells, wanted.__contains__, bool), Fate.NOT_SELECTED)
+        table = table.without(~map_cells(column.cells, kept.__contains__, bool), Fate.NOT_SELECTED)
         table = replace(table, selected=True)
-        if column.role == "disease" and len(wanted) < len(present):
+        if column.role == "disease" and len(kept) < len(present):
             choice = remedies.choose_diagnoses(table.number, key, table.printable(column))
             notes.info(f"only some values of {quoted(key)} count.", [choice])
     for column in (c for c in table.with_role("disease")[:1] if c.key not in keep):
@@ -133,35 +135,37 @@ def selected(table: Table, notes: Notes) -> Table:
 
 def _only_dengue(table: Table, column: Column, notes: Notes) -> Table:
     def is_dengue(name: str) -> bool:
-        return has(name, "dengue") and not has(name, "not_a_case", "not_a_count")
+        return has_word(name, "dengue") and not has_word(name, "not_a_case", "not_a_count")
 
-    dengue = for_each(column.cells, is_dengue, bool)
+    dengue = map_cells(column.cells, is_dengue, bool)
     if dengue.any() and not dengue.all():
         choice = remedies.choose_diagnoses(table.number, column.key, table.printable(column))
         notes.info(f"rows whose {quoted(column.name)} is not dengue were left out.", [choice])
         return replace(table.without(~dengue, Fate.NOT_SELECTED), selected=True)
-    if not dengue.any() and any(has(cell, "other_disease") for cell in column.sample):
-        shown = table.printable(column)
-        names = listed(shown) or phrase("diseases")
+    if not dengue.any() and any(has_word(cell, "other_disease") for cell in column.sample):
+        printable = table.printable(column)
+        names = listed(printable) or phrase("diseases")
         problem = phrase(
             "{column} holds {names} but not dengue", column=quoted(column.name), names=names
         )
-        offered = hints(phrase("read them anyway with"), "select", shown, column.key)
+        offered = hints(phrase("read them anyway with"), "select", printable, column.key)
         raise NotDataError(table.place(), problem, phrase("give a table of dengue"), offered)
     return table
 
 
 def is_about_each_person(column: Column, table: Table) -> bool:
-    """Whether a column holds names, addresses or the like, by its heading and its variety."""
+    """Return whether a column holds names or the like, by its heading and its variety."""
     variety = distinct(column.cells)
     if table.of_patients and column.role in ("site", "label") and 2 * variety > len(table) > 100:
         return True
     is_serial = table.of_patients and is_just(column.name, "serial")
-    return (has(column.name, "identifying") or is_serial) and variety > max(0.3 * len(table), 1)
+    return (has_word(column.name, "identifying") or is_serial) and variety > max(
+        0.3 * len(table), 1
+    )
 
 
 def refuse_personal_columns(table: Table) -> None:
-    """Names and addresses are never read, whatever an option or a recipe says."""
+    """Refuse to read names and addresses, whatever an option or a recipe says."""
     for column in table.with_role("site", "label", *["cases"] * table.of_patients):
         if is_about_each_person(column, table):
             problem = phrase(
@@ -172,15 +176,19 @@ def refuse_personal_columns(table: Table) -> None:
 
 
 def _no_such_rows(table: Table, column: Column, setting: str) -> NotDataError:
-    shown = [value for value in table.printable(column) if value]
-    asked = quoted(setting) if shown else phrase("that value")
-    problem = phrase("no row has {asked} under {column}", asked=asked, column=quoted(column.name))
-    remedy = phrase("--select can take {names}", names=listed(shown))
-    return NotDataError(table.place(), problem, remedy if shown else phrase("check its spelling"))
+    printable = [value for value in table.printable(column) if value]
+    requested = quoted(setting) if printable else phrase("that value")
+    problem = phrase(
+        "no row has {asked} under {column}", asked=requested, column=quoted(column.name)
+    )
+    remedy = phrase("--select can take {names}", names=listed(printable))
+    return NotDataError(
+        table.place(), problem, remedy if printable else phrase("check its spelling")
+    )
 
 
 def unpivoted(table: Table) -> Table:
-    """The same table with one column of values, or unchanged if no dates stand in its header."""
+    """Return the table with one column of values, if dates stand in its header."""
     roles = table.layout.across
     across = {c: times for c in table.columns if not c.role and (times := dates_in(c.path, roles))}
     if not across:
@@ -188,12 +196,14 @@ def unpivoted(table: Table) -> Table:
     limits.CELLS.check(len(table) * len(across) * 4, table.place())
 
     def tiled(role: str, texts: list[str]) -> Column:
-        return Column(role, (role,), np.tile(np.array(texts, object), len(table)), Use(role=role))
+        return Column(
+            role, (role,), np.tile(np.array(texts, object), len(table)), ColumnSpec(role=role)
+        )
 
     added = [tiled(role, [times[role] for times in across.values()]) for role in roles]
     added.append(tiled("variable", [rest_of(column.path) for column in across]))
     values = np.column_stack([column.cells for column in across]).ravel()
-    added.append(Column(EVERY, (), values, Use(role="value")))
+    added.append(Column(EVERY, (), values, ColumnSpec(role="value")))
     # Beside dates across, only the population can be a value of the row's own.
     kept = (
         c

@@ -1,4 +1,4 @@
-"""New cases out of running totals that start again each January."""
+"""Turn running totals, which start again each January, into new cases."""
 
 from collections.abc import Mapping
 
@@ -19,13 +19,13 @@ _LARGEST_REVISION = 0.2  # After a deeper fall, the total itself is in doubt.
 def new_cases(
     files: Mapping[int, Readings], totals: Periods, notes: Notes
 ) -> tuple[Periods, dict[str, float]]:
-    """The periods whose new cases are known, and what the years' last totals hold beyond them."""
+    """Return the periods whose new cases are known, and the other cases by their fate."""
     start, end, values = totals.start, totals.end, totals.values
     new_year = start_of_year((start + end) // 2)
     opens_year = start - new_year < np.minimum(end - start, 4 * DAY)
     same_year = np.insert(new_year[1:] == new_year[:-1], 0, False)
     rises = np.where(same_year, np.diff(values, prepend=0), values)
-    known = (opens_year & ~same_year) | np.insert(start[1:] == end[:-1], 0, False)
+    has_previous = (opens_year & ~same_year) | np.insert(start[1:] == end[:-1], 0, False)
     falls = rises < 0
     if falls.any():
         readings = files[totals.files[falls][0]]
@@ -56,6 +56,6 @@ def new_cases(
     ]
     lost: dict[str, float] = {
         Fate.TAKEN_BACK: rises[doubtful].sum(),
-        Fate.UNPLACED: rises[~known & ~doubtful].sum(),
+        Fate.UNPLACED: rises[~has_previous & ~doubtful].sum(),
     }
-    return totals._replace(values=rises).take(known & ~doubtful), lost
+    return totals._replace(values=rises).take(has_previous & ~doubtful), lost

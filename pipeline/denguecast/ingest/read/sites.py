@@ -7,7 +7,7 @@ import pandas as pd
 
 from denguecast.core.notes import first_few, phrase
 from denguecast.ingest import limits
-from denguecast.ingest.cells.arrays import distinct, for_each
+from denguecast.ingest.cells.arrays import distinct, map_cells
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.messages import Notes, quoted
 from denguecast.ingest.privacy import FEWEST_ROWS
@@ -26,7 +26,9 @@ def with_sites(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
         )
         readings = readings.without(skipped, Fate.NOT_SELECTED)
     if recipe.sites_from_titles:
-        titles = for_each(readings["origin"], lambda text: after(recipe.title_prefix, text))
+        titles = map_cells(
+            readings["origin"], lambda text: site_in_title(recipe.title_prefix, text)
+        )
         readings = _renamed(readings, readings["site"] == SHARED, titles, titles)
     if recipe.rename_places:
         readings = _with_new_names(readings, recipe.rename_places, notes)
@@ -38,7 +40,7 @@ def with_sites(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
     return readings
 
 
-def after(prefix: str, title: str) -> str:
+def site_in_title(prefix: str, title: str) -> str:
     """Return the name of the site that a title gives."""
     return title.removeprefix(prefix).lstrip("-:, ")
 
@@ -48,21 +50,21 @@ def _with_new_names(readings: Readings, names: dict[str, str], notes: Notes) -> 
     firsts = readings.rows.drop_duplicates("site")
     labels = dict(zip(firsts["site"], firsts["label"], strict=True))
     pairs = [(old, new) for old, new in names.items() if old != new and old in labels]
-    if said := [f"{quoted(old)} as {quoted(new)}" for old, new in pairs if new]:
-        notes.info(f"these names were read as one place: {first_few(said)}.")
+    if renamed := [f"{quoted(old)} as {quoted(new)}" for old, new in pairs if new]:
+        notes.info(f"these names were read as one place: {first_few(renamed)}.")
     if unused := [quoted(old) for old in names if old not in labels]:
         notes.info(f"rename_places names {first_few(unused)}, which no row has.")
-    new_sites = for_each(sites, lambda site: names.get(site, site))
-    new_labels = for_each(new_sites, lambda site: labels.get(site, site))
+    new_sites = map_cells(sites, lambda site: names.get(site, site))
+    new_labels = map_cells(new_sites, lambda site: labels.get(site, site))
     return _renamed(readings, new_sites != sites, new_sites, new_labels)
 
 
 def _renamed(
-    readings: Readings, which: np.ndarray, site: np.ndarray | str, label: np.ndarray | str
+    readings: Readings, mask: np.ndarray, site: np.ndarray | str, label: np.ndarray | str
 ) -> Readings:
     return readings.assign(
-        site=np.where(which, site, readings["site"]),
-        label=np.where(which, label, readings["label"]),
+        site=np.where(mask, site, readings["site"]),
+        label=np.where(mask, label, readings["label"]),
     )
 
 
@@ -87,7 +89,7 @@ def people_by_place(readings: Readings) -> pd.Series:
 
 def without_rare_places(readings: Readings, rare: Collection[str], notes: Notes) -> Readings:
     """Count the cases of the `rare` places under one unknown place."""
-    if not rare or not (pooled := for_each(readings["site"], rare.__contains__, bool)).any():
+    if not rare or not (pooled := map_cells(readings["site"], rare.__contains__, bool)).any():
         return readings
     counts = (readings["quantity"] == "cases") | (readings["quantity"] == "deaths")
     rows = readings.rows[pooled & (readings["quantity"] == "cases")]

@@ -10,7 +10,7 @@ _PARTS_OF_MONTH = ({0, 15}, {0, 10, 20}, {0, 5, 10, 15, 20, 25})
 
 
 def periods_of(dates: np.ndarray, period: Period, are_ends: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Start and exclusive end, in minutes, for ascending distinct dates of one series."""
+    """Return start and exclusive end, in minutes, for ascending distinct dates of one series."""
     if period == "varies" and len(dates) > 1 and np.median(np.diff(dates)) <= DAY / 2:
         return dates, _ends(dates, _usual_step(dates))
     days, back = np.unique(dates // DAY * DAY, return_inverse=True)
@@ -21,17 +21,17 @@ def periods_of(dates: np.ndarray, period: Period, are_ends: bool) -> tuple[np.nd
         spacing = int(np.gcd.reduce(np.diff(months)))
         if spacing and not spacing % 3 and (len(months) > 2 or spacing == 12):  # Quarters or years.
             end = start_of(months + spacing)
-    if len(own := days[~monthly]):
-        step = LENGTHS.get(period) or _usual_step(own)
+    if len(finer := days[~monthly]):
+        step = LENGTHS.get(period) or _usual_step(finer)
         if are_ends:
-            start[~monthly], end[~monthly] = -_ends(-(own + DAY)[::-1], step)[::-1], own + DAY
+            start[~monthly], end[~monthly] = -_ends(-(finer + DAY)[::-1], step)[::-1], finer + DAY
         else:
-            start[~monthly], end[~monthly] = own, _ends_of_days(own, step)
+            start[~monthly], end[~monthly] = finer, _ends_of_days(finer, step)
     return start[back], end[back]
 
 
 def _stand_for_months(days: np.ndarray, months: np.ndarray) -> np.ndarray:
-    """Dates alone in their month: all of them, or a monthly stretch of a finer series."""
+    """Mark the dates that stand for a month: all, or a monthly stretch of a finer series."""
     alone = np.bincount(months - months[0])[months - months[0]] == 1
     on_edge = (days == start_of(months)) | (days + DAY == start_of(months + 1))
     steps = np.diff(days)
@@ -49,9 +49,10 @@ def _usual_step(dates: np.ndarray) -> int:
         return DAY
     if (steps % WEEK == 0).all():
         return int(np.gcd.reduce(steps))
-    for step in (2 * WEEK, WEEK) if len(steps) > 3 else ():  # Counted again from each 1 January.
-        if not ((dates - start_of_year(dates)) % step).any() and (steps == step).any():
-            return step
+    if len(steps) > 3:  # Counted again from 1 January.
+        for step in (2 * WEEK, WEEK):
+            if not ((dates - start_of_year(dates)) % step).any() and (steps == step).any():
+                return step
     lengths, counts = np.unique(steps, return_counts=True)
     step = int(lengths[counts.argmax()])
     # Days that come at no steady pace are single days with gaps between them.
@@ -60,14 +61,14 @@ def _usual_step(dates: np.ndarray) -> int:
 
 
 def _ends(starts: np.ndarray, step: int) -> np.ndarray:
-    """Each period runs to the next, unless that is so far off that one is missing between them."""
+    """End each period where the next starts, unless one is missing between them."""
     following = np.append(starts[1:], starts[-1] + step)
     slack = 3 * DAY if step >= WEEK else 0
     return np.where(following - starts <= step + slack, following, starts + step)
 
 
 def _ends_of_days(days: np.ndarray, step: int) -> np.ndarray:
-    """Fixed parts of a month end with it, and weeks counted from 1 January with the year."""
+    """End fixed parts of a month with the month, and weeks from 1 January with the year."""
     months = month_of(days)
     into_month = (days - start_of(months)) // DAY
     if len(days) > 3 and set(into_month.tolist()) in _PARTS_OF_MONTH:

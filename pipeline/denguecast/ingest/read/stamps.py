@@ -8,7 +8,7 @@ import numpy as np
 
 from denguecast.core.names import fold
 from denguecast.ingest.cells import dates
-from denguecast.ingest.cells.arrays import for_each
+from denguecast.ingest.cells.arrays import map_cells
 from denguecast.ingest.cells.calendar import DAY, System, days_of_week, minute_of
 from denguecast.ingest.cells.dates import Stamp
 from denguecast.ingest.recipe import Recipe
@@ -19,7 +19,7 @@ _FROM_1900_TO_1904 = datetime.timedelta(1462)
 
 
 def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
-    """Those of the texts that are dates, in order and with years of the common era."""
+    """Parse the texts that are dates, as (year, month, day) with years of the common era."""
     stamps = {}
     for text in texts:
         if not (stamp := text and dates.read_stamp(text)):
@@ -45,7 +45,7 @@ def stamps_of(texts: Iterable[str], recipe: Recipe) -> Stamps:
 
 
 def day_of(stamp: Stamp, closing: bool = False, weeks: System = "iso") -> datetime.date | None:
-    """With `closing`, a month stands for its last day, and so does a week of the system `weeks`."""
+    """Return a stamp's day. With `closing`, a month or a week stands for its last day."""
     year, *parts = stamp.numbers
     try:
         if not dates.FIRST_YEAR <= year <= dates.LAST_YEAR:
@@ -64,10 +64,10 @@ def day_of(stamp: Stamp, closing: bool = False, weeks: System = "iso") -> dateti
 
 
 def days_in(cells: np.ndarray, recipe: Recipe, closing: bool = False) -> np.ndarray:
-    """Days from 1970, and NaN for a cell that is no day."""
-    found = {
+    """Return days from 1970, and NaN for a cell that is no day."""
+    day_by_text = {
         text: day_of(s, closing, recipe.week_system or "iso")
         for text, s in stamps_of(set(cells), recipe).items()
     }
-    days = {text: minute_of(day) // DAY for text, day in found.items() if day}
-    return for_each(cells, lambda cell: days.get(cell, np.nan), float)
+    days = {text: minute_of(day) // DAY for text, day in day_by_text.items() if day}
+    return map_cells(cells, lambda cell: days.get(cell, np.nan), float)

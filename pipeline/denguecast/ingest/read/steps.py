@@ -41,22 +41,22 @@ class Reader:
     """
 
     def __init__(
-        self, grids: list[Grid], wanted: tuple[str, ...], options: ReadingOptions, by_age: bool
+        self, grids: list[Grid], quantities: tuple[str, ...], options: ReadingOptions, by_age: bool
     ) -> None:
         """Prepare to read.
 
         Args:
             grids: The file's cells.
-            wanted: The quantities to read, the first of which is what the file was offered as.
+            quantities: The quantities to read, the first of which is what the file was offered as.
             options: Which sites and months are asked for.
             by_age: Whether the rows are wanted by age and year, rather than by month.
         """
-        self.grids, self.wanted = grids, wanted
+        self.grids, self.quantities = grids, quantities
         self._done: list[_Done] = []
         self._steps = {
             "tables": _Step("sheet skip_sheets tables", find_tables),
             "rows": _Step(
-                f"{_WRITING} leave_out_rows", lambda t, recipe, n: gather(t, recipe, wanted, n)
+                f"{_WRITING} leave_out_rows", lambda t, recipe, n: gather(t, recipe, quantities, n)
             ),
             "sites": _Step("skip_titles sites_from_titles title_prefix rename_places", with_sites),
             "corrections": _Step("correct_dates", repairs.with_dates_corrected),
@@ -75,10 +75,8 @@ class Reader:
             "rain": _Step(
                 "rain_resets_at", lambda r, recipe, _: values.with_rain_since_the_last(r, recipe)
             ),
-            "units": _Step("rainfall_unit temperature_unit unit_changes", values.in_our_units),
-            "reports": _Step(
-                "reports", lambda r, recipe, _: values.with_reports_settled(r, recipe)
-            ),
+            "units": _Step("rainfall_unit temperature_unit unit_changes", values.convert_units),
+            "reports": _Step("reports", lambda r, recipe, _: values.resolve_reports(r, recipe)),
             # By age no year's total is needed, so an unknown group costs only itself.
             "sums": _Step(
                 "blank_as_zero",
@@ -106,15 +104,17 @@ class Reader:
         totals = [entry for entry in recipe.leave_out_rows or () if entry.is_total_row]
         for position, (name, step) in enumerate(self._steps.items()):
             # Or every other entry would have the rows gathered again.
-            seen = (
+            step_recipe = (
                 recipe.model_copy(update={"leave_out_rows": totals}) if name == "rows" else recipe
             )
             keys = set(step.keys.split())
-            given = seen.model_dump_json(include=keys)
-            if position == len(self._done) or self._done[position].recipe != given:
+            as_json = step_recipe.model_dump_json(include=keys)
+            if position == len(self._done) or self._done[position].recipe != as_json:
                 del self._done[position:]
                 notes = Notes(self.grids[0].file)
-                self._done.append(_Done(given, step.run(result, seen.frozen(keys), notes), notes))
+                self._done.append(
+                    _Done(as_json, step.run(result, step_recipe.frozen(keys), notes), notes)
+                )
             result = self._done[position].result
             if name == last:
                 return result

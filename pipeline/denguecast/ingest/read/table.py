@@ -10,18 +10,18 @@ import pandas as pd
 from denguecast.core.names import same_name, words
 from denguecast.core.notes import first_few, joined_by, phrase
 from denguecast.ingest.cells.numbers import is_missing, is_number
-from denguecast.ingest.cells.vocabulary import has, is_just, is_summary
+from denguecast.ingest.cells.vocabulary import has_word, is_just, is_summary
 from denguecast.ingest.ledger import Fate
 from denguecast.ingest.privacy import is_shared
-from denguecast.ingest.recipe import Layout, Use
+from denguecast.ingest.recipe import ColumnSpec, Layout
 
 _SAMPLE_CELLS = 40
 _MOST_CATEGORIES = 30
 
 
-def no_use() -> Use:
-    """That of a column which is not in the recipe, or not yet."""
-    return Use.model_construct(role="")
+def no_use() -> ColumnSpec:
+    """Return the spec of a column that is not in the recipe, or not yet."""
+    return ColumnSpec.model_construct(role="")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Column:
     """Its name in a recipe, which no other column of the table has."""
     path: tuple[str, ...]
     cells: np.ndarray
-    use: Use = field(default_factory=no_use)
+    use: ColumnSpec = field(default_factory=no_use)
 
     @property
     def name(self) -> str:
@@ -43,17 +43,17 @@ class Column:
         return self.use.role
 
     def is_called(self, name: str) -> bool:
-        """Whether a user would mean this column by `name`."""
-        return any(same_name(name, own) for own in (self.key, *self.path[-1:]))
+        """Return whether a user would mean this column by `name`."""
+        return any(same_name(name, heading) for heading in (self.key, *self.path[-1:]))
 
     @cached_property
     def sample(self) -> list[str]:
         """Some of the distinct cells that hold a value, taken from the top."""
         for cells in (self.cells[:2000], self.cells):
-            found = [cell for cell in pd.unique(cells)[:_SAMPLE_CELLS] if not is_missing(cell)]
-            if found:
+            values = [cell for cell in pd.unique(cells)[:_SAMPLE_CELLS] if not is_missing(cell)]
+            if values:
                 break
-        return found
+        return values
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -61,7 +61,7 @@ class Column:
         return 0 < len(self.sample) <= 2 * sum(map(is_number, self.sample))
 
     def mostly(self, test: Callable[[str], object]) -> bool:
-        """Whether at least half of the sample passes, totals' labels apart."""
+        """Return whether at least half of the sample passes, not counting totals' labels."""
         cells = [cell for cell in self.sample if not is_summary(cell)]
         return 0 < len(cells) <= 2 * sum(bool(test(cell)) for cell in cells)
 
@@ -105,12 +105,12 @@ class Table:
         return self if self.before is None else self.before
 
     def place(self, position: int | None = None) -> str:
-        """File, sheet and row, to begin an error with."""
+        """Return file, sheet and row, to begin an error with."""
         within = self._sheet_named() if position is None else [self.rows_named([position])]
         return joined_by(", ", [self.file, *within])
 
     def rows_named(self, positions: Sequence[int] | np.ndarray) -> str:
-        """Such as "sheet '2020', rows 5, 9", to begin a note with."""
+        """Name rows for the start of a note, as in "sheet '2020', rows 5, 9"."""
         numbers = [str(number) for number in pd.unique(self.row_numbers[np.asarray(positions)])]
         rows = phrase("rows {numbers}", numbers=first_few(numbers))
         rows = rows if numbers[1:] else phrase("row {number}", number=numbers[0])
@@ -126,7 +126,7 @@ class Table:
         return next(column for column in self.columns if column.key == key)
 
     def called(self, name: str) -> Column | None:
-        """The column that a user means by `name`, an exact match before a loose one."""
+        """Return the column that a user means by `name`, an exact match before a loose one."""
         exact = (column for column in self.columns if column.key == name)
         loose = (column for column in self.columns if column.is_called(name))
         return next(exact, None) or next(loose, None)
@@ -136,13 +136,13 @@ class Table:
         return replace(self, columns=tuple(columns))
 
     def printable(self, column: Column) -> list[str]:
-        """The distinct cells of a column that a message or a recipe may hold."""
-        if has(column.name, "identifying"):
+        """Return the distinct cells of a column that a message or a recipe may hold."""
+        if has_word(column.name, "identifying"):
             return []
         if not self.is_private:
             return list(pd.unique(column.cells))
         shared = list(pd.unique(column.cells[is_shared(column.cells)]))
-        is_personal = has(column.name, "trait") or is_just(column.name, "age", "serial")
+        is_personal = has_word(column.name, "trait") or is_just(column.name, "age", "serial")
         return [] if is_personal or len(shared) > _MOST_CATEGORIES else shared
 
     def without(self, rows: np.ndarray, fate: Fate) -> "Table":
@@ -153,7 +153,7 @@ class Table:
         return replace(self.take(~rows), set_aside=set_aside, before=self.whole)
 
     def take(self, rows: np.ndarray) -> "Table":
-        """The rows picked by a mask or by their positions."""
+        """Return the rows picked by a mask or by their positions."""
         if rows.dtype == bool and rows.all():
             return self
         return replace(
@@ -164,10 +164,10 @@ class Table:
         )
 
 
-def names_in(setting: str, known: Sequence[str]) -> list[str]:
-    """Which of `known` a setting such as 'DF + DHF' names; none unless all of them are there."""
+def names_in(setting: str, choices: Sequence[str]) -> list[str]:
+    """Return the `choices` that a setting such as 'DF + DHF' names; none unless all are there."""
     for parts in ([setting], setting.split(" + "), setting.split("+")):
-        found = [[own for own in known if same_name(part, own)] for part in parts]
-        if all(found):
-            return list(dict.fromkeys(name for names in found for name in names))
-    return [own for own in known if words(own) == words(setting) != ""]
+        matches = [[choice for choice in choices if same_name(part, choice)] for part in parts]
+        if all(matches):
+            return list(dict.fromkeys(name for names in matches for name in names))
+    return [choice for choice in choices if words(choice) == words(setting) != ""]

@@ -10,7 +10,7 @@ import pandas as pd
 from denguecast.core.names import fold
 from denguecast.core.notes import phrase
 from denguecast.ingest.cells import dates
-from denguecast.ingest.cells.arrays import filled_down, for_each, repeated, row_codes
+from denguecast.ingest.cells.arrays import filled_down, map_cells, repeated, row_codes
 from denguecast.ingest.messages import quoted
 from denguecast.ingest.read.stamps import days_in
 from denguecast.ingest.read.table import Table
@@ -27,7 +27,7 @@ _WEEK = re.compile(r"(\d{4})-?W(\d\d?)")
 
 
 def dates_of(table: Table, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's date, and that of its report or ""."""
+    """Return each row's date, and that of its report or ""."""
     reported = next((c.cells for c in table.with_role("reported")), repeated("", len(table)))
     if (
         table.of_patients
@@ -42,18 +42,21 @@ def dates_of(table: Table, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
         remedy = phrase("give a column the role date, or year and month or week")
         raise RefusalError(table.place(), phrase("the recipe finds no dates"), remedy)
     if "year" in parts and table.layout.unnamed_year == "next":
-        years = for_each(parts["year"], lambda cell: dates.read_year(cell) or 0, int)
+        years = map_cells(parts["year"], lambda cell: dates.read_year(cell) or 0, int)
         parts["year"] = np.where(years > 0, parts["year"], str(years.max() + 1))
-    for role in ("month", "week") if table.layout.numbered_across_years else ():
-        if role in parts and "year" in parts:
-            parts[role] = _within_year(parts["year"], parts[role], 12 if role == "month" else 52)
+    if table.layout.numbered_across_years:
+        for role in ("month", "week"):
+            if role in parts and "year" in parts:
+                parts[role] = _within_year(
+                    parts["year"], parts[role], 12 if role == "month" else 52
+                )
     return written(parts, table.layout.fiscal_year_starts), reported
 
 
 def numbers_by_year(years: np.ndarray, numbers: np.ndarray) -> pd.DataFrame:
     """Return the `min` and `max` of the whole numbers beside each year, in order of years."""
-    wholes = pd.Series(for_each(numbers, lambda cell: dates.read_whole(cell) or np.nan, float))
-    return wholes.groupby(for_each(years, dates.read_year)).agg(["min", "max"]).dropna()
+    wholes = pd.Series(map_cells(numbers, lambda cell: dates.read_whole(cell) or np.nan, float))
+    return wholes.groupby(map_cells(years, dates.read_year)).agg(["min", "max"]).dropna()
 
 
 def _within_year(years: np.ndarray, numbers: np.ndarray, in_a_year: int) -> np.ndarray:
@@ -63,15 +66,15 @@ def _within_year(years: np.ndarray, numbers: np.ndarray, in_a_year: int) -> np.n
     if len(spans):
         first, last = spans.iloc[0]
         before.iloc[0] = min(last - in_a_year, first - 1) if len(spans) > 1 else 0
-    offsets = for_each(years, lambda year: before.get(dates.read_year(year), 0), float)
-    wholes = for_each(numbers, lambda cell: dates.read_whole(cell) or 0, int)
+    offsets = map_cells(years, lambda year: before.get(dates.read_year(year), 0), float)
+    wholes = map_cells(numbers, lambda cell: dates.read_whole(cell) or 0, int)
     return np.where(wholes > 0, (wholes - offsets).astype(int).astype(str).astype(object), numbers)
 
 
 def years_from(table: Table, source: int | str) -> np.ndarray:
-    """Each row's year by a layout's `year`; "" where that text has none, or several."""
+    """Return each row's year by a layout's `year`; "" where that text has none, or several."""
     if source == "section":
-        above = for_each(table.sections, lambda text: _only_year(text.rpartition("\n")[2]))
+        above = map_cells(table.sections, lambda text: _only_year(text.rpartition("\n")[2]))
         return filled_down(above, above == "")
     if source == "any":
         return repeated(str(dates.FIRST_YEAR), len(table))
@@ -86,17 +89,17 @@ def years_from(table: Table, source: int | str) -> np.ndarray:
 
 def _only_year(text: str) -> str:
     text = " ".join(_PRINTED_ON.sub("", fold(line)) for line in text.splitlines())
-    found = _YEAR_IN_TEXT.findall(text.replace("ศ.", " ")) or [
+    years = _YEAR_IN_TEXT.findall(text.replace("ศ.", " ")) or [
         str(dates.common_year(int(year), "buddhist")) for year in _SHORT_YEAR.findall(text)
     ]
-    return found[0] if len({dates.common_year(int(year)) for year in found}) == 1 else ""
+    return years[0] if len({dates.common_year(int(year)) for year in years}) == 1 else ""
 
 
 def written(parts: dict[str, np.ndarray], fiscal_year_starts: int = 1) -> np.ndarray:
-    """One text for each row, from the cells of each role of time."""
+    """Return one text for each row, from the cells of each role of time."""
     codes = row_codes(*parts.values())
     rows = np.unique(codes, return_index=True)[1]
-    cells = zip(*(own[rows] for own in parts.values()), strict=True)
+    cells = zip(*(part_cells[rows] for part_cells in parts.values()), strict=True)
     texts = [_write(dict(zip(parts, row, strict=True)), fiscal_year_starts) for row in cells]
     return np.array(texts, dtype=object)[codes]
 
@@ -144,7 +147,7 @@ def _day_of_year(year: int | None, ordinal: str) -> str:
 
 
 def as_week(cell: str) -> str:
-    """Under the heading "week", 202305 and 2023-05 are the fifth week, not May."""
+    """Read 202305 and 2023-05 as the fifth week, for a column headed "week"."""
     stamp = dates.read_stamp(cell)
     return "{}-W{:02d}".format(*stamp.numbers) if stamp and stamp.kind == "month" else cell
 
@@ -152,13 +155,16 @@ def as_week(cell: str) -> str:
 def _first_usable(
     table: Table, reported: np.ndarray, recipe: Recipe
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A patient's first date by rank, or the next where that is lacking or far from the rest."""
+    """Return a patient's first date by rank, or the next if that is missing or far off."""
     ranked = sorted(table.with_role("date", "reported"), key=lambda c: (c.use.rank, c.role))
     first = next(column for column in ranked if column.role == "date")
     others = [column for column in ranked if column is not first]
-    own, *days = (days_in(column.cells, recipe, closing=True) for column in (first, *others))
+    first_days, *days = (days_in(column.cells, recipe, closing=True) for column in (first, *others))
     middle = pd.DataFrame(np.transpose(days)).median(axis=1).to_numpy()
-    cells, lacking = first.cells, np.isnan(own) | (np.abs(own - middle) > LONGEST_ILLNESS)
+    cells, lacking = (
+        first.cells,
+        np.isnan(first_days) | (np.abs(first_days - middle) > LONGEST_ILLNESS),
+    )
     for column, other in zip(others, days, strict=True):
         used = lacking & ~np.isnan(other)
         cells, lacking = np.where(used, column.cells, cells), lacking & ~used
@@ -168,11 +174,12 @@ def _first_usable(
 
 
 def week_numbers(when: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Year and week; week 0 for what is no numbered week."""
+    """Return each date's year and week. The week is 0 for what is no numbered week."""
     codes, texts = pd.factorize(when)
-    found = for_each(texts, _WEEK.fullmatch)
+    matches = map_cells(texts, _WEEK.fullmatch)
     pairs = [
-        (dates.common_year(int(each[1])), int(each[2])) if each else (1970, 0) for each in found
+        (dates.common_year(int(match[1])), int(match[2])) if match else (1970, 0)
+        for match in matches
     ]
     year, week = np.array(pairs, dtype=np.int64).reshape(-1, 2)[codes].T
     return year, week

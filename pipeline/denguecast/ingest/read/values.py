@@ -1,4 +1,4 @@
-"""Turning cells into numbers in our units, and settling which of a period's counts stand."""
+"""Turn cells into numbers in our units, and decide which of a period's counts to keep."""
 
 import datetime
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.core.notes import phrase
-from denguecast.ingest.cells.arrays import for_each, groups, repeated, row_codes
+from denguecast.ingest.cells.arrays import groups, map_cells, repeated, row_codes
 from denguecast.ingest.cells.calendar import (
     DAY,
     LONGEST_MONTH,
@@ -46,7 +46,7 @@ _COLDEST_C, _HOTTEST_C = -60, 60
 
 
 def in_window(start: np.ndarray, end: np.ndarray, options: ReadingOptions) -> np.ndarray:
-    """The periods that reach into the months from --from to --until, or end by its day."""
+    """Mark the periods that reach into the months from --from to --until, or end by its day."""
     inside = np.ones(len(start), dtype=bool)
     if options.from_:
         inside &= end > start_of(np.array(month_number(options.from_)))
@@ -62,9 +62,7 @@ def in_spans(start: np.ndarray, end: np.ndarray, spans: list[str]) -> np.ndarray
     inside = np.zeros(len(start), dtype=bool)
     for span in spans:
         first, last = (np.array(text, "datetime64") for text in span.split(":"))
-        opens, closes = (
-            each.astype("datetime64[m]").astype(np.int64) for each in (first, last + 1)
-        )
+        opens, closes = (day.astype("datetime64[m]").astype(np.int64) for day in (first, last + 1))
         if first.dtype == last.dtype == np.dtype("datetime64[M]"):
             inside |= (start >= opens) & (end <= closes)
         else:
@@ -73,7 +71,7 @@ def in_spans(start: np.ndarray, end: np.ndarray, spans: list[str]) -> np.ndarray
 
 
 def within_window(readings: Readings, options: ReadingOptions) -> Readings:
-    """Only those readings; and up to a day, only what had been reported by then."""
+    """Keep the readings in the window. Up to a day, keep only what was reported by then."""
     inside = in_window(readings["start"], readings["end"], options)
     # One report date for everything is the day of the export.
     if (last_day := _last_day(options)) is not None and readings.rows["reported"].nunique() > 1:
@@ -89,7 +87,7 @@ def last_cases_cut_off(readings: Readings, options: ReadingOptions) -> int:
     later = ~in_window(start, end, options.model_copy(update={"from_": None}))
     later &= (readings["quantity"] == "cases") & (readings["left_out"] == "")
     later &= end - start <= LONGEST_MONTH
-    return int(end[later][for_each(readings["text"][later], is_above_zero, bool)].max(initial=0))
+    return int(end[later][map_cells(readings["text"][later], is_above_zero, bool)].max(initial=0))
 
 
 def _last_day(options: ReadingOptions) -> int | None:
@@ -102,13 +100,13 @@ def with_numbers(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
     """Add the columns value and problem. A problem matters only if its site is asked for."""
     cells = readings["text"]
     values, problems = np.full(len(cells), np.nan), repeated("", len(cells))
-    for quantity, own in groups(readings["quantity"]).items():
-        numbers = numbers_in(cells[own], quantity, recipe, readings.of_patients)
-        values[own], problems[own] = numbers.values, numbers.problems
+    for quantity, positions in groups(readings["quantity"]).items():
+        numbers = numbers_in(cells[positions], quantity, recipe, readings.of_patients)
+        values[positions], problems[positions] = numbers.values, numbers.problems
         if quantity in ("cases", "deaths") and recipe.dash == "zero":
-            values[own[for_each(cells[own], is_dash, bool)]] = 0
+            values[positions[map_cells(cells[positions], is_dash, bool)]] = 0
         if quantity != "cases":
-            values[own[readings["left_out"][own] != ""]] = np.nan
+            values[positions[readings["left_out"][positions] != ""]] = np.nan
         for remark in numbers.remarks:
             notes.info(f"{remark}.")
     return readings.assign(value=values, problem=problems)
@@ -122,48 +120,53 @@ def numbers_in(cells: np.ndarray, quantity: str, recipe: Recipe, of_patients: bo
     return read_numbers(cells, quantity, recipe.decimal or ".", missing, largest)
 
 
-def known(readings: Readings, quantity: str) -> np.ndarray:
-    """The positions of a quantity's values."""
+def value_positions(readings: Readings, quantity: str) -> np.ndarray:
+    """Return the positions of a quantity's values."""
     return np.flatnonzero((readings["quantity"] == quantity) & ~np.isnan(readings["value"]))
 
 
 def with_rain_since_the_last(readings: Readings, recipe: Recipe) -> Readings:
-    """Where rain accumulates through each day, what fell between readings."""
+    """Where rain accumulates through each day, take what fell between readings."""
     if not recipe.rain_resets_at:
         return readings
     hour, minute = map(int, recipe.rain_resets_at.split(":"))
     values = readings["value"].copy()
-    for rows in groups(readings["site"], known(readings, "rainfall")).values():
+    for rows in groups(readings["site"], value_positions(readings, "rainfall")).values():
         rows = rows[np.argsort(readings["start"][rows], kind="stable")]
-        start, own = readings["start"][rows], values[rows]
+        start, accumulated = readings["start"][rows], values[rows]
         follows = start == np.roll(readings["end"][rows], 1)
-        rises = np.where(follows, np.maximum(np.diff(own, prepend=np.nan), 0), np.nan)
-        values[rows] = np.where(start % DAY == 60 * hour + minute, own, rises)
+        rises = np.where(follows, np.maximum(np.diff(accumulated, prepend=np.nan), 0), np.nan)
+        values[rows] = np.where(start % DAY == 60 * hour + minute, accumulated, rises)
     return readings.assign(value=values)
 
 
-def in_our_units(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
-    """With rain in millimetres and temperature in Celsius."""
+def convert_units(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
+    """Convert rain to millimetres and temperature to Celsius."""
     values, start, end = readings["value"].copy(), readings["start"], readings["end"]
     for quantity, possible in UNITS.items():
-        own, overall = known(readings, quantity), getattr(recipe, f"{quantity}_unit")
+        positions, overall = (
+            value_positions(readings, quantity),
+            getattr(recipe, f"{quantity}_unit"),
+        )
         stated = [overall or source.column.use.unit or possible[0] for source in readings.sources]
-        units = np.array(stated, dtype=object)[readings["source"][own]]
-        for change in (each for each in recipe.unit_changes if each.unit in possible):
-            months = month_of((start + end)[own] // 2)
+        units = np.array(stated, dtype=object)[readings["source"][positions]]
+        for change in (item for item in recipe.unit_changes if item.unit in possible):
+            months = month_of((start + end)[positions] // 2)
             within = months >= month_number(change.from_ or "0001-01")
             within &= months <= month_number(change.until or "9999-12")
-            units[within & ((readings["site"][own] == change.site) | (not change.site))] = (
+            units[within & ((readings["site"][positions] == change.site) | (not change.site))] = (
                 change.unit
             )
         for unit, rows in groups(units).items():
-            rows = own[rows]
+            rows = positions[rows]
             if quantity == "rainfall":
                 values[rows] = rain_in_mm(values[rows], end[rows] - start[rows], unit)
             else:
                 values[rows] = in_celsius(values[rows], unit)
-    own = known(readings, "temperature")
-    if len(impossible := own[(values[own] < _COLDEST_C) | (values[own] > _HOTTEST_C)]):
+    positions = value_positions(readings, "temperature")
+    if len(
+        impossible := positions[(values[positions] < _COLDEST_C) | (values[positions] > _HOTTEST_C)]
+    ):
         values[impossible] = np.nan
         notes.warn(
             phrase("impossible temperatures were left out; check them, and --temperature-unit.")
@@ -172,7 +175,7 @@ def in_our_units(readings: Readings, recipe: Recipe, notes: Notes) -> Readings:
 
 
 def rain_in_mm(values: np.ndarray, minutes: np.ndarray, unit: str) -> np.ndarray:
-    """The total over each period, whose length is `minutes`."""
+    """Return the total over each period, whose length is `minutes`."""
     millimetres, per, _ = RAIN_UNITS[unit]
     return values * millimetres * (1 if per is None else minutes / per)
 
@@ -183,47 +186,49 @@ def in_celsius(values: np.ndarray, unit: str) -> np.ndarray:
 
 
 def by_report(readings: Readings) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Figures that have a day of report, in order of period and then of report.
+    """Sort the figures that have a day of report, by period and then by report.
 
     Returns their positions, a number for each one's period, and whether a later report follows it.
     """
     dated = ~np.isnan(readings["reported"] + readings["value"])
-    own = np.flatnonzero(dated & (readings["left_out"] == "") & ~readings["adds"])
+    positions = np.flatnonzero(dated & (readings["left_out"] == "") & ~readings["adds"])
     period = row_codes(
-        *(readings[key][own] for key in ("site", "quantity", "part", "start", "end"))
+        *(readings[key][positions] for key in ("site", "quantity", "part", "start", "end"))
     )
-    order = np.lexsort((readings["reported"][own], period))
-    own, period = own[order], period[order]
-    reported = pd.Series(readings["reported"][own])
-    return own, period, (reported < reported.groupby(period).transform("max")).to_numpy()
+    order = np.lexsort((readings["reported"][positions], period))
+    positions, period = positions[order], period[order]
+    reported = pd.Series(readings["reported"][positions])
+    return positions, period, (reported < reported.groupby(period).transform("max")).to_numpy()
 
 
-def with_reports_settled(readings: Readings, recipe: Recipe) -> Readings:
+def resolve_reports(readings: Readings, recipe: Recipe) -> Readings:
     """Add the column added: the cases that each report brought. Of revised figures, one stands."""
     values, adds, left_out = (readings[name].copy() for name in ("value", "adds", "left_out"))
     dated = ~np.isnan(readings["reported"] + values)
     if not dated.any():
         return readings
     added = np.where(dated & (left_out == ""), values, np.nan)
-    own, period, earlier = by_report(readings)
+    positions, period, earlier = by_report(readings)
     if recipe.reports == "new_cases":
-        counts = np.isin(readings["quantity"][own], ("cases", "deaths"))
-        adds[own[counts]], earlier = True, earlier & ~counts
+        counts = np.isin(readings["quantity"][positions], ("cases", "deaths"))
+        adds[positions[counts]], earlier = True, earlier & ~counts
     else:
-        added[own] -= np.where(np.diff(period, prepend=-1) == 0, np.roll(values[own], 1), 0)
-    left_out[own[earlier]] = Fate.REVISED.value
+        added[positions] -= np.where(
+            np.diff(period, prepend=-1) == 0, np.roll(values[positions], 1), 0
+        )
+    left_out[positions[earlier]] = Fate.REVISED.value
     return readings.assign(added=added, adds=adds, left_out=left_out)
 
 
 def counts_by_part(readings: Readings) -> pd.DataFrame:
-    """The counts that are parts of a sum: their part, period, value, and whether that is blank."""
+    """Return the counts that are parts of a sum: part, period, value and whether it is blank."""
     is_part = (readings["quantity"] == "cases") & (readings["part"] != "")
-    own = np.flatnonzero(is_part & (readings["left_out"] == ""))
-    period = row_codes(*(readings[key][own] for key in ("site", "start", "end")))
-    part, values = readings["part"][own], pd.Series(readings["value"][own])
+    positions = np.flatnonzero(is_part & (readings["left_out"] == ""))
+    period = row_codes(*(readings[key][positions] for key in ("site", "start", "end")))
+    part, values = readings["part"][positions], pd.Series(readings["value"][positions])
     blank = values.groupby(row_codes(period, part)).transform("count") == 0
     return pd.DataFrame({"part": part, "period": period, "value": values, "blank": blank}).set_axis(
-        own
+        positions
     )
 
 
