@@ -106,7 +106,7 @@ def test_the_user_can_overrule_what_a_list_was_taken_for():
         return site.periods["cases"].sum(), warnings_of(site)
 
     assert total()[0] == 890
-    assert "the 10 that it lacks were struck out" in total()[1]
+    assert "the 10 that it lacks were removed" in total()[1]
     assert total(patient_list="adds") == (900, "")
 
 

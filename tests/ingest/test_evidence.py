@@ -114,7 +114,7 @@ def test_rain_that_changes_its_unit(read, seed, cut, later, other):
     changed = rain / MONTHS.days_in_month if other == "rate" else rain * other
     (series,) = read(monthly(rain=np.where((np.arange(48) >= cut) == later, changed, rain)))
     np.testing.assert_allclose(series.table["rainfall_mm"], rain, rtol=0.05)
-    assert any("changes its unit" in note.text for note in series.notes)
+    assert any("unit change" in note.text for note in series.notes)
 
 
 def test_a_drought_is_no_change_of_unit(values):

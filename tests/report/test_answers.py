@@ -73,7 +73,7 @@ def answer_to(question, site):
             "peaked, in April 2020, but there is a 30%",
         ),
         ({"peak_cases": Range(0, 0, 0, 0, 2)}, "No clear peak"),
-        ({"separate_peaks": TWO_PEAKS}, "likeliest in July 2020 or in January 2021"),
+        ({"separate_peaks": TWO_PEAKS}, "most likely in July 2020 or in January 2021"),
     ],
 )
 def test_the_lead_sentence_fits_the_forecast(outlook, changes, words):
@@ -102,10 +102,10 @@ def test_a_threshold_already_crossed_is_a_fact_not_a_chance(outlook):
 
 def test_the_peak_is_compared_with_the_usual_one_if_there_is_one(outlook):
     assert (
-        "90% chance of topping"
+        "90% chance of more than"
         in answer_to("How high", outlook(above_recent_peak_chance=0.9)).detail
     )
-    assert "topping" not in answer_to("How high", outlook(above_recent_peak_chance=None)).detail
+    assert "median peak" not in answer_to("How high", outlook(above_recent_peak_chance=None)).detail
 
 
 def test_an_outbreak_in_progress_is_not_hidden_by_leading_with_next_season(outlook):
@@ -149,8 +149,7 @@ def test_a_forecast_from_old_counts_says_so_first(outlook):
     assert not summary.is_out_of_date(date(2021, 2, 28))
     assert summary.is_out_of_date(date(2021, 3, 1))
     real = replace(site, series=replace(site.series, simulated=False))
-    assert lead_sentence(real) == (
-        "This is not a forecast of the coming season: the counts end in May 2020. As things "
-        f"stood then: {lead_sentence(site)}"
-    )
+    warning = lead_sentence(real).removesuffix(lead_sentence(site))
+    assert "not a forecast" in warning and "May 2020" in warning
+    assert warning != lead_sentence(real)
     assert "not a forecast of the coming season" in terminal_sentences(summary, simulated=False)

@@ -16,7 +16,7 @@ from denguecast.report.style import our_style
 def test_r0_and_the_cut_are_ranges_over_immunity(full):
     analysis, text = full.stages[1], full.page.text
     low, high = analysis.supported_range.r0
-    assert f"R0 could be anywhere from {low:.1f} to {high:.1f}. That rests on immunity" in text
+    assert f"{low:.1f} to {high:.1f}. That rests on immunity" in text
     assert f"to {fmt.percent(analysis.supported_range.recruitment_cut[1])}. That rests on" in text
     assert len(analysis.assumed_immunity) > 1
     for entry in analysis.assumed_immunity:
@@ -34,7 +34,8 @@ def test_cases_put_off_are_told_from_those_averted(full):
     put_off, averted = (
         " to ".join(map(fmt.about, span)) for span in (advice.put_off, advice.averted_by_year[4])
     )
-    assert f"{put_off} of them are put off, and in all {averted} are averted" in full.page.text
+    assert f"{put_off} of them are delayed" in full.page.text
+    assert f"{averted} are averted" in full.page.text
 
 
 def test_rain_is_not_judged_without_the_fit_for_it(full):

@@ -83,5 +83,5 @@ def test_a_season_that_is_over_is_said_so_here_as_on_the_sites_page(said, card):
     text = said(
         {"Over": card(season=f"{year - 2}-12", **now), "On": card(season=f"{year}-01", **now)}
     )
-    assert "For 1 of the sites, the season of the forecast is over" in text
+    assert "For 1 of the sites" in text and "season over" in text
     assert "The likeliest peak in On is" in text

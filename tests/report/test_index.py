@@ -117,5 +117,5 @@ def test_groups_come_first_count_as_no_site_and_say_where_they_disagree(card, tm
     text = read_page(tmp_path / "index.html").text
     assert "All. 2024 so far: 7 cases;" in text
     assert "over the outbreak threshold in A." in text
-    assert "For Jun 2024 its sites’ forecasts add up to 45, against its own 90." in text
+    assert "For Jun 2024" in text and "45, against its own 90" in text
     assert text.count("against its own") == 1

@@ -53,7 +53,7 @@ def test_its_names_are_shown_as_they_are(own, page_of):
 
 def test_nothing_is_said_of_what_it_lacks(own, full, page_of):
     text = page_of(own).text
-    for words in ("how long mosquitoes live", "held rate of waning", "lasting cut in mosquito"):
+    for words in ("how long mosquitoes live", "fixed rate of waning", "lasting cut in mosquito"):
         assert words in full.page.text
         assert words not in text
     assert "That rests on the equations of two_strains." in text

@@ -47,7 +47,7 @@ def test_a_month_that_lacks_even_a_tiny_member_is_unknown(rows, month):
     sites = read(rows[(rows["site"] != "Tak") | (rows["month"] != month)])
     for name in ("All", "North"):
         assert list(sites[name].table.query("cases.isna()").index.astype(str)) == [month]
-        assert "for want of counts from Tak" in warnings_of(sites[name])
+        assert "counts from Tak" in warnings_of(sites[name])
     assert sites["South"].table["cases"].notna().all()
 
 

@@ -24,7 +24,7 @@ _AFFECTED_ROLES = {
 }
 
 THRESHOLD_ASSUMPTIONS = (
-    "Each measure acts alone, everywhere, all year round and for good.",
+    "Each measure acts alone, everywhere, all year round and permanently.",
     "Everybody is taken to be susceptible, as they would in time be once transmission had stopped.",
     "A cut in biting acts twice, on the mosquito's infection and on the human's.",
     "Recruitment stays the same when deaths rise, so mosquitoes are both fewer and shorter-lived.",

@@ -32,7 +32,7 @@ _ASSUMPTIONS = (
     "Equilibria and thresholds are those of the fitted model with imported infections set to zero.",
     "The periodic R0 is for a year of usual weather, repeated.",
     "Counts show only the product of the transmission rates and mosquito numbers. Recruitment is "
-    "the value that gives the fitted R0 with the other rates held, and is no count of mosquitoes.",
+    "the value that gives the fitted R0 with the other rates fixed, not a count of mosquitoes.",
 )
 
 

@@ -33,7 +33,7 @@ class WeatherEffects:
 
 def weather_effects(records: Sequence[Observations]) -> WeatherEffects | None:
     """Return the pooled effects, or None unless FEWEST_SITES have one kind of weather."""
-    anomalies = [{name: _weather_anomaly(each, name) for name in _VARIABLES} for each in records]
+    anomalies = [{name: _weather_anomaly(site, name) for name in _VARIABLES} for site in records]
     counts = {name: sum(np.isfinite(site[name]).any() for site in anomalies) for name in _VARIABLES}
     sites = {name: int(count) for name, count in counts.items() if count >= FEWEST_SITES}
     if not sites:

@@ -126,8 +126,8 @@ def _notes(members: Sequence[SiteSeries], lacking: pd.DataFrame, some_chosen: bo
     partly = lacking[lacking.any(axis=1) & ~lacking.all(axis=1)]
     if len(partly):
         text = phrase(
-            "The sum is unknown in {months}, for want of counts from {names}. If a place had no "
-            "cases, or was counted within another, give it a count of 0.",
+            "The sum is unknown in {months}, because counts from {names} are missing. If a place "
+            "had no cases, or was counted within another, give it a count of 0.",
             months=list_month_ranges(pd.PeriodIndex(partly.index).asi8),
             names=first_few([m.label for m, n in zip(members, partly.any(), strict=True) if n]),
         )

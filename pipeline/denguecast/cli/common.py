@@ -65,7 +65,8 @@ IncompleteWeeks = Annotated[
     typer.Option(min=0, max=20, metavar="N", help="The last N weeks are only lower bounds."),
 ]
 KeepDoubtful = Annotated[
-    bool, typer.Option("--keep-doubtful", help="Take a newest count as it stands, however odd.")
+    bool,
+    typer.Option("--keep-doubtful", help="Use a newest count unchanged, even if it is unusual."),
 ]
 WithoutHighest = Annotated[
     bool,

@@ -58,12 +58,12 @@ class DoubtfulCount:
             "typing error": phrase("is a possible typing error"),
         }[self.kind]
         then = {
-            "low": phrase("It is taken as a lower bound until the next count settles it."),
-            "high": phrase("The forecast covers both until the next count settles it."),
-            "typing error": phrase("It is taken as unknown unless the next count bears it out."),
+            "low": phrase("It is taken as a lower bound until the next count arrives."),
+            "high": phrase("The forecast covers both until the next count arrives."),
+            "typing error": phrase("It is taken as unknown unless the next count confirms it."),
         }[self.kind]
         if self.is_confirmed is False:
-            then = phrase("The next count did not bear it out.")
+            then = phrase("The next count did not confirm it.")
         return phrase(
             "{count} {what}: about {usual} came before it. {then}",
             count=count,

@@ -49,7 +49,7 @@ class Observations:
 
         Args:
             series: The site.
-            keep_doubtful: Take a newest count as it stands. By default, the site's own setting.
+            keep_doubtful: Use a newest count unchanged. By default, the site's own setting.
         """
         if keep_doubtful is None:
             keep_doubtful = bool(series.forecast.get("keep_doubtful"))

@@ -178,7 +178,7 @@ class PeriodCounts:
     changes: tuple[int, ...] = ()
     """The first days of the months from which counting changed."""
     keeps_doubtful: bool = False
-    """Whether the newest count is taken as it stands."""
+    """Whether the newest count is used unchanged."""
 
     @classmethod
     def of(cls, series: SiteSeries, keep_doubtful: bool = False) -> "PeriodCounts | None":

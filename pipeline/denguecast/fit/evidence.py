@@ -135,7 +135,7 @@ class Evidence(_EvidenceSection):
             if name not in all_fitted_names():
                 raise InputError(
                     f"{name!r} is not fitted, so it takes no prior: choose from "
-                    f"{', '.join(all_fitted_names())}, or set a held rate under fit.parameters"
+                    f"{', '.join(all_fitted_names())}, or set a fixed rate under fit.parameters"
                 )
             forcings = map(find_forcing, prior.forcings) if prior.forcings else FORCINGS.values()
             matches = [

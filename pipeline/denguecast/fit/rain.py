@@ -138,7 +138,7 @@ def rain_against_cosine(fits: Sequence[Fit], estimates: Estimates) -> str:
 def _describe_delay(rain: Mapping[str, Estimate]) -> str:
     delay = rain["delay"]
     if delay.lower_90 is None:
-        return f"The delay after rain was held at {delay.value:.0f} days."
+        return f"The delay after rain was fixed at {delay.value:.0f} days."
     if rain["amplitude"].value < 0.01:
         return "The fit gives rain next to no effect, so its delay cannot be estimated."
     text = (

@@ -29,7 +29,7 @@ class ForecastSettings(BaseModel):
         0, description="The same for the last weeks, where counts come by week or day."
     )
     keep_doubtful: bool = Field(
-        False, description="Take a newest count as it stands, however far from those before it."
+        False, description="Use a newest count unchanged, however far from those before it."
     )
     outbreak_years: Annotated[int, Field(ge=2, le=30)] = Field(
         5, description="Past years that set a month's outbreak threshold."

@@ -236,7 +236,7 @@ class ForecastSummary:
     alert: Alert = Alert()
     filling: tuple[FillingMonth, ...] = ()
     doubtful: DoubtfulCount | None = None
-    """The newest count, if the forecast does not take it as it stands."""
+    """The newest count, if the forecast does not use it unchanged."""
     incomplete_months: int = 0
     incomplete_weeks: int = 0
     keep_doubtful: bool = False

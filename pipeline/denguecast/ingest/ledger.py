@@ -1,7 +1,7 @@
 """Where each case of a file went: kept, or left out for a named reason.
 
 A site's `Ledger` is a field of one of its notes, so that it is stored and shown with them. The
-sites' ledgers are then held against the file's account, which is counted from its cells.
+sites' ledgers are then compared with the file's account, which is counted from its cells.
 """
 
 from collections import Counter

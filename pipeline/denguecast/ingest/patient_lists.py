@@ -23,7 +23,7 @@ _ANOTHER_ILLNESS_DAYS = 90
 
 
 def remove_repeated_patients(lists: Sequence[tuple[SourceFile, Mapping[str, int]]]) -> None:
-    """Leave out of each list the patients whom a newer one repeats or has struck out.
+    """Leave out of each list the patients whom a newer one repeats or has removed.
 
     Args:
         lists: The files, newest first, each with a number for the site of each of its keys.
@@ -163,7 +163,7 @@ def _note_what_was_assumed(
     if restates:
         text = phrase(
             "{overlap}, so it was taken as a full export, and the {count} that it lacks were "
-            "struck out. If it only adds patients, use --patient-list adds.",
+            "removed. If it only adds patients, use --patient-list adds.",
             overlap=overlap,
             count=removed,
         )

@@ -7,7 +7,7 @@ from denguecast.core.notes import Action, Remedy, as_date, first_few, phrase
 from denguecast.ingest.recipe import APPEND, Key
 
 KEEP_DOUBTFUL = Remedy(
-    "keep_doubtful", phrase("Take the count as it stands"), flags=(("keep-doubtful", ""),)
+    "keep_doubtful", phrase("Use the count unchanged"), flags=(("keep-doubtful", ""),)
 )
 
 

@@ -81,8 +81,8 @@ def with_date_warning(lead: str, forecast: ForecastSummary, simulated: bool) -> 
     if simulated or not forecast.is_out_of_date():
         return lead
     return tr(
-        "This is not a forecast of the coming season: the counts end in {month}. As things "
-        "stood then: {forecast}",
+        "This is not a forecast of the coming season: the counts end in {month}. The forecast at "
+        "that time: {forecast}",
         month=fmt.month(forecast.last_day_seen),
         forecast=lead,
     )
@@ -105,7 +105,7 @@ def peak_sentence(forecast: ForecastSummary) -> str:
             fmt.month_range(p.first_month, p.last_month) for p in season.separate_peaks
         )
         return tr(
-            "The season's peak is likeliest in {one} or in {other}, at {cases} in the month.",
+            "The season's peak is most likely in {one} or in {other}, at {cases} in the month.",
             one=first_window,
             other=second_window,
             cases=size,
@@ -245,7 +245,7 @@ def _how_high(forecast: ForecastSummary) -> AnswerCard:
         detail += " " + tr("In the highest week, {cases}.", cases=in_a_week)
     if season.above_recent_peak_chance is not None:
         detail += " " + tr(
-            "{chance} chance of topping {usual}, the median peak of the last {count} seasons.",
+            "{chance} chance of more than {usual}, the median peak of the last {count} seasons.",
             chance=fmt.capital(fmt.chance(season.above_recent_peak_chance)),
             usual=fmt.count(forecast.recent_peak_cases),
             count=len(forecast.past_seasons[-forecast.outbreak_years :]),
@@ -277,13 +277,14 @@ def _outbreak(forecast: ForecastSummary) -> AnswerCard:
         return AnswerCard(question, tr("Unknown"), detail)
     short = fmt.capital(fmt.chance(season.outbreak_chance))
     detail = tr(
-        "That some month of {season} passes its threshold.", season=fmt.season(season.first_month)
+        "The chance that at least one month of {season} passes its threshold.",
+        season=fmt.season(season.first_month),
     )
     unusual = season.outbreak_chance >= max(_CLEAR_CHANCE, passed / max(seasons, 1))
     limits = [month.threshold for month in forecast.months if month.cases and month.threshold]
     if limits and min(limits) < FEWEST_TO_ACT["month"]:
         few = fmt.cases(int(min(limits)) + 1)
-        detail += " " + tr("Here as few as {cases} in a month can do so.", cases=few)
+        detail += " " + tr("Here as few as {cases} in a month are enough.", cases=few)
         unusual &= season.peak_cases.median >= 2 * FEWEST_TO_ACT["month"]
     return AnswerCard(question, short, detail + history, alarming=unusual)
 
@@ -308,8 +309,9 @@ def _past_accuracy(site: SiteResults) -> AnswerCard:
             count=month.forecasts,
         )
         detail = tr(
-            "Replayed forecasts made this far ahead had the peak to within a month. Their 90% "
-            "ranges held its height {heights} times in {count}, and the total {totals}.",
+            "In those past seasons, a forecast made this far ahead gave the peak to within a "
+            "month. The peak's height was inside our 90% range {heights} times in {count}, and "
+            "the total {totals} times.",
             heights=size.hits,
             count=size.forecasts,
             totals=total.hits,
@@ -317,8 +319,8 @@ def _past_accuracy(site: SiteResults) -> AnswerCard:
     else:
         short = tr("Peak not tested")
         detail = tr(
-            "No whole season could be replayed from this far ahead. 90% ranges held "
-            "{share} of monthly counts.",
+            "No whole season could be tested from this far ahead. {share} of monthly counts were "
+            "inside our 90% range.",
             share=fmt.percent(monthly.coverage_90),
         )
     if site.lost_to_baseline:

@@ -70,7 +70,7 @@ def fit_name(fit: Any) -> str:
 
 def forecaster_name(model_id: str, fits: list[dict[str, Any]]) -> str:
     of_fits = {names.model_id(fit["candidate"]): fit_name(fit) for fit in fits}
-    of_fits |= {names.steady_id(key): f"{name}, steadied" for key, name in of_fits.items()}
+    of_fits |= {names.steady_id(key): f"{name}, with fixed R0" for key, name in of_fits.items()}
     return (of_fits | _FORECASTERS).get(model_id, model_id)
 
 

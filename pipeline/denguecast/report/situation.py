@@ -118,7 +118,7 @@ class Situation:
     def _of_how_many(self, count: int) -> str:
         if count in (0, len(self._sites)):
             return ""
-        return tr("That is of {count} of the {total} places.", count=count, total=len(self._sites))
+        return tr("That is for {count} of the {total} places.", count=count, total=len(self._sites))
 
     def places(self) -> tuple[list[tuple[str, ...]], list[tuple[str, str]]]:
         """Return the table of places to act on, headings first, and paragraphs on other places."""

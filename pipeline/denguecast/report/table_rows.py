@@ -71,18 +71,18 @@ def weekly_skills(backtest: Backtest) -> dict[str, dict[int | None, MonthlySkill
 
 
 def published_record(site: SiteResults) -> dict[str, Any] | None:
-    """Return how often published forecasts' ranges held, and the latest ones in full."""
+    """Return the coverage of published forecasts, and the latest ones in full."""
     rows = site.record.rows
     if rows.empty:
         return None
     rows = rows.assign(
-        held=rows["observed"].between(rows["lower_90"], rows["upper_90"]),
+        inside=rows["observed"].between(rows["lower_90"], rows["upper_90"]),
         weekly=rows["target"] == names.WEEKLY_CASES,
     )
     forecasts = [
         {
             "made": day,
-            "held": part["held"].sum(),
+            "inside": part["inside"].sum(),
             "score": part["score"].mean(),
             "periods": rows_of(part),
         }
@@ -91,7 +91,7 @@ def published_record(site: SiteResults) -> dict[str, Any] | None:
     return {
         "forecasts": len(forecasts),
         "periods": len(rows),
-        "held": rows["held"].sum(),
+        "inside": rows["inside"].sum(),
         "latest": forecasts[::-1][:_PUBLISHED_SHOWN],
     }
 

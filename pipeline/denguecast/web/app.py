@@ -100,7 +100,7 @@ def _problem(error: Exception) -> Reply:
         say("".join([*traceback.format_tb(error.__traceback__), type(error).__name__]), sys.stderr)
         status, cause = (
             500,
-            phrase("That went wrong, through a fault of denguecast's. Nothing is lost."),
+            phrase("That failed because of a fault in denguecast. Nothing is lost."),
         )
     try:
         return _page("problem", problem=cause), status

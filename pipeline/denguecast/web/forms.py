@@ -18,7 +18,7 @@ Value = str | list[str]
 class OutOfDateError(InputError):
     def __init__(self) -> None:
         super().__init__(
-            phrase("That page was out of date, so nothing was changed. This is how things stand.")
+            phrase("That page was out of date, so nothing was changed. This page is up to date.")
         )
 
 

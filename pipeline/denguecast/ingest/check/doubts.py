@@ -25,7 +25,7 @@ def notes_on_doubts(doubts: Sequence[DoubtfulCount]) -> list[Note]:
         )
         unless, offered = "", [remedies.missing(doubt.typed_span)]
         if doubt.is_confirmed is None:
-            text = phrase("{text} To take it as it stands, use --keep-doubtful.", text=text)
+            text = phrase("{text} To use it unchanged, add --keep-doubtful.", text=text)
             declared = (
                 "incomplete_weeks incomplete_months" if doubt.is_week else "incomplete_months"
             )
@@ -54,9 +54,9 @@ def with_shared_doubts(sites: Sequence[SiteSeries]) -> list[SiteSeries]:
     for (period, span), numbers in jumped.items():
         if len(numbers) >= max(_FEWEST_SITES, _SHARE_OF_SITES * len(sites)):
             text = phrase(
-                "{count} of the table's {total} sites jump in {when}, as if their rows were mixed "
-                "up or reports were held back. Check that period, or leave it out with --missing "
-                "{typed_span}.",
+                "{count} of the table's {total} sites jump in {when}, as if their rows were "
+                "mixed up or reports were delayed. Check that period, or leave it out with "
+                "--missing {typed_span}.",
                 count=len(numbers),
                 total=len(sites),
                 when=period,

@@ -245,7 +245,7 @@ def guess_updated_rows(tables: list[Table], draft: Draft) -> None:
             count=f"{updated:,}",
         )
         key = ("tables", table.number, "unique_by")
-        once = Answer(phrase("one patient, whose last row stands"), {key: keys})
+        once = Answer(phrase("one patient, whose last row is used"), {key: keys})
         every_row = Answer(phrase("all of the rows"), {key: list(table.layout.columns)})
         if draft.is_new:
             draft.recipe.tables[table.number].unique_by = keys

@@ -221,7 +221,9 @@ def _ask_of_changes(
     )
     same = answer(f"{quantity}_unit", unit, phrase("{unit} throughout", unit=name(unit)))
     draft.ask(
-        phrase("By its size, the weather changes its unit. Does it?"),
+        phrase(
+            "The size of the weather values changes, as if their unit did. Does the unit change?"
+        ),
         Answer(changed, {("unit_changes",): [c.model_dump() for c in draft.recipe.unit_changes]}),
         Answer(same.text, {("unit_changes",): before}, same.option),
     )

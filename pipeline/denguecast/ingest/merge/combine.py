@@ -56,7 +56,9 @@ def combine(sites: list[SiteSeries], name: str, subtotals: list[str] | None = No
     notes.info(f"This is the sum of {len(labels)} sites.")
     if not (np.isnan(rain).all() and np.isnan(temperature).all()):
         weighting = (
-            "weighted by population" if counted.any() else "unweighted, for want of populations"
+            "weighted by population"
+            if counted.any()
+            else "unweighted, because populations are missing"
         )
         notes.info(f"Its weather is the mean over those sites, {weighting}.")
     columns = (
@@ -182,8 +184,8 @@ def _total_cases(
     if (unknown := (share > _MOST_ABSENT) & reported.any(axis=1)).any():
         notes.warn(
             phrase(
-                "The total is unknown in {months}, for want of counts from {names}; --site "
-                "chooses the sites to add.",
+                "The total is unknown in {months}, because counts from {names} are missing; "
+                "--site chooses the sites to add.",
                 months=list_month_ranges(months[unknown]),
                 names=listed(labels[absent[unknown].any(axis=0)]),
             )

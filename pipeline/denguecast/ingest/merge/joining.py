@@ -117,7 +117,9 @@ def _deaths(deliveries: Sequence[Delivery], months: range, until: str | None) ->
         return None
     first, last = np.flatnonzero(column.covered)[[0, -1]]
     if np.isnan(column.values[last]):
-        column.values[last] = to_months(*sum_by_period(rows.finer)[:3], "deaths", months).held[last]
+        column.values[last] = to_months(*sum_by_period(rows.finer)[:3], "deaths", months).totals[
+            last
+        ]
     index = pd.PeriodIndex.from_ordinals(np.array(months), freq="M", name="month")
     deaths = pd.Series(column.values, index, name="deaths").iloc[first : last + 1]
     return deaths[deaths.index <= until[:7]] if until else deaths

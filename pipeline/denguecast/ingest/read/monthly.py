@@ -18,7 +18,7 @@ class Months:
 
     values: np.ndarray
     covered: np.ndarray
-    held: np.ndarray
+    totals: np.ndarray
     """Of a total, how much falls in each month, whether or not that month is known."""
 
 

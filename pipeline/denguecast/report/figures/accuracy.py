@@ -61,11 +61,11 @@ def coverage_by_lead(backtest: Backtest) -> Plot | None:
     axes.set(ylabel="Inside the 90% range", ylim=(min(0.6, axes.dataLim.y0 - 0.03), 1.015))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     alt = (
-        "How often each method's 90% range held the count, by months ahead. This forecast's did "
+        "How often each method's 90% range contained the count, by months ahead. This one did "
         f"{fmt.percent(skill.coverage_90)} of the time."
     )
     caption = "An honest range is near the line at 90%. Below it, the range was too narrow."
-    return Plot(axes, "coverage-by-lead", "How often the range held the count", alt, caption)
+    return Plot(axes, "coverage-by-lead", "How often the range contained the count", alt, caption)
 
 
 def _by_lead(backtest: Backtest, measure: str) -> Axes:

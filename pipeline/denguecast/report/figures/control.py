@@ -18,7 +18,7 @@ def campaign(analysis: SiteAnalysis) -> Plot | None:
     if plan is None or (plan.best_month is None and advice is None):
         return None
     axes, months = new_axes(3.0, right=0.05, top=0.48, bottom=0.62), [s.month for s in plan.starts]
-    alt = "The share of the season's cases that a campaign averts or puts off, by its start."
+    alt = "The share of the season's cases that a campaign averts or delays, by its start."
     caption = f"Cases are counted to the end of {fmt.month(plan.last_month)}."
     if advice:
         first, last = map(months.index, advice.window)
@@ -35,7 +35,7 @@ def campaign(analysis: SiteAnalysis) -> Plot | None:
     axes.set(xlabel="Month in which the campaign starts", ylabel="Fewer reported cases")
     axis.percent_ticks(axes)
     legend_above(axes, columns=2)
-    return Plot(axes, "campaign", "Cases averted or put off, by starting month", alt, caption)
+    return Plot(axes, "campaign", "Cases averted or delayed, by starting month", alt, caption)
 
 
 def elasticities(analysis: SiteAnalysis) -> Plot | None:

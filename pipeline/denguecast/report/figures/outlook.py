@@ -61,13 +61,13 @@ def fan(forecast: Forecast) -> Plot:
     if top < axes.dataLim.y1:
         caption += " " + tr("The highest values run off the chart.")
     if filling:
-        caption += " " + tr("An open circle is the count so far in a month that is still filling.")
+        caption += " " + tr("An open circle is the count so far in a month that is not complete.")
     top_of_line = monthly["median"][monthly.index >= season.first_month].max()
     peak_ahead = season.has_peak and season.peak_passed_chance < 0.5
     if peak_ahead and season.peak_cases.median > 1.1 * top_of_line + 1:
         caption += " " + tr(
-            "The blue line tops out below the expected peak, which could fall in any of several"
-            " months."
+            "The blue line stays below the expected peak, because the peak could come in any of "
+            "several months."
         )
     axis.months(axes, months, every=3 if len(months) < 30 else 4)
     changes = [pd.Period(change.month) for change in forecast.summary.breaks]
