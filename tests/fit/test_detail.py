@@ -31,7 +31,7 @@ def test_saving_and_tabulating_fit_nothing(outlook, tmp_path, monkeypatch):
     full = complete_fits(outlook)
     for name in ("minimise", "minimise_with_lmfit"):
         monkeypatch.delattr(fitting, name)
-    monkeypatch.delattr("denguecast.fit.findings.profile")
+    monkeypatch.delattr("denguecast.fit.findings.profile_parameter")
     for fits in (replace(outlook), replace(full)):
         fits.write(tmp_path)
         assert dc.load_fits(tmp_path / "fits.json").detail == fits.detail

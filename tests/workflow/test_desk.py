@@ -60,7 +60,7 @@ def test_a_job_needs_neither_a_long_command_nor_the_shells_folder(project, monke
     monkeypatch.chdir(project.home)
     run = Run(Path("results"), Request(files=files))
     monkeypatch.setattr("denguecast.workflow.run.preloaded", nullcontext)
-    with run.held:
+    with run.cleanup:
         run.start(brief=False)
         command = [*DENGUECAST, "--log", "results/log", "stage", "results", *run.arguments]
         assert len(" ".join(command)) < 500

@@ -363,7 +363,7 @@ def columns_and_keys(folder):
     return {(path.name, name) for path, names in (tables | documents).items() for name in names}
 
 
-@pytest.mark.parametrize("release", ["first", "second", "third"])
+@pytest.mark.parametrize("release", ["first", "second", "third", "fourth"])
 def test_a_folder_of_an_earlier_release_is_upgraded_with_its_archive(unrun, release):
     """Each is what that release left after runs on 46 and 48 of these months."""
     shutil.unpack_archive(Path(__file__).with_name(f"{release}_release.zip"), unrun.results)
@@ -435,6 +435,7 @@ def test_boundaries_redo_only_the_index_whichever_command_ran_last(finished):
 def test_a_crash_is_named_with_its_log_and_gives_status_1(finished):
     before = finished.published("north")
     (finished.results / ".denguecast" / "work" / "north" / "forecast.csv").write_text("a\n1\n")
+    (finished.results / ".denguecast" / "inputs" / "north" / "report.yaml").touch()
     run = finished.snakemake()
     assert run.returncode == 1, run.stderr
     (error,) = errors(run)
