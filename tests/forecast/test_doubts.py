@@ -54,14 +54,20 @@ def test_an_ordinary_rise_is_believed_at_once():
 
 
 @pytest.mark.parametrize(
-    ("odd", "following", "is_borne_out"),
+    ("odd", "following", "is_confirmed"),
     [(12, 15, 1), (12, 210, 0), (2000, 2200, 1), (2000, 190, 0)],
 )
-def test_the_next_count_settles_it(odd, following, is_borne_out):
+def test_the_next_count_confirms_or_contradicts_it(odd, following, is_confirmed):
     site = site_of(200, odd, following)
     assert Observations.of(site).latest_daily().newest_doubt is None
-    assert len(warnings_of(site)) == 1 - is_borne_out
+    assert len(warnings_of(site)) == 1 - is_confirmed
     assert all("--missing 2022-11-14:2022-11-20" in text for text in warnings_of(site))
+
+
+def test_a_wrong_count_is_doubted_even_straight_after_another():
+    site = site_of(200, 12, 4000)
+    assert Observations.of(site).latest_daily().newest_doubt.count == 4000
+    assert len(warnings_of(site)) == 2
 
 
 def test_a_replay_doubts_what_was_doubted_on_the_day():

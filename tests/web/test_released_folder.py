@@ -1,4 +1,4 @@
-"""The folder that the third release's page left, after a table and one addition to it."""
+"""The folders that the releases' pages left, after a table and one addition to it."""
 
 import shutil
 import subprocess
@@ -6,13 +6,15 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from denguecast import read_sites
 
 
-def test_its_settings_recipes_counts_and_forecasts_are_all_kept(server):
+@pytest.mark.parametrize("release", ["third", "fourth"])
+def test_its_settings_recipes_counts_and_forecasts_are_all_kept(server, release):
     shutil.rmtree(server.home / "results", ignore_errors=True)
-    shutil.unpack_archive(Path(__file__).with_name("third_release.zip"), server.home)
+    shutil.unpack_archive(Path(__file__).with_name(f"{release}_release.zip"), server.home)
     site = server.home / "results" / "Nan"
     (before,) = read_sites(site / "series.csv")
     archive = {path: path.read_bytes() for path in site.glob("forecasts/2021-04-25.csv")}

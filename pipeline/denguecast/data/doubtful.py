@@ -18,7 +18,7 @@ class DoubtfulCount:
     periods_covered: int = 1
     periods_since: int = 0
     is_confirmed: bool | None = None
-    """Whether the next count bore it out; None until that has come."""
+    """Whether the next count confirmed it; None until that has come."""
 
     @classmethod
     def of(cls, doubt: Doubt, first: str, last: str, periods: int) -> "DoubtfulCount":

@@ -46,7 +46,7 @@ class Doubt:
     periods: int = 1
     """How many periods the count is thought to cover."""
     is_confirmed: bool | None = None
-    """Whether the next count bore it out; None until that has come."""
+    """Whether the next count confirmed it; None until that has come."""
 
     @property
     def is_open(self) -> bool:
@@ -115,8 +115,7 @@ def find_doubts(
             doubts.append(catch_up)
             continue
         can_be_judged = position >= _FEWEST_PERIODS and counted[position - 1] == index - 1
-        # One that has just contradicted a doubtful count is back at the old level.
-        can_be_judged &= not any(d.index == index - 1 and not d.is_confirmed for d in doubts[-1:])
+        can_be_judged &= not (doubts and _is_back_at_old_level(doubt, doubts[-1], limits))
         if jump > np.log(limits.typing_error) and jump > _TIMES_USUAL_STEP * _usual_step(
             logs, position
         ):
@@ -129,6 +128,14 @@ def find_doubts(
             replace(doubt, is_confirmed=_is_confirmed(doubt, counts[position + 1 : position + 2]))
         )
     return tuple(doubts)
+
+
+def _is_back_at_old_level(doubt: Doubt, previous: Doubt, limits: Limits) -> bool:
+    """Return whether the count follows a doubtful one, and is near the level before that one."""
+    if previous.index != doubt.index - 1 or previous.is_confirmed:
+        return False
+    ratio = (doubt.count + _FEW_CASES) / (previous.usual + _FEW_CASES)
+    return bool(1 / limits.low <= ratio <= limits.high)
 
 
 def _as_catch_up(doubt: Doubt, earlier: Array) -> Doubt | None:

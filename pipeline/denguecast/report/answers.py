@@ -309,7 +309,7 @@ def _past_accuracy(site: SiteResults) -> AnswerCard:
             count=month.forecasts,
         )
         detail = tr(
-            "In those past seasons, a forecast made this far ahead gave the peak to within a "
+            "In that many seasons, a forecast made this far ahead gave the peak to within a "
             "month. The peak's height was inside our 90% range {heights} times in {count}, and "
             "the total {totals} times.",
             heights=size.hits,
