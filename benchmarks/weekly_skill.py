@@ -53,7 +53,7 @@ def after_doubts(site: SiteSeries) -> tuple[int, list[dict[str, object]]]:
     for day in sorted({*days[::13].tolist(), *doubts.keys() & set(days.tolist())}):
         origin, doubt = (month_of_day(day + 1) - doubting.first).n, doubts.get(day)
         row: dict[str, object] = {"kind": doubt.kind if doubt else "not doubted"}
-        row["borne out"] = doubt and doubt.is_confirmed
+        row["confirmed"] = doubt and doubt.is_confirmed
         for name, data in {"with": doubting, "without": keeping}.items():
             if doubt or name == "with":
                 known = data.days.as_of(day, 0)
@@ -69,13 +69,13 @@ def after_doubts(site: SiteSeries) -> tuple[int, list[dict[str, object]]]:
 def print_doubts(sites: list[SiteSeries], workers: int) -> None:
     with ProcessPoolExecutor(workers) as pool:
         counts, parts = zip(*pool.map(after_doubts, sites), strict=True)
-    rows = pd.DataFrame([row for part in parts for row in part]).astype({"borne out": float})
+    rows = pd.DataFrame([row for part in parts for row in part]).astype({"confirmed": float})
     table = rows.groupby("kind").mean().assign(weeks=rows["kind"].value_counts())
     doubted = rows[rows["kind"] != "not doubted"].drop(columns="kind")
     table.loc["not doubted", "weeks"] = sum(counts) - len(doubted)
     overall = table.mul(table["weeks"], axis=0).sum() / sum(counts)
     table.loc["all doubted"] = {**doubted.mean(), "weeks": len(doubted)}
-    table.loc["all weeks"] = {**overall, "borne out": np.nan, "weeks": sum(counts)}
+    table.loc["all weeks"] = {**overall, "confirmed": np.nan, "weeks": sum(counts)}
     print(table.round(4).to_string())
 
 

@@ -191,6 +191,6 @@ def _assumptions(fit: Fit, settings: AnalysisSettings, end: pd.Period) -> tuple[
         *([] if settings.campaign == "biting" else [mosquito_lag]),
         "Infections from outside go on as before, and the same share of infections is reported.",
         f"The best month is the one that averts most cases by the end of {end}. People who are "
-        "spared stay susceptible, so a campaign puts some cases off. How many come back in five "
+        "spared stay susceptible, so a campaign delays some cases. How many come back in five "
         "years rests on the assumed length of immunity.",
     )
