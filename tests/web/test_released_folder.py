@@ -11,7 +11,7 @@ import pytest
 from denguecast import read_sites
 
 
-@pytest.mark.parametrize("release", ["third", "fourth"])
+@pytest.mark.parametrize("release", ["third", pytest.param("fourth", marks=pytest.mark.slow)])
 def test_its_settings_recipes_counts_and_forecasts_are_all_kept(server, release):
     shutil.rmtree(server.home / "results", ignore_errors=True)
     shutil.unpack_archive(Path(__file__).with_name(f"{release}_release.zip"), server.home)

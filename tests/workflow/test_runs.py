@@ -363,7 +363,9 @@ def columns_and_keys(folder):
     return {(path.name, name) for path, names in (tables | documents).items() for name in names}
 
 
-@pytest.mark.parametrize("release", ["first", "second", "third", "fourth"])
+@pytest.mark.parametrize(
+    "release", ["first", "second", "third", pytest.param("fourth", marks=pytest.mark.slow)]
+)
 def test_a_folder_of_an_earlier_release_is_upgraded_with_its_archive(unrun, release):
     """Each is what that release left after runs on 46 and 48 of these months."""
     shutil.unpack_archive(Path(__file__).with_name(f"{release}_release.zip"), unrun.results)
