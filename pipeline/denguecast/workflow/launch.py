@@ -70,8 +70,8 @@ def launch(
 def _run_locally(results: Path, cores: int) -> bool:
     """Run through the API, with the settings of profiles/default, and say whether that succeeded.
 
-    Only the API can turn off the limit on jobs a second, whose timers take a quarter of a core in
-    a run of 77 sites.
+    Only the API can turn off the limit on jobs a second, whose timers add a tenth to the processor
+    time of a run of 76 sites.
     """
     output = snakemake.OutputSettings(log_handler_settings={"denguecast": LogHandlerSettingsBase()})
     dag = snakemake.DAGSettings(
