@@ -131,11 +131,10 @@ def find_doubts(
 
 
 def _is_back_at_old_level(doubt: Doubt, previous: Doubt, limits: Limits) -> bool:
-    """Return whether the count follows a doubtful one, and is near the level before that one."""
+    """Return whether the count contradicts a doubtful one, and is not far above the old level."""
     if previous.index != doubt.index - 1 or previous.is_confirmed:
         return False
-    ratio = (doubt.count + _FEW_CASES) / (previous.usual + _FEW_CASES)
-    return bool(1 / limits.low <= ratio <= limits.high)
+    return bool(doubt.count + _FEW_CASES <= limits.high * (previous.usual + _FEW_CASES))
 
 
 def _as_catch_up(doubt: Doubt, earlier: Array) -> Doubt | None:
