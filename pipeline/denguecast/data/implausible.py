@@ -103,14 +103,10 @@ def find_doubts(
         old = np.flatnonzero(~is_far[: max(len(is_far) - recent, 0)]).max(initial=0)
         is_far[:old] &= rise[:old] > np.log(limits.typing_error)
     for position in np.flatnonzero(~exempt[counted] & is_far).tolist():
-        index, jump = (
-            int(counted[position]),
-            rise[position] if rise[position] > 0 else -fall[position],
-        )
-        doubt = Doubt(
-            index, "high" if jump > 0 else "low", counts[position], np.exp(logs[position] - jump)
-        )
-        doubt = replace(doubt, usual=float(doubt.usual - _FEW_CASES))
+        index = int(counted[position])
+        jump = rise[position] if rise[position] > 0 else -fall[position]
+        usual = float(np.exp(logs[position] - jump) - _FEW_CASES)
+        doubt = Doubt(index, "high" if jump > 0 else "low", counts[position], usual)
         if jump > 0 and (catch_up := _as_catch_up(doubt, counts[:position])):
             doubts.append(catch_up)
             continue

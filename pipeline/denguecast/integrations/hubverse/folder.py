@@ -154,7 +154,7 @@ def _latest(loaders: list[Callable[[], pd.DataFrame]]) -> pd.DataFrame:
 
 
 def _with_distinct_sample_ids(rows: pd.DataFrame) -> pd.DataFrame:
-    """Renumber the paths, since in one file no id may serve two model tasks."""
+    """Renumber the paths: in one file no id may serve two model tasks or compound tasks."""
     samples = rows[rows["output_type"] == "sample"]
     tasks = samples.groupby(["target", *config.COMPOUND_TASK_IDS])
     ids = tasks["output_type_id"].transform(lambda ids: pd.factorize(ids)[0] + 1).astype(int)
