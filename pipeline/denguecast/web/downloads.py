@@ -9,7 +9,7 @@ from denguecast.ingest.recipe import SUFFIX
 from denguecast.web.folder import Folder
 from denguecast.workflow.layout import ARCHIVE, HUB, RECIPES, REPRODUCTION
 from denguecast.workflow.publish import our_files
-from denguecast.workflow.status import site_outcomes
+from denguecast.workflow.status import site_statuses
 
 
 def is_a_result(path: Path, root: Path) -> bool:
@@ -31,7 +31,11 @@ def write_zip(folder: Folder, file: IO[bytes]) -> None:
 def _listed(folder: Folder) -> Iterator[Path]:
     results = folder.results
     yield from (*results.overview, results.root / "weather_effects.csv")
-    for name in (HUB, REPRODUCTION, *filter(None, (o.folder for o in site_outcomes(results)))):
+    for name in (
+        HUB,
+        REPRODUCTION,
+        *filter(None, (site.folder for site in site_statuses(results))),
+    ):
         yield from our_files(results.root / name)
         yield from (results.root / name / ARCHIVE).rglob("*")
     for table in folder.tables().values():

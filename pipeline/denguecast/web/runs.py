@@ -17,7 +17,7 @@ from denguecast.web.folder import Folder
 from denguecast.workflow.inputs import find_input_tables, fingerprint
 from denguecast.workflow.layout import STAMP_SUFFIX, ResultsFolder
 from denguecast.workflow.preload import DENGUECAST
-from denguecast.workflow.status import ERROR_PREFIX, SiteStatus, site_outcomes
+from denguecast.workflow.status import ERROR_PREFIX, SiteStatus, site_statuses
 
 _USUAL_SITE_SECONDS, _STOPPING_SECONDS = 8, 10
 
@@ -116,7 +116,7 @@ class Runs:
         stamp = fingerprint(request, settings, find_input_tables(request, settings)) + STAMP_SUFFIX
         stamps = [path for path in results.stamps() if path.name.endswith(stamp)]
         began = max(map(_modified, [self._record, *stamps]))
-        sites = [(site, _state(site, results, running, began)) for site in site_outcomes(results)]
+        sites = [(site, _state(site, results, running, began)) for site in site_statuses(results)]
         errors = []
         if not running and all(state != "failed" for _, state in sites if stamps):
             lines = (
@@ -135,12 +135,12 @@ def _is_alive(process: psutil.Process) -> bool:
     return False
 
 
-def _state(outcome: SiteStatus, results: ResultsFolder, running: bool, began: float) -> State:
-    if outcome.status in ("ok", "skipped"):
-        return "done" if outcome.status == "ok" else "skipped"
-    logs = (results.work / (outcome.planned.folder or "")).glob("*.log")
+def _state(site: SiteStatus, results: ResultsFolder, running: bool, began: float) -> State:
+    if site.status in ("ok", "skipped"):
+        return "done" if site.status == "ok" else "skipped"
+    logs = (results.work / (site.planned.folder or "")).glob("*.log")
     has_begun = max(map(_modified, logs), default=0) >= began
-    if outcome.is_unfinished or (running and outcome.planned.runs and not has_begun):
+    if site.is_unfinished or (running and site.planned.runs and not has_begun):
         return "working" if running and has_begun else "waiting"
     return "failed"
 

@@ -19,7 +19,7 @@ from denguecast.workflow.status import (
     logged_failure,
     publish_finished_drafts,
     refresh_overview,
-    site_outcomes,
+    site_statuses,
 )
 
 _NOTES_SHOWN = 8
@@ -45,9 +45,9 @@ def conclude(results: ResultsFolder, succeeded: bool, shown_as: Path, since: flo
         say(f"The studies reproduced: {shown_as / REPRODUCTION / 'index.html'}", sys.stdout)
     if not succeeded:
         publish_finished_drafts(results)
-    outcomes = site_outcomes(results)
+    sites = site_statuses(results)
     if succeeded:  # then a site that is unfinished was not asked for
-        outcomes = [outcome for outcome in outcomes if outcome.explained]
+        sites = [site for site in sites if site.explained]
     if not succeeded or (results.root / "index.html").exists():
         try:  # the index rule runs neither after a failure nor for a single target
             refresh_overview(results)
@@ -59,16 +59,16 @@ def conclude(results: ResultsFolder, succeeded: bool, shown_as: Path, since: flo
             say(f"{ERROR_PREFIX}cannot update the index: {error.strerror}", sys.stderr)
     for note in Plan.at(results.plan).notes:
         say(f"warning: {note.text}", sys.stderr)
-    _print_outcomes(outcomes, results, shown_as)
-    return _exit_status(outcomes) or status
+    _print_statuses(sites, results, shown_as)
+    return _exit_status(sites) or status
 
 
-def _print_outcomes(outcomes: Sequence[SiteStatus], results: ResultsFolder, shown_as: Path) -> None:
+def _print_statuses(sites: Sequence[SiteStatus], results: ResultsFolder, shown_as: Path) -> None:
     """Print peaks and paths on stdout, and notes, skipped sites and errors on stderr."""
-    done = [outcome for outcome in outcomes if outcome.status == "ok"]
+    done = [site for site in sites if site.status == "ok"]
     by_word: dict[str, list[str]] = defaultdict(list)
     for is_group in (False, True):  # apart, so that what holds for every site need name none
-        alike = [o.planned for o in done if bool(o.planned.members) == is_group]
+        alike = [site.planned for site in done if bool(site.planned.members) == is_group]
         notes = [(planned.label, note) for planned in alike for note in planned.notes]
         for word, lines in group_notes(notes, len(done if is_group else alike)).items():
             by_word[word] += lines
@@ -78,34 +78,36 @@ def _print_outcomes(outcomes: Sequence[SiteStatus], results: ResultsFolder, show
         if len(lines) > _NOTES_SHOWN:
             say(f"{word}: {len(lines) - _NOTES_SHOWN} more are in the reports.", sys.stderr)
 
-    listed = done if len(done) <= _PEAKS_LISTED else [o for o in done if o.planned.members]
-    for outcome in listed:
-        site, folder = outcome.planned, results.root / str(outcome.folder)
+    listed = done if len(done) <= _PEAKS_LISTED else [site for site in done if site.planned.members]
+    for site in listed:
+        planned, folder = site.planned, results.root / str(site.folder)
         forecast = load_summary(folder / "forecast.json", ForecastSummary)
-        say(f"{site.label}: {terminal_sentences(forecast, site.simulated)}", sys.stdout)
+        say(f"{planned.label}: {terminal_sentences(forecast, planned.simulated)}", sys.stdout)
         if len(done) <= _REPORTS_LISTED:
-            say(f"  {shown_as / str(outcome.folder) / 'report.html'}", sys.stdout)
+            say(f"  {shown_as / str(site.folder) / 'report.html'}", sys.stdout)
     if done and (results.root / "index.html").exists():
         say(f"All sites: {shown_as / 'index.html'}", sys.stdout)
-    if any(outcome.planned.simulated for outcome in done):
+    if any(site.planned.simulated for site in done):
         say(_SIMULATED, sys.stdout)
 
-    nothing_to_do = all(outcome.status == "skipped" for outcome in outcomes)
+    nothing_to_do = all(site.status == "skipped" for site in sites)
     for status, start, end in (
         ("skipped", "error" if nothing_to_do else "skipped", ""),
         ("stale", "error", " (the last good results are kept)"),
         ("failed", "error", ""),
     ):
         reasons = [
-            (o.planned.label, Note("warning", o.reason)) for o in outcomes if o.status == status
+            (site.planned.label, Note("warning", site.reason))
+            for site in sites
+            if site.status == status
         ]
         for line in group_notes(reasons)["warning"]:
             say(f"{start}: {line}{end}", sys.stderr)
 
 
-def _exit_status(outcomes: Sequence[SiteStatus]) -> int:
+def _exit_status(sites: Sequence[SiteStatus]) -> int:
     """Return 0 if all went well, 2 if the input is at fault or too short, and 1 otherwise."""
-    if not all(outcome.explained for outcome in outcomes):
+    if not all(site.explained for site in sites):
         return 1
-    statuses = {outcome.status for outcome in outcomes}
-    return 0 if statuses - {"skipped"} == {"ok"} or not outcomes else 2
+    states = {site.status for site in sites}
+    return 0 if states - {"skipped"} == {"ok"} or not sites else 2

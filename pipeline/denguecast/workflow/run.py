@@ -175,7 +175,7 @@ class Run:
                 sys.exit(self.summarise(succeeded, shown_as=self.results.root))
 
     def summarise(self, succeeded: bool, shown_as: Path) -> int:
-        """Print each site's outcome, with paths that start `shown_as`; return the exit status."""
+        """Print each site's status, with paths that start `shown_as`; return the exit status."""
         return conclude(self._results_from_anywhere, succeeded, shown_as, self.began)
 
 

@@ -43,8 +43,8 @@ class SiteStatus:
         return self.planned.folder if self.status in ("ok", "stale") else None
 
 
-def site_outcomes(results: ResultsFolder) -> list[SiteStatus]:
-    return [_outcome(results, site) for site in Plan.at(results.plan).sites]
+def site_statuses(results: ResultsFolder) -> list[SiteStatus]:
+    return [_status_of(results, site) for site in Plan.at(results.plan).sites]
 
 
 def logged_failure(log: Path, results: ResultsFolder) -> tuple[str, bool] | None:
@@ -66,16 +66,24 @@ def logged_failure(log: Path, results: ResultsFolder) -> tuple[str, bool] | None
 
 
 def index_entries(results: ResultsFolder) -> list["IndexEntry"]:
-    return _entries(site_outcomes(results))
+    return _entries(site_statuses(results))
 
 
-def _entries(outcomes: list[SiteStatus]) -> list["IndexEntry"]:
+def _entries(statuses: list[SiteStatus]) -> list["IndexEntry"]:
     from denguecast.report.site_summary import IndexEntry
 
-    listed = ((outcome.planned, outcome) for outcome in outcomes)
     return [
-        IndexEntry(p.site, p.label, o.folder, o.status, o.reason, p.simulated, p.level, p.members)
-        for p, o in listed
+        IndexEntry(
+            site.planned.site,
+            site.planned.label,
+            site.folder,
+            site.status,
+            site.reason,
+            site.planned.simulated,
+            site.planned.level,
+            site.planned.members,
+        )
+        for site in statuses
     ]
 
 
@@ -86,20 +94,20 @@ def write_index_page(results: ResultsFolder) -> list["IndexEntry"]:
 
     check_replaceable(results)
     plan = Plan.at(results.plan)
-    outcomes = [_outcome(results, site) for site in plan.sites]
+    statuses = [_status_of(results, site) for site in plan.sites]
     sites = [
         {
-            "site": outcome.planned.site,
-            "input": outcome.planned.table,
-            "folder": outcome.folder,
-            "status": outcome.status,
-            "reason": outcome.reason,
+            "site": site.planned.site,
+            "input": site.planned.table,
+            "folder": site.folder,
+            "status": site.status,
+            "reason": site.reason,
         }
-        for outcome in outcomes
+        for site in statuses
     ]
     record = {"format": 1, **plan.record, "sites": sites}
     write_atomically(results.root / "run.json", json_text(record))
-    entries, outlines = _entries(outcomes), MapOutlines.read(results.atlas)
+    entries, outlines = _entries(statuses), MapOutlines.read(results.atlas)
     with cache_in(results.private / "index.cache", code_digest()) as cache:
         write_index(entries, results.root, outlines, plan.language, cache)
     return entries
@@ -130,7 +138,7 @@ def refresh_overview(results: ResultsFolder) -> None:
         write_overview_and_hub(results)
 
 
-def _outcome(results: ResultsFolder, site: PlannedSite) -> SiteStatus:
+def _status_of(results: ResultsFolder, site: PlannedSite) -> SiteStatus:
     if site.skipped or site.folder is None:
         return SiteStatus(site, "skipped" if site.skipped else "failed", site.reason)
     page = results.root / site.folder / "report.html"
