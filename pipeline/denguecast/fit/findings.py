@@ -208,7 +208,7 @@ def _data_notes(fits: Sequence[Fit], incomplete_months: int) -> list[Note]:
         since = data.last - (incomplete_months - 1)
         texts.append(f"Counts from {since} on are incomplete, so the fit and analysis omit them.")
     if gaps := int(np.isnan(data.cases).sum()) - incomplete_months:
-        texts.append(f"Months with no count, which the fit steps over: {gaps}.")
+        texts.append(f"Months that the fit skips, for a missing or doubtful count: {gaps}.")
     for column, word in WEATHER.items():
         gaps = int(np.isnan(getattr(data, column)[HISTORY_MONTHS:]).sum())
         if gaps and any(column in fit.candidate.needs for fit in fits):
