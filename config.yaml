@@ -59,7 +59,7 @@ sites:
       warnings:
         - >-
           Without the ministry's table, these are not total dengue counts throughout. Chap's table,
-          and WHO's until 2017, hold dengue fever without haemorrhagic fever: 26 to 60% of all cases
+          and WHO's until 2017, hold dengue fever without haemorrhagic fever: 27 to 60% of all cases
           in 2003 to 2017. That makes a trend which is not there. Only WHO's counts from 2018 are of
           all dengue.
       notes:
@@ -109,9 +109,9 @@ sites:
         - >-
           These are not total dengue counts. From January 2003 the table appears to hold dengue
           fever without haemorrhagic fever: 17,492 cases in all Thailand in 2003, when the national
-          total was 62,767. Earlier years use another definition and are left out.
+          total was 63,657. Earlier years use another definition and are left out.
         - >-
-          Dengue fever alone was 9% of Bangkok's cases in 2005 and 70% in 2021, so the rise in these
+          Dengue fever alone was 7% of Bangkok's cases in 2005 and 69% in 2021, so the rise in these
           counts is mostly a change of diagnosis.
       notes:
         - *credit
