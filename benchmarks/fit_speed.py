@@ -51,6 +51,9 @@ def scipy_residuals(parameters: lmfit.Parameters, problem: Problem) -> np.ndarra
         *state, infections = solved.y[:, -1]
         cases = np.exp(log_reporting) * people * infections
         error = problem.data.log_cases[month] - np.log1p(cases)
+        if np.isnan(error):  # a month with no count corrects nothing
+            anomaly *= gains.memory
+            continue
         factor = np.exp((gains.gain - gains.reporting_gain) * error)
         S, I, R, V, G = state
         state = S - (factor - 1) * I, factor * I, R, V - (factor - 1) * G, factor * G
